@@ -1,0 +1,34 @@
+"""raster turns YAML scenes into images on any CPU, with the same bits everywhere.
+
+The names in `__all__` are the public API. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rastercli.errors import RasterError, RasterWarning
+    from rastercli.renderer import Frame, Renderer
+    from rastercli.scene.load import load_scene
+
+__version__ = "0.1.0"
+__all__ = ["Frame", "RasterError", "RasterWarning", "Renderer", "load_scene"]
+
+# Imported on first use, so that `raster --help` and the pytest plugin start at once.
+_HOMES = {
+    "Frame": "renderer",
+    "RasterError": "errors",
+    "RasterWarning": "errors",
+    "Renderer": "renderer",
+    "load_scene": "scene.load",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rastercli' has no attribute {name!r}")
+    return getattr(import_module(f"rastercli.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

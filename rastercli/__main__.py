@@ -1,0 +1,5 @@
+"""`python -m rastercli` is the `raster` command."""
+
+from rastercli.cli.main import main
+
+main()

@@ -1,0 +1,31 @@
+"""What commands print: results to standard output, everything else to standard error."""
+
+import json
+
+import click
+
+from rastercli.errors import printable
+
+IMAGES_DIFFER = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def result(text: str) -> None:
+    click.echo(printable(text))
+
+
+def result_json(document: object) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
+
+
+def note(text: str) -> None:
+    click.echo(printable(text), err=True)
+
+
+def warning(text: str) -> None:
+    note(f"warning: {text}")
+
+
+def error(text: str) -> None:
+    note(f"error: {text}")

@@ -1,0 +1,1 @@
+"""Golden-image testing: metrics, the runner, reports and the pytest plugin."""

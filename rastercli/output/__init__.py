@@ -1,0 +1,1 @@
+"""Image writers, debug pictures and data files."""

@@ -1,0 +1,1 @@
+"""The stages, a file each. Start at run.py. Nothing here opens a file or prints."""

@@ -1,0 +1,114 @@
+"""Maths that gives the same bits on every CPU.
+
+BLAS and the platform's sin, exp, log and pow differ from machine to machine in their last bits.
+These use only + - * / and square root, which IEEE 754 fixes, in a fixed order. All take and
+return float64, and work element by element on arrays.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+LN2 = 0.6931471805599453
+
+
+def sin_cos(degrees: ArrayLike) -> tuple[Array, Array]:
+    """Sine and cosine, exact at multiples of 90 degrees."""
+    degrees = np.fmod(np.asarray(degrees, np.float64), 360.0)
+    quarters = np.rint(degrees / 90.0)
+    x = (degrees - 90.0 * quarters) * (math.pi / 180.0)
+    sine, cosine = np.ones_like(x), np.ones_like(x)
+    for n in range(18, 0, -2):  # Taylor's series, from the inside out
+        sine = 1.0 - sine * x * x / (n * (n + 1))
+        cosine = 1.0 - cosine * x * x / (n * (n - 1))
+    sine = sine * x
+    turn = quarters.astype(np.int64) % 4
+    return (
+        np.choose(turn, [sine, cosine, -sine, -cosine]) + 0.0,
+        np.choose(turn, [cosine, -sine, -cosine, sine]) + 0.0,
+    )
+
+
+def tan(degrees: float) -> float:
+    sine, cosine = sin_cos(degrees)
+    return float(sine / cosine)
+
+
+def exp2(x: ArrayLike) -> Array:
+    x = np.clip(np.asarray(x, np.float64), -1100.0, 1023.0)
+    whole = np.rint(x)
+    rest = (x - whole) * LN2
+    series = np.ones_like(rest)
+    for n in range(14, 0, -1):
+        series = 1.0 + series * rest / n
+    return np.ldexp(series, whole.astype(np.int32))
+
+
+def log2(x: ArrayLike) -> Array:
+    """For positive x. Exact at powers of two."""
+    mantissa, exponent = np.frexp(np.asarray(x, np.float64))
+    low = mantissa < math.sqrt(0.5)
+    mantissa = np.where(low, 2.0 * mantissa, mantissa)
+    t = (mantissa - 1.0) / (mantissa + 1.0)
+    series = np.zeros_like(t)
+    for n in range(23, 0, -2):  # ln m = 2 atanh t
+        series = 1.0 / n + series * t * t
+    return (exponent - low) + 2.0 * t * series / LN2
+
+
+def power(x: ArrayLike, exponent: float) -> Array:
+    """x to a positive power; 0 where x is not positive."""
+    x = np.asarray(x, np.float64)
+    return np.where(x > 0.0, exp2(log2(np.where(x > 0.0, x, 1.0)) * exponent), 0.0)
+
+
+def dot(a: ArrayLike, b: ArrayLike) -> Array:
+    """Dot product over the last axis."""
+    a, b = np.asarray(a, np.float64), np.asarray(b, np.float64)
+    total = a[..., 0] * b[..., 0]
+    for axis in range(1, a.shape[-1]):
+        total = total + a[..., axis] * b[..., axis]
+    return total
+
+
+def length(vectors: ArrayLike) -> Array:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def normalize(vectors: ArrayLike) -> Array:
+    """Unit vectors along the last axis. A zero vector stays zero."""
+    vectors = np.asarray(vectors, np.float64)
+    lengths = length(vectors)[..., None]
+    return vectors / np.where(lengths > 0.0, lengths, 1.0)
+
+
+def matmul(a: Array, b: Array) -> Array:
+    """`a @ b` for matrices, or stacks of them."""
+    return dot(a[..., :, None, :], np.swapaxes(b, -1, -2)[..., None, :, :])
+
+
+def transform_points(matrix: Array, points: ArrayLike) -> Array:
+    """Points (... x 3) under an affine 4 x 4 matrix."""
+    points = np.asarray(points, np.float64)
+    return dot(matrix[..., :3, :3], points[..., None, :]) + matrix[..., :3, 3]
+
+
+def cofactors(matrix: Array) -> Array:
+    """The upper 3 x 3's inverse transpose times its determinant, which exists even when flat."""
+    x, y, z = (matrix[..., row, :3] for row in range(3))
+    return np.stack([np.cross(y, z), np.cross(z, x), np.cross(x, y)], axis=-2)
+
+
+def determinant(matrix: Array) -> Array:
+    """Of the upper 3 x 3. Negative where the transform mirrors."""
+    return dot(matrix[..., 0, :3], cofactors(matrix)[..., 0, :])
+
+
+def invert_affine(matrix: Array) -> Array:
+    inverse = np.eye(4)
+    inverse[:3, :3] = cofactors(matrix).T / determinant(matrix)
+    inverse[:3, 3] = -dot(inverse[:3, :3], matrix[:3, 3])
+    return inverse

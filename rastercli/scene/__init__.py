@@ -1,0 +1,1 @@
+"""The scene model, its YAML reader and the camera."""

@@ -1,0 +1,1 @@
+"""Textures: decoding, mip chains and the filters that sample them."""
