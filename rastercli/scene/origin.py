@@ -1,0 +1,32 @@
+"""Where a scene came from, so that any stage can name a file and line."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rastercli.errors import Location
+from rastercli.scene import tree
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    path: Path | None = None  # absolute: the scene file or bare mesh file. None for a dict
+    files: tuple[Path, ...] = ()  # the scene file and those it extends; not meshes or images
+    warnings: tuple[str, ...] = ()
+    document: Any = field(default=None, repr=False)  # as written, after extends and overrides
+
+    @property
+    def name(self) -> str:
+        return self.path.stem if self.path else "scene"
+
+    def locate(self, *keys: tree.Key) -> Location | None:
+        """Where a key stands, as in `locate("lights", 0, "color")`, or the nearest one round it."""
+        return tree.locate(self.document, keys) or (Location(self.path) if self.path else None)
+
+    def locate_camera(self, view_index: int | None, key: str) -> Location | None:
+        """Where a camera's key stands: in the camera's own entry of `views`, or in `camera`."""
+        if view_index is not None:
+            in_view = key in self.document["views"][view_index]
+            if in_view or key not in (self.document.get("camera") or ()):
+                return self.locate("views", view_index, key)
+        return self.locate("camera", key)
