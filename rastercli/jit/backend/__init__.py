@@ -1,0 +1,1 @@
+"""Teaches Numba our lanes, structs and buffers. Imported only when there is compiling to do."""

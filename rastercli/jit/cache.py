@@ -1,0 +1,146 @@
+"""The cache of machine code: a file an entry, named for everything that the code depends on.
+
+A file is never changed once written and carries its own checksum, so a damaged file, two
+processes at once, another version and another CPU can each cost a compile and nothing worse.
+"""
+
+import contextlib
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from rastercli.errors import RasterError
+from rastercli.files import write_whole
+
+_PACKAGE = Path(__file__).parent.parent
+_IMPORT = re.compile(rb"^from rastercli([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_CHECKSUM_BYTES = 32
+
+
+def checks_bounds() -> bool:
+    return os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
+
+
+@cache
+def _cpu() -> tuple[str, str]:
+    """The name and features to compile for, which Numba's own variables override."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
+    if name:
+        return name, features or ""
+    if features is None:
+        try:
+            features = llvm.get_host_cpu_features().flatten()
+        except RuntimeError:  # LLVM cannot tell on this system, so the name alone decides
+            features = ""
+    return llvm.get_host_cpu_name(), features
+
+
+def target_machine() -> Any:
+    import llvmlite.binding as llvm
+
+    name, features = _cpu()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    reloc = "static" if target.name.startswith("x86") else "default"
+    return target.create_target_machine(name, features, reloc=reloc, jit=True)
+
+
+@cache
+def _scan(path: Path) -> tuple[bytes, list[Path]]:
+    """A source file's hash, and the package's modules that it imports."""
+    source = path.read_bytes()
+    imports = []
+    for module, names in _IMPORT.findall(source):
+        base = _PACKAGE.joinpath(*module.decode().split("."))
+        if base.is_dir():
+            imports += [base / f"{name}.py" for name in re.findall(r"\w+", names.decode())]
+        else:
+            imports.append(base.with_suffix(".py"))
+    return hashlib.sha256(source).digest(), [one for one in imports if one.is_file()]
+
+
+@cache
+def _compiler_sources() -> list[Path]:
+    return list((_PACKAGE / "jit").rglob("*.py"))
+
+
+@cache
+def digest_sources(file: str) -> bytes:
+    """A hash of a module, all that it imports from the package, and the compiler."""
+    pending, hashes = [Path(file), *_compiler_sources()], {}
+    while pending:
+        if (path := pending.pop()) not in hashes:
+            hashes[path], imports = _scan(path)
+            pending += imports
+    return hashlib.sha256(b"".join(sorted(hashes.values()))).digest()
+
+
+def folders() -> Iterator[Path]:
+    """Where the cache may be, best first. The later ones serve when the first is read-only."""
+    if named := os.environ.get("RASTER_CACHE_DIR"):
+        yield Path(named)
+    caches = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
+    home = Path(os.path.expanduser(caches or usual))
+    if not named and home.is_absolute():
+        yield home / "raster"
+    if hasattr(os, "getuid"):
+        import tempfile
+
+        with contextlib.suppress(OSError):
+            spare = Path(tempfile.gettempdir(), f"raster-{os.getuid()}")
+            if not named or not _can_write(Path(named)):
+                spare.mkdir(mode=0o700, exist_ok=True)
+                status = spare.lstat()
+                # The cache holds code that we run, so nobody else may be able to write there.
+                if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+                    yield spare
+
+
+def _can_write(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
+
+
+def _file_name(name: str, sources: bytes) -> str:
+    import llvmlite.binding as llvm
+
+    setting = (name, _cpu(), llvm.get_process_triple(), llvm.llvm_version_info, checks_bounds())
+    key = hashlib.sha256(sources + repr(setting).encode()).hexdigest()[:24]
+    return f"{name.rpartition('.')[2]}-{key}.o"
+
+
+def _checksum(file_name: str, code: bytes) -> bytes:
+    return hashlib.sha256(file_name.encode() + code).digest()
+
+
+def read(name: str, sources: bytes) -> bytes | None:
+    file_name = _file_name(name, sources)
+    for folder in folders():
+        with contextlib.suppress(OSError):
+            data = (folder / file_name).read_bytes()
+            code, checksum = data[:-_CHECKSUM_BYTES], data[-_CHECKSUM_BYTES:]
+            if _checksum(file_name, code) == checksum:
+                return code
+    return None
+
+
+def write(name: str, sources: bytes, code: bytes) -> None:
+    """Store in the first folder that takes it. If none does, the next run compiles again."""
+    file_name = _file_name(name, sources)
+    for folder in folders():
+        with contextlib.suppress(RasterError):
+            with write_whole(folder / file_name) as file:
+                file.write(code + _checksum(file_name, code))
+            return

@@ -1,0 +1,216 @@
+"""What Python and kernels share: structs, laid out as C would, and flat buffers."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from types import UnionType
+from typing import (
+    TYPE_CHECKING,
+    Annotated,
+    Any,
+    Generic,
+    NamedTuple,
+    TypeVar,
+    Union,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from rastercli.jit.lanes import LANES, Doubles, Floats, Ints, Longs, Vec3, only_in_kernels
+
+Uint8 = Annotated[int, "u1"]
+Uint16 = Annotated[int, "u2"]
+Int32 = Annotated[int, "i4"]
+Float32 = Annotated[float, "f4"]
+Triple = Annotated[Vec3, "triple"]  # three float32 in memory, read into every lane of a Vec3
+
+_CACHE_LINE = 64
+_SCALARS = {bool: "?", int: "i8", float: "f8"}
+_LANES = {Ints: "i4", Longs: "i8", Floats: "f4", Doubles: "f8"}
+_ADDRESS = np.dtype(np.uint64)
+
+T = TypeVar("T")
+
+
+class Buffer(Generic[T]):
+    """A C-contiguous array, seen flat. Index it with an int, or with Ints to gather.
+
+    Its items are scalars, lanes or structs. As a field, `Annotated[Buffer[T], N]` holds N items
+    inside the struct itself.
+    """
+
+    if TYPE_CHECKING:
+
+        def __getitem__(self, index: int | Ints) -> Any: ...
+        def __setitem__(self, index: int, value: T | Any) -> None: ...
+        def __len__(self) -> int: ...
+
+
+def load(buffer: Buffer[Any], start: int) -> Any:
+    """16 items in a row. Small integers widen to Ints."""
+    return only_in_kernels()
+
+
+def load_pairs(buffer: Buffer[Any], start: int) -> tuple[Any, Any]:
+    """32 items in a row, as the even ones and the odd ones."""
+    return only_in_kernels()
+
+
+def gather_pairs(buffer: Buffer[Any], index: Ints) -> tuple[Any, Any]:
+    """`buffer[index], buffer[index + 1]` of 32-bit items, for the price of one gather."""
+    return only_in_kernels()
+
+
+def store(buffer: Buffer[Any], start: int, values: Any) -> None:
+    return only_in_kernels()
+
+
+def fetch_add(buffer: Buffer[int], index: int, amount: int) -> int:
+    """Add atomically, and return the value before."""
+    return only_in_kernels()
+
+
+class Storage(NamedTuple):
+    """How a value lies in memory."""
+
+    kind: str  # scalar, lanes, vec3, triple, record, reference, buffer, inline or function
+    dtype: np.dtype
+    detail: Any = None  # a struct's class, a buffer's item storage, or a function's arguments
+
+
+def storage_of(annotation: Any) -> Storage:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin in (Union, UnionType):  # `X | None`: a pointer that may be null
+        return storage_of(arguments[0])
+    if origin is Annotated:
+        base, note = arguments
+        if isinstance(note, int):
+            item = storage_of(base).detail
+            return Storage("inline", np.dtype((item.dtype.base, (note, *item.dtype.shape))), item)
+        if note == "triple":
+            return Storage("triple", np.dtype(("f4", (3,))))
+        return Storage("scalar", np.dtype(note))
+    if origin is Buffer:
+        item = storage_of(arguments[0])
+        if item.kind == "reference":
+            item = Storage("record", layout_of(item.detail).dtype, item.detail)
+        return Storage("buffer", np.dtype((_ADDRESS, (2,))), item)
+    if origin is Callable:
+        return Storage("function", _ADDRESS, tuple(arguments[0]))
+    if annotation in _SCALARS:
+        return Storage("scalar", np.dtype(_SCALARS[annotation]))
+    if annotation in _LANES:
+        return Storage("lanes", np.dtype((_LANES[annotation], (LANES,))))
+    if annotation is Vec3:
+        return Storage("vec3", np.dtype(("f4", (3, LANES))))
+    if isinstance(annotation, type) and issubclass(annotation, Struct):
+        return Storage("reference", _ADDRESS, annotation)
+    raise TypeError(f"kernels cannot hold a {annotation}")
+
+
+class Layout(NamedTuple):
+    dtype: np.dtype
+    fields: dict[str, Storage]
+
+
+def _lay_out(struct: type) -> Layout:
+    hints = get_type_hints(struct, include_extras=True)
+    fields = {name: storage_of(hint) for name, hint in hints.items()}
+    offsets, size, widest = [], 0, 1
+    for storage in fields.values():
+        whole_lines = storage.dtype.itemsize % _CACHE_LINE == 0
+        alignment = _CACHE_LINE if whole_lines else min(storage.dtype.base.itemsize, 8)
+        offsets.append(size + -size % alignment)
+        size, widest = offsets[-1] + storage.dtype.itemsize, max(widest, alignment)
+    dtype = np.dtype(
+        {
+            "names": list(fields),
+            "formats": [storage.dtype for storage in fields.values()],
+            "offsets": offsets,
+            "itemsize": size + -size % widest,
+        }
+    )
+    return Layout(dtype, fields)
+
+
+layout_of: Callable[[type], Layout] = cache(_lay_out)
+
+
+def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    """`np.empty`, starting on a cache line."""
+    shape = shape if isinstance(shape, tuple) else (shape,)
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.empty(size + _CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % _CACHE_LINE
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+def span_of(array: np.ndarray, item: Storage) -> tuple[int, int]:
+    """The address and the length of an array as a buffer of such items."""
+    if array.dtype != item.dtype.base or not array.flags.c_contiguous:
+        raise TypeError(f"expected a C-contiguous array of {item.dtype.base}, not {array.dtype}")
+    return array.ctypes.data, array.nbytes // item.dtype.itemsize
+
+
+class Struct:
+    """Annotated fields that Python and kernels both read and write. All start as zero.
+
+    A field that is a struct, a buffer or a `Callable` (an entry, compiled when it is assigned) is
+    a pointer, and keeps what it points to alive. Test an optional one with `is not None`. A
+    buffer of structs is a `table`, or a list of structs, which is copied.
+    """
+
+    def __init__(self, **fields: Any) -> None:
+        record = self.table(1, zeroed=True)
+        vars(self).update(_record=record, _targets={}, address=record.ctypes.data)
+        for name, value in fields.items():
+            self._assign(name, value)
+
+    @classmethod
+    def table(cls, count: int, *, zeroed: bool = False) -> np.ndarray:
+        """A structured array that kernels take as a `Buffer` of this struct."""
+        table = aligned_empty(count, layout_of(cls).dtype)
+        if zeroed:
+            table.view(np.uint8).fill(0)
+        return table
+
+    def _assign(self, name: str, value: Any) -> None:
+        own = vars(self)
+        storage = layout_of(type(self)).fields[name]
+        if storage.kind == "buffer":
+            array = _as_array(value, storage.detail)
+            own["_targets"][name] = value, array
+            value = span_of(array, storage.detail)
+        elif storage.kind in ("reference", "function"):
+            own["_targets"][name] = value, None
+            value = 0 if value is None else value.address
+        elif storage.kind == "inline":
+            value = np.reshape(value, storage.dtype.shape)
+        own["_record"][name][0] = value
+
+    if TYPE_CHECKING:
+        address: int
+    else:
+        __setattr__ = _assign
+
+        def __getattr__(self, name: str) -> Any:
+            storage = layout_of(type(self)).fields.get(name)
+            if storage is None:
+                raise AttributeError(name)
+            if storage.kind in ("buffer", "reference", "function"):
+                return self._targets.get(name, (None, None))[0]
+            value = self._record[name][0]
+            return value.item() if storage.kind == "scalar" else value
+
+
+def _as_array(value: Any, item: Storage) -> np.ndarray:
+    if isinstance(value, np.ndarray):
+        return value
+    table = aligned_empty(len(value or ()), item.dtype)
+    for index, struct in enumerate(value or ()):
+        table[index] = struct._record[0]
+    return table
