@@ -1,0 +1,71 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from rastercli.mesh.mesh import Mesh
+from rastercli.mesh.normals import corner_angles, corner_normals
+from rastercli.mesh.shapes import make_shape
+
+CUBE = make_shape("cube").nodes[0].mesh
+
+
+def unwelded(mesh):
+    corners = mesh.positions[mesh.indices].reshape(-1, 3)
+    return Mesh(corners, np.arange(len(corners), dtype=np.int32).reshape(-1, 3))
+
+
+def test_a_cube_stays_sharp():
+    assert np.array_equal(corner_normals(replace(CUBE, normals=None)), CUBE.normals)
+
+
+@pytest.mark.parametrize("name", ["sphere", "cylinder", "torus"])
+def test_round_shapes_are_smooth_even_as_loose_triangles(name):
+    mesh = make_shape(name).nodes[0].mesh
+    assert np.abs(corner_normals(unwelded(mesh)) - mesh.normals).max() < 2e-3
+
+
+def test_one_smoothing_group_rounds_a_cube_whatever_its_diagonals():
+    mesh = replace(CUBE, normals=None, smoothing_groups=np.full(12, 7, np.int32))
+    assert corner_normals(mesh) == pytest.approx(CUBE.positions[CUBE.indices] * 2 / 3**0.5)
+
+
+def test_groups_part_faces_and_group_zero_is_flat():
+    groups = np.repeat([1, 1, 0, 0, 2, 3], 2).astype(np.int32)  # the +Z and +X faces share one
+    normals = corner_normals(replace(CUBE, normals=None, smoothing_groups=groups))
+    corners = CUBE.positions[CUBE.indices]
+    shared = (corners[..., 0] > 0) & (corners[..., 2] > 0) & (groups == 1)[:, None]
+    assert np.allclose(normals[shared], [0.5**0.5, 0, 0.5**0.5])
+    assert np.array_equal(normals[~shared], CUBE.normals[~shared])
+
+
+def test_given_normals_are_kept_and_missing_ones_filled():
+    given = np.zeros((12, 3, 3), np.float32)
+    given[0, 0] = (0, 3, 4)
+    expected = CUBE.normals.copy()
+    expected[0, 0] = (0, 0.6, 0.8)
+    assert np.array_equal(corner_normals(replace(CUBE, normals=given)), expected)
+
+
+@pytest.mark.parametrize("groups", [None, np.ones(3, np.int32)])
+def test_sheets_back_to_back_and_empty_triangles_get_unit_normals(groups):
+    positions = np.array([[0.0, 0, 0], [1, 0, 0], [0, 1, 0]])
+    indices = np.array([[0, 1, 2], [0, 2, 1], [1, 1, 1]], np.int32)
+    normals = corner_normals(Mesh(positions, indices, smoothing_groups=groups))
+    assert normals[:, 0].tolist() == [[0, 0, 1], [0, 0, -1], [0, 1, 0]]
+
+
+def test_a_hub_of_fifty_thousand_shuffled_triangles_is_one_fan():
+    count = 50_000
+    turn = np.arange(count) * 2 * np.pi / count
+    positions = np.vstack([np.column_stack([np.cos(turn), np.sin(turn), 0 * turn]), [0, 0, 0.3]])
+    rim = np.random.default_rng(1).permutation(count)
+    indices = np.column_stack([np.full(count, count), rim, (rim + 1) % count]).astype(np.int32)
+    assert np.allclose(corner_normals(Mesh(positions, indices))[:, 0], [0, 0, 1], atol=1e-4)
+
+
+def test_corner_angles_match_arccos():
+    corners = np.random.default_rng(2).normal(size=(200, 3, 3))
+    a, b = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    cosine = (a * b).sum(1) / np.linalg.norm(a, axis=1) / np.linalg.norm(b, axis=1)
+    assert corner_angles(corners)[:, 0] == pytest.approx(np.arccos(cosine), abs=1e-7)
