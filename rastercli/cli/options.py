@@ -1,0 +1,61 @@
+"""Options that several commands share. Each is a decorator for a click command."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from rastercli.errors import nearest
+
+MAX_THREADS = 1024
+
+settings_option = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="KEY.PATH=VALUE",
+    help="Override a scene key, such as render.filter=trilinear. Repeatable.",
+)
+size_option = click.option("--size", metavar="WxH", help="Override the image size, as in 640x480.")
+threads_option = click.option(
+    "--threads",
+    type=click.IntRange(1, MAX_THREADS),
+    metavar="N",
+    help="Threads to use. The default is the CPUs this process may use.",
+)
+strict_option = click.option("--strict", is_flag=True, help="Treat warnings as errors.")
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON document in place of the results."
+)
+quiet_option = click.option(
+    "-q", "--quiet", is_flag=True, help="Print only warnings, errors and what --json asks for."
+)
+
+
+def scene_overrides(settings: Iterable[str], size: str | None) -> dict[str, Any]:
+    """What --set and --size say, as `load_scene` takes it."""
+    from rastercli.scene.load import parse_setting, parse_size
+
+    overrides: dict[str, Any] = {}
+    for key, value in map(parse_setting, settings):
+        overrides.pop(key, None)  # a key given again takes effect in its later place
+        overrides[key] = value
+    if size is not None:
+        overrides.pop("image.size", None)
+        overrides["image.size"] = list(parse_size(size))
+    return overrides
+
+
+def names_option(flag: str, choices: Iterable[str], purpose: str) -> Callable[[Any], Any]:
+    """An option that takes names with commas between, and may be repeated."""
+    choices = tuple(choices)
+
+    def split(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> tuple[str, ...]:
+        names = [name for text in given for name in text.replace(",", " ").split()]
+        for name in names:
+            if name not in choices:
+                raise click.BadParameter(f"unknown name {name!r}; {nearest(name, choices)}")
+        return tuple(dict.fromkeys(names))
+
+    described = f"{purpose}: {', '.join(choices)}."
+    return click.option(flag, multiple=True, metavar="NAMES", callback=split, help=described)

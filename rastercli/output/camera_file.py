@@ -1,0 +1,33 @@
+"""The camera of one image, as OpenCV has it, for `--data camera`."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+
+class ResolvedCamera(Protocol):
+    @property
+    def size(self) -> tuple[int, int]: ...
+    @property
+    def near(self) -> float: ...
+    @property
+    def far(self) -> float: ...
+    @property
+    def perspective(self) -> bool: ...
+    def intrinsics(self) -> np.ndarray: ...
+    def opencv_from_world(self) -> np.ndarray: ...
+
+
+def camera_record(view: ResolvedCamera, object_names: Sequence[str]) -> dict[str, Any]:
+    """Ready for JSON. Number n in the `object` array is `objects[n - 1]`."""
+    return {
+        "projection": "perspective" if view.perspective else "orthographic",
+        "axes": "opencv",
+        "size": [int(side) for side in view.size],
+        "K": (view.intrinsics() + 0.0).tolist(),  # adding zero turns -0.0 into 0.0
+        "world_to_camera": (view.opencv_from_world() + 0.0).tolist(),
+        "near": float(view.near),
+        "far": float(view.far),
+        "objects": list(object_names),
+    }

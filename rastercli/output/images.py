@@ -1,0 +1,109 @@
+"""Still images: PNG, JPEG, WebP, TIFF and EXR."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from rastercli.color import decoding_table, linear_to_srgb
+from rastercli.errors import RasterError
+from rastercli.files import write_whole
+from rastercli.output.exr import openexr, write_exr
+from rastercli.output.png import PngWriter
+from rastercli.output.rows import RowWriter, WholeWriter
+
+FORMATS = {
+    ".png": "png",
+    ".jpg": "jpeg",
+    ".jpeg": "jpeg",
+    ".webp": "webp",
+    ".tif": "tiff",
+    ".tiff": "tiff",
+    ".exr": "exr",
+    ".gif": "gif",
+}
+_WEBP_SIDE = 16_383
+_TIFF_PIXELS = 1_000_000_000  # at four bytes each, within reach of TIFF's 32-bit offsets
+
+_PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
+    "jpeg": {"quality": 95, "subsampling": "4:4:4"},
+    # In lossless WebP, quality and method are the effort spent; the pixels are kept.
+    "webp": {"lossless": True, "exact": True, "quality": 25, "method": 1},
+    "tiff": {"compression": "tiff_adobe_deflate"},
+}
+
+
+def image_format(path: Path) -> str:
+    """The format that the file's extension names."""
+    if (suffix := path.suffix.lower()) not in FORMATS:
+        problem = f"cannot write '{path.suffix}' images" if suffix else "the name has no extension"
+        raise RasterError(f"{problem}; end it in .png, .jpg, .webp, .tiff, .exr or .gif", path)
+    return FORMATS[suffix]
+
+
+def check_writable(path: Path, size: tuple[int, int]) -> None:
+    """Raise, before anything is drawn, if an image of this width and height cannot be stored."""
+    kind = image_format(path)
+    width, height = size
+    if kind == "webp" and max(size) > _WEBP_SIDE:
+        limit = f"WebP holds at most {_WEBP_SIDE:,} pixels a side"
+    elif kind == "tiff" and width * height > _TIFF_PIXELS:
+        limit = f"TIFF holds at most {_TIFF_PIXELS:,} pixels"
+    else:
+        if kind == "exr":
+            openexr()
+        return
+    raise RasterError(f"{limit}, and this image is {width} x {height}; write a .png", path)
+
+
+def image_writer(stream: BinaryIO, kind: str, height: int) -> RowWriter:
+    """A writer of uint8 sRGB rows with straight alpha; for EXR, of linear premultiplied ones."""
+    if kind == "png":
+        return PngWriter(stream, height)
+    if kind == "exr":
+        return WholeWriter(height, partial(write_exr, stream, channels="RGBA"))
+    return WholeWriter(height, partial(_write_with_pillow, stream, kind))
+
+
+def save_image(
+    path: str | os.PathLike[str], color: np.ndarray, linear: np.ndarray | None = None
+) -> None:
+    """Write a whole image, in the format that the extension names.
+
+    `color` is uint8 rows x columns x 4, sRGB with straight alpha. `linear` is the same image as
+    float32, linear and premultiplied; only EXR uses it, and derives it from `color` if need be.
+    """
+    path = Path(path)
+    height, width = color.shape[:2]
+    check_writable(path, (width, height))
+    kind = image_format(path)
+    if kind == "exr":
+        color = _premultiplied_linear(color) if linear is None else linear
+    with write_whole(path) as stream:
+        writer = image_writer(stream, kind, height)
+        writer.write(color)
+        writer.finish()
+
+
+def _premultiplied_linear(color: np.ndarray) -> np.ndarray:
+    alpha = decoding_table(8, srgb=False)[color[..., 3:]]
+    return np.concatenate([decoding_table(8, srgb=True)[color[..., :3]] * alpha, alpha], axis=-1)
+
+
+def over_white(color: np.ndarray) -> np.ndarray:
+    """RGB, as if the background had been white: blended in linear light."""
+    if color[..., 3].min() == 255:
+        return color[..., :3]
+    alpha = np.arange(256)[:, None] / 255
+    blended = decoding_table(8, srgb=True) * alpha + (1 - alpha)
+    by_alpha_and_code = np.rint(255 * linear_to_srgb(blended)).astype(np.uint8)
+    return by_alpha_and_code[color[..., 3:], color[..., :3]]
+
+
+def _write_with_pillow(stream: BinaryIO, kind: str, color: np.ndarray) -> None:
+    from PIL import Image
+
+    image = Image.fromarray(over_white(color) if kind == "jpeg" else color)
+    image.save(stream, kind, **_PILLOW_OPTIONS.get(kind, {}))
