@@ -1,0 +1,62 @@
+"""What the channels of decoded pixels mean, as linear numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rastercli.color import decoding_table
+from rastercli.texture.maps import Channel
+
+# Float texels are held below this, so that no sum or difference of them overflows.
+LARGEST = 2.0**100
+
+
+class Component(NamedTuple):
+    """One channel of an image, and how to read it."""
+
+    channel: int
+    srgb: bool = False  # float images are linear whatever this says
+    low: float = 0.0
+    high: float = LARGEST
+
+
+def full_scale(pixels: np.ndarray) -> int:
+    """The stored value that means 1."""
+    return 1 if pixels.dtype.kind == "f" else 256**pixels.itemsize - 1
+
+
+def has_alpha_channel(pixels: np.ndarray) -> bool:
+    return pixels.shape[2] in (2, 4)
+
+
+def has_transparency(pixels: np.ndarray) -> bool:
+    return has_alpha_channel(pixels) and bool(pixels[..., -1].min() < full_scale(pixels))
+
+
+def color_components(pixels: np.ndarray, srgb: bool) -> list[Component]:
+    """Red, green and blue, which in a grey image are one and the same."""
+    return [Component(index if pixels.shape[2] > 2 else 0, srgb) for index in range(3)]
+
+
+def alpha_component(pixels: np.ndarray) -> Component:
+    return Component(pixels.shape[2] - 1, high=1.0)
+
+
+def scalar_component(
+    pixels: np.ndarray, channel: Channel, *, srgb: bool, opacity: bool
+) -> tuple[np.ndarray, Component]:
+    """Where a map of one number finds it. A missing alpha is 1, in pixels made for the purpose."""
+    if channel == "a" and not has_alpha_channel(pixels):
+        return np.full((*pixels.shape[:2], 1), 255, np.uint8), Component(0)
+    if channel == "a" or (channel == "value" and opacity and has_transparency(pixels)):
+        return pixels, alpha_component(pixels)
+    component = color_components(pixels, srgb)[0 if channel == "value" else "rgb".index(channel)]
+    return pixels, component._replace(high=1.0) if opacity else component._replace(low=-LARGEST)
+
+
+def linear_values(pixels: np.ndarray, component: Component) -> np.ndarray:
+    """One channel as float32."""
+    stored = pixels[..., component.channel]
+    if pixels.dtype.kind == "f":
+        return np.clip(stored, component.low, component.high)
+    return decoding_table(8 * pixels.itemsize, component.srgb)[stored]
