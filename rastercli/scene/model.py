@@ -1,7 +1,7 @@
 """A loaded scene. Fields have the names and defaults of the scene file's keys.
 
 Every value has been checked and has one form: keywords are lower-case, paths absolute, numbers
-finite and in range, and shorthands written out. scene/keys.py says what each key means.
+finite and in range, and shorthands written out. scene/keys/ says what each key means.
 """
 
 from pathlib import Path
@@ -140,7 +140,7 @@ class PointLight(Struct, frozen=True):
 class SpotLight(Struct, frozen=True):
     position: Vector
     direction: Vector = (0.0, -1.0, 0.0)
-    angle: float = 30.0  # from the axis to the cone's edge; under 90
+    angle: float = 30.0  # from the axis to the cone's edge; at most 90
     softness: float = 0.2  # the share of the angle over which the light fades
     color: Color = WHITE
     intensity: float = 1.0

@@ -1,0 +1,54 @@
+"""Keys that say the same thing in two ways.
+
+Together in one mapping they are an error. Where one is laid over the other, by `extends`, an
+override or a view, the newer displaces the older.
+"""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations, product
+from typing import Any
+
+Pairs = frozenset[frozenset[str]]
+
+_AIM = ("position", "look_at", "direction", "up", "azimuth", "elevation")
+_WHOLE_POSE = ("camera_to_world", "world_to_camera", "from_file")
+_PERSPECTIVE_ONLY = ("fov", "intrinsics")
+
+
+def _pairs(*groups: Iterator[tuple[str, str]]) -> Pairs:
+    return frozenset(frozenset(pair) for group in groups for pair in group)
+
+
+CAMERA = _pairs(
+    product(_WHOLE_POSE, _AIM),
+    combinations(_WHOLE_POSE, 2),
+    product(["direction"], ["look_at", "azimuth", "elevation"]),
+    combinations(["fov", "height", "frustum", "intrinsics"], 2),
+)
+TRANSFORM = _pairs(product(["matrix"], ["scale", "rotate", "translate"]))
+OBJECT = TRANSFORM | _pairs(combinations(["mesh", "shape"], 2))
+
+
+def given(mapping: Mapping[str, Any]) -> list[str]:
+    """The keys that say something: `null` and `from_file: false` do not."""
+    return [key for key, value in mapping.items() if value is not None and value is not False]
+
+
+def clash(pairs: Pairs, mapping: Mapping[str, Any]) -> tuple[str, str] | None:
+    """Two keys of the mapping that cannot stand together, in its own order."""
+    return next((two for two in combinations(given(mapping), 2) if frozenset(two) in pairs), None)
+
+
+def displaced(pairs: Pairs, newer: Mapping[str, Any]) -> set[str]:
+    """The older keys that give way to the newer mapping's."""
+    keys = set(given(newer))
+    gone = {key for pair in pairs if pair & keys for key in pair}
+    if pairs is CAMERA:
+        if "position" in keys:  # the other way round, the older position sets the distance
+            gone |= {"azimuth", "elevation"}
+        if keys.intersection(_PERSPECTIVE_ONLY):
+            gone.add("projection")
+        if "projection" in keys:
+            orthographic = str(newer["projection"]).lower() == "orthographic"
+            gone.update(_PERSPECTIVE_ONLY if orthographic else ["height"])
+    return gone - keys

@@ -1,0 +1,212 @@
+"""From a scene's tree of objects to a flat list of placed models."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rastercli import limits
+from rastercli.errors import Location, RasterError
+from rastercli.files import LoadLog
+from rastercli.mesh.inline import inline_model
+from rastercli.mesh.material import Material
+from rastercli.mesh.mesh import Model
+from rastercli.mesh.shapes import make_shape
+from rastercli.portable import Array, matmul
+from rastercli.scene.materials import resolve_material
+from rastercli.scene.model import InlineMesh, Scene, SceneMaterial, SceneObject
+from rastercli.scene.scalars import LARGEST
+from rastercli.scene.transforms import transform_matrix
+
+__all__ = ["Layout", "Prop", "lay_out", "transform_matrix"]
+
+LoadModel = Callable[[Path, Location | None], Model]
+
+MOST_COPIES = 20_000_000  # each has a matrix, so this many take 2.6 GB
+
+
+@dataclass(frozen=True, eq=False)
+class Prop:
+    """An object that has geometry. Its copies differ only in where they are."""
+
+    model: Model
+    material: Material | None  # replaces the model's own
+    line_width: float
+    point_size: float
+    where: Location | None
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """N copies, in scene order: depth first, a whole subtree for each instance in turn.
+
+    A copy's object id is its index plus one.
+    """
+
+    props: tuple[Prop, ...]
+    prop_indices: NDArray[np.int32]  # N
+    world_from_model: NDArray[np.float64]  # N x 4 x 4
+    objects: tuple[SceneObject, ...] = field(default=(), repr=False)
+
+    def names(self) -> list[str]:
+        """Each copy's name, with its number in every list of instances above it: wheel[3][0]."""
+        return list(_names(self.objects, ""))
+
+
+def _names(objects: tuple[SceneObject, ...], suffix: str) -> Iterator[str]:
+    for entry in objects:
+        name = entry.name or (entry.mesh.stem if isinstance(entry.mesh, Path) else entry.shape)
+        for index in range(_copies(entry)):
+            numbered = suffix if entry.instances is None else f"{suffix}[{index}]"
+            if _has_geometry(entry):
+                yield (name or "mesh") + numbered
+            yield from _names(entry.children, numbered)
+
+
+def _copies(entry: SceneObject) -> int:
+    return 1 if entry.instances is None else len(entry.instances)
+
+
+def _has_geometry(entry: SceneObject) -> bool:
+    return entry.mesh is not None or entry.shape is not None
+
+
+def lay_out(scene: Scene, load_model: LoadModel, log: LoadLog) -> Layout:
+    planner = _Planner(load_model, log)
+    branches = planner.plan_all(scene.objects, None)
+    _check_limits(branches, scene)
+    count = sum(branch.copies for branch in branches)
+    layout = Layout(
+        tuple(planner.props), np.empty(count, np.int32), np.empty((count, 4, 4)), scene.objects
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        _place(branches, None, np.zeros(1, np.int64), layout)
+    if (
+        count
+        and not -LARGEST
+        <= layout.world_from_model.min()
+        <= layout.world_from_model.max()
+        <= LARGEST
+    ):
+        sound = (np.abs(layout.world_from_model) <= LARGEST).all(axis=(1, 2))
+        raise RasterError(
+            f"this object's transforms multiply to more than {LARGEST:g}; use smaller numbers",
+            layout.props[layout.prop_indices[np.argmin(sound)]].where,
+        )
+    return layout
+
+
+@dataclass(frozen=True, slots=True)
+class _Branch:
+    """An object, with what it and all under it come to over all its instances."""
+
+    entry: SceneObject
+    prop_index: int | None
+    children: list["_Branch"]
+    own_transform: Array
+    copies: int
+    primitives: int
+
+
+class _Planner:
+    """Loads the models and counts, without making a single copy."""
+
+    def __init__(self, load_model: LoadModel, log: LoadLog) -> None:
+        self.load_model, self.log = load_model, log
+        self.props: list[Prop] = []
+        self.shape = cache(make_shape)
+        self.material = cache(resolve_material)
+        self.inline_models: dict[InlineMesh, Model] = {}
+        # An alias can repeat a subtree millions of times; it is planned once.
+        self.planned: dict[tuple[int, int], list[_Branch]] = {}
+
+    def plan_all(
+        self, objects: tuple[SceneObject, ...], inherited: SceneMaterial | None
+    ) -> list[_Branch]:
+        key = id(objects), id(inherited)
+        if objects and key not in self.planned:
+            parts = np.array([(entry.scale, entry.rotate, entry.translate) for entry in objects])
+            matrices = transform_matrix(*np.moveaxis(parts, 1, 0))
+            self.planned[key] = [
+                self._plan(entry, np.array(entry.matrix) if entry.matrix else matrix, inherited)
+                for entry, matrix in zip(objects, matrices, strict=True)
+                if _copies(entry)
+            ]
+        return self.planned.get(key, [])
+
+    def _plan(self, entry: SceneObject, own: Array, inherited: SceneMaterial | None) -> _Branch:
+        material = entry.material or inherited
+        prop_index, copies, primitives = None, 0, 0
+        if _has_geometry(entry):
+            model, prop_index, copies = self._model(entry), len(self.props), 1
+            primitives = sum(len(node.mesh.indices) for node in model.nodes)
+            resolved = self.material(material) if material else None
+            self.props.append(
+                Prop(model, resolved, entry.line_width, entry.point_size, entry.where)
+            )
+        # A group's material can only be meant for what is in it.
+        children = self.plan_all(entry.children, inherited if copies else material)
+        copies += sum(child.copies for child in children)
+        primitives += sum(child.primitives for child in children)
+        times = _copies(entry)
+        return _Branch(entry, prop_index, children, own, copies * times, primitives * times)
+
+    def _model(self, entry: SceneObject) -> Model:
+        if (mesh := entry.mesh) is None:
+            return self.shape(entry.shape)
+        if isinstance(mesh, Path):
+            return self.load_model(mesh, entry.where)
+        if mesh not in self.inline_models:
+            self.inline_models[mesh] = inline_model(
+                positions=mesh.positions,
+                faces=mesh.faces,
+                lines=mesh.lines,
+                points=mesh.points,
+                uvs=mesh.uvs,
+                second_uvs=mesh.uvs2,
+                normals=mesh.normals,
+                colors=mesh.colors,
+                log=self.log,
+                where=entry.where,
+            )
+        return self.inline_models[mesh]
+
+
+def _check_limits(branches: list[_Branch], scene: Scene) -> None:
+    totals = (
+        ("triangles", limits.FRAME_TRIANGLES, [branch.primitives for branch in branches]),
+        ("objects", MOST_COPIES, [branch.copies for branch in branches]),
+    )
+    for noun, limit, counts in totals:
+        if sum(counts) > limit:
+            raise RasterError(
+                f"the scene comes to {sum(counts):,} {noun}, more than the limit of {limit:,} a "
+                "frame; use fewer instances or simpler meshes",
+                branches[counts.index(max(counts))].entry.where or scene.origin.locate("objects"),
+            )
+
+
+def _place(
+    branches: list[_Branch], parents: Array | None, starts: NDArray[np.int64], layout: Layout
+) -> None:
+    """Fill in these siblings under each copy of their parent. `starts` has the first free rows."""
+    for branch in branches:
+        if not branch.copies:
+            continue
+        entry, firsts = branch.entry, starts
+        matrices = branch.own_transform[None]
+        if entry.instances is not None:
+            matrices = matmul(entry.instances, matrices)
+            stride = branch.copies // len(matrices)
+            firsts = (starts[:, None] + stride * np.arange(len(matrices))).ravel()
+        if parents is not None:
+            matrices = matmul(parents[:, None], matrices[None]).reshape(-1, 4, 4)
+        if branch.prop_index is not None:
+            layout.prop_indices[firsts] = branch.prop_index
+            layout.world_from_model[firsts] = matrices
+            firsts = firsts + 1
+        _place(branch.children, matrices, firsts, layout)
+        starts = starts + branch.copies

@@ -1,0 +1,56 @@
+"""From a scene's material to the renderer's."""
+
+from typing import Any
+
+from rastercli.mesh.material import Displacement, Layer, Material
+from rastercli.portable import sin_cos
+from rastercli.scene.keys.materials import MAPS
+from rastercli.scene.model import SceneMaterial, Texture
+from rastercli.texture.maps import ImageSource, TextureMap
+
+
+def texture_map(texture: Texture) -> TextureMap:
+    sine, cosine = map(float, sin_cos(texture.rotate))
+    (scale_u, scale_v), (offset_u, offset_v) = texture.scale, texture.offset
+    return TextureMap(
+        ImageSource(texture.file, named_at=texture.where),
+        wrap=texture.wrap,
+        filter=texture.filter,
+        transform=(
+            (cosine * scale_u, 0.0 - sine * scale_v, offset_u),
+            (sine * scale_u, cosine * scale_v, offset_v),
+        ),
+        uv_set=texture.uv_set,
+        colorspace=texture.colorspace,
+        channel=texture.channel,
+        strength=texture.strength,
+    )
+
+
+def resolve_material(material: SceneMaterial) -> Material:
+    red, green, blue, alpha = material.color.linear
+    glow_red, glow_green, glow_blue, _ = (
+        channel * material.emission_intensity for channel in material.emission.linear
+    )
+    maps: dict[str, Any] = {
+        key: texture_map(texture) for key in MAPS if (texture := getattr(material, key))
+    }
+    if displacement := material.displacement:
+        maps["displacement"] = Displacement(texture_map(displacement.map), displacement.scale)
+    return Material(
+        name=material.name,
+        color=(red, green, blue),
+        opacity=material.opacity * alpha,
+        alpha=material.alpha,
+        alpha_cutoff=material.alpha_cutoff,
+        shading=material.shading,
+        metallic=material.metallic,
+        roughness=material.roughness,
+        specular=material.specular,
+        emission=(glow_red, glow_green, glow_blue),
+        layers=tuple(
+            Layer(texture_map(layer.texture), layer.blend, layer.opacity)
+            for layer in material.layers
+        ),
+        **maps,
+    )
