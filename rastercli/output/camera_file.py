@@ -1,5 +1,6 @@
 """The camera of one image, as OpenCV has it, for `--data camera`."""
 
+import json
 from collections.abc import Sequence
 from typing import Any, Protocol
 
@@ -31,3 +32,10 @@ def camera_record(view: ResolvedCamera, object_names: Sequence[str]) -> dict[str
         "far": float(view.far),
         "objects": list(object_names),
     }
+
+
+def camera_json(view: ResolvedCamera, object_names: Sequence[str]) -> bytes:
+    """The file: one key a line, so that a matrix is not spread over twenty."""
+    record = camera_record(view, object_names)
+    lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()

@@ -11,20 +11,6 @@ from rastercli.output.exr import openexr, write_exr
 from rastercli.output.png import PngWriter
 from rastercli.output.rows import RowWriter, WholeWriter
 
-ARRAYS = (
-    "depth",
-    "mip",
-    "anisotropy",
-    "uv",
-    "normal",
-    "position",
-    "barycentric",
-    "object",
-    "triangle",
-    "overdraw",
-)
-DATA_SUFFIXES = {"npy": ".npy", "exr": ".exr", "png16": ".png"}
-
 _PNG16_MAX = 65_535
 # code = (value + offset) x scale. The other arrays have no range that 16 bits would serve.
 _PNG16_CODES = {

@@ -4,31 +4,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from rastercli.output.names import PICTURE_SOURCES, PICTURES
+
+__all__ = ["PICTURES", "UvSurface", "data_for", "draw_picture"]
+
 # A texture's triangles (N x 3 x 2, in its own space), its pixels if it has any, and its name.
 UvSurface = tuple[np.ndarray, np.ndarray | None, str]
-
-# The arrays that each picture is made from. "object" tells where nothing was drawn.
-_SOURCES = {
-    "depth": {"depth", "object"},
-    "mip": {"mip", "object"},
-    "anisotropy": {"anisotropy", "object"},
-    "uv": {"uv", "object"},
-    "normal": {"normal"},
-    "position": {"position"},
-    "barycentric": {"barycentric"},
-    "object": {"object"},
-    "triangle": {"triangle", "object"},
-    "overdraw": {"overdraw"},
-    "wireframe": {"edge_distance"},
-    "tiles": {"traversal"},
-    "uv-layout": set(),
-}
-PICTURES = tuple(_SOURCES)
 
 
 def data_for(names: Iterable[str]) -> set[str]:
     """The arrays that the pipeline must give for these pictures."""
-    return {array for name in names for array in _SOURCES[name]}
+    return {array for name in names for array in PICTURE_SOURCES[name]}
 
 
 def draw_picture(
@@ -45,7 +31,7 @@ def draw_picture(
     Above the strip the bits are the same on every machine. Text depends on the font library, so
     it appears in the strip alone.
     """
-    # Imported here, as every render reads PICTURES and few draw one.
+    # Imported here, as every render asks `data_for` and few draw a picture.
     from rastercli.output import heatmaps, overlays, uv_layout
     from rastercli.output.legend import draw_legend
 

@@ -1,4 +1,4 @@
-"""Still images: PNG, JPEG, WebP, TIFF and EXR."""
+"""Still images: PNG, JPEG, WebP, TIFF, EXR and GIF."""
 
 import os
 from functools import partial
@@ -10,6 +10,7 @@ import numpy as np
 from rastercli.color import decoding_table, linear_to_srgb
 from rastercli.errors import RasterError
 from rastercli.files import write_whole
+from rastercli.output.animation import WEBP_OPTIONS, write_animation
 from rastercli.output.exr import openexr, write_exr
 from rastercli.output.png import PngWriter
 from rastercli.output.rows import RowWriter, WholeWriter
@@ -29,8 +30,7 @@ _TIFF_PIXELS = 1_000_000_000  # at four bytes each, within reach of TIFF's 32-bi
 
 _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
     "jpeg": {"quality": 95, "subsampling": "4:4:4"},
-    # In lossless WebP, quality and method are the effort spent; the pixels are kept.
-    "webp": {"lossless": True, "exact": True, "quality": 25, "method": 1},
+    "webp": WEBP_OPTIONS,
     "tiff": {"compression": "tiff_adobe_deflate"},
 }
 
@@ -38,14 +38,15 @@ _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
 def image_format(path: Path) -> str:
     """The format that the file's extension names."""
     if (suffix := path.suffix.lower()) not in FORMATS:
-        problem = f"cannot write '{path.suffix}' images" if suffix else "the name has no extension"
-        raise RasterError(f"{problem}; end it in .png, .jpg, .webp, .tiff, .exr or .gif", path)
+        problem = f"cannot write '{path.suffix}' images" if suffix else "there is no extension"
+        raise RasterError(
+            f"{problem}; end the name in .png, .jpg, .webp, .tiff, .exr or .gif", path
+        )
     return FORMATS[suffix]
 
 
-def check_writable(path: Path, size: tuple[int, int]) -> None:
+def check_writable(path: Path, kind: str, size: tuple[int, int]) -> None:
     """Raise, before anything is drawn, if an image of this width and height cannot be stored."""
-    kind = image_format(path)
     width, height = size
     if kind == "webp" and max(size) > _WEBP_SIDE:
         limit = f"WebP holds at most {_WEBP_SIDE:,} pixels a side"
@@ -64,6 +65,8 @@ def image_writer(stream: BinaryIO, kind: str, height: int) -> RowWriter:
         return PngWriter(stream, height)
     if kind == "exr":
         return WholeWriter(height, partial(write_exr, stream, channels="RGBA"))
+    if kind == "gif":
+        return WholeWriter(height, lambda color: write_animation(stream, kind, [color], fps=1))
     return WholeWriter(height, partial(_write_with_pillow, stream, kind))
 
 
@@ -77,8 +80,8 @@ def save_image(
     """
     path = Path(path)
     height, width = color.shape[:2]
-    check_writable(path, (width, height))
     kind = image_format(path)
+    check_writable(path, kind, (width, height))
     if kind == "exr":
         color = _premultiplied_linear(color) if linear is None else linear
     with write_whole(path) as stream:
@@ -92,7 +95,7 @@ def _premultiplied_linear(color: np.ndarray) -> np.ndarray:
     return np.concatenate([decoding_table(8, srgb=True)[color[..., :3]] * alpha, alpha], axis=-1)
 
 
-def over_white(color: np.ndarray) -> np.ndarray:
+def _over_white(color: np.ndarray) -> np.ndarray:
     """RGB, as if the background had been white: blended in linear light."""
     if color[..., 3].min() == 255:
         return color[..., :3]
@@ -105,5 +108,5 @@ def over_white(color: np.ndarray) -> np.ndarray:
 def _write_with_pillow(stream: BinaryIO, kind: str, color: np.ndarray) -> None:
     from PIL import Image
 
-    image = Image.fromarray(over_white(color) if kind == "jpeg" else color)
-    image.save(stream, kind, **_PILLOW_OPTIONS.get(kind, {}))
+    image = Image.fromarray(_over_white(color) if kind == "jpeg" else color)
+    image.save(stream, kind, **_PILLOW_OPTIONS[kind])

@@ -4,7 +4,8 @@ import OpenEXR
 import pytest
 
 from rastercli.errors import RasterError
-from rastercli.output.data import DATA_SUFFIXES, check_storable, data_writer
+from rastercli.output.data import check_storable, data_writer
+from rastercli.output.names import DATA_SUFFIXES
 
 
 @pytest.fixture

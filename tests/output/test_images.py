@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from rastercli.errors import RasterError
-from rastercli.output.images import check_writable, save_image
+from rastercli.output.images import check_writable, image_format, save_image
 
 NOISE = np.random.default_rng(0).integers(0, 256, (9, 13, 4), np.uint8)
 
@@ -49,7 +49,7 @@ def test_exr_from_srgb_is_linear_and_premultiplied(tmp_path):
 )
 def test_what_a_format_cannot_hold_is_refused(tmp_path, name, size, message):
     with pytest.raises(RasterError, match=message):
-        check_writable(tmp_path / name, size)
+        check_writable(tmp_path / name, image_format(tmp_path / name), size)
 
 
 def test_a_missing_extra_says_how_to_install_it(tmp_path, monkeypatch):

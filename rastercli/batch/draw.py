@@ -1,0 +1,120 @@
+"""Drawing one job and writing its files, band by band."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from rastercli.batch.jobs import Drawn, Extra, Job, Session, Watch
+from rastercli.batch.names import STANDARD_OUTPUT
+from rastercli.errors import RasterError
+from rastercli.files import write_whole
+from rastercli.output.animation import write_animation
+from rastercli.output.camera_file import camera_json
+from rastercli.output.data import data_writer
+from rastercli.output.debug import data_for, draw_picture
+from rastercli.output.images import image_writer
+from rastercli.output.png import encode_png
+from rastercli.output.rows import RowWriter, WholeWriter
+from rastercli.scene.model import View
+from rastercli.stage import Shot, Stage
+
+_COLOR = "color"
+
+
+class StrictError(RasterError):
+    """Warnings, under --strict."""
+
+    def __init__(self, warnings: tuple[str, ...], where: Path | None) -> None:
+        count = "a warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
+        super().__init__(f"--strict makes {count} an error; fix the cause or drop --strict", where)
+        self.warnings = warnings
+
+
+class Painter:
+    """Draws one job. No file takes its name until all the files of its view are complete."""
+
+    def __init__(self, stage: Stage, job: Job, session: Session, threads: int) -> None:
+        self._stage = stage
+        self._job = job
+        self._session = session
+        self._recipe = session.recipe
+        self._threads = threads
+        self._height = stage.scene.image.size[1]
+
+    def paint(self, watch: Watch) -> tuple[Drawn, ...]:
+        job, kind = self._job, self._recipe.format
+        with _open(job.image) as stream:
+            if len(job.views) == 1:
+                writer = image_writer(stream, kind, self._height)
+                return (self._paint_view(job.views[0], writer, lambda: watch(job, 0)),)
+            frames: list[np.ndarray] = []
+            drawn = tuple(
+                self._paint_view(
+                    view, WholeWriter(self._height, frames.append), lambda: watch(job, len(frames))
+                )
+                for view in job.views
+            )
+            write_animation(stream, kind, frames, self._recipe.fps)
+            return drawn
+
+    def _paint_view(self, view: View, image: RowWriter, on_band: Callable[[], None]) -> Drawn:
+        recipe, linear = self._recipe, self._recipe.format == "exr"
+        needed = data_for(recipe.debug)
+        shot = self._stage.shoot(
+            view.camera, data=needed.union(recipe.arrays), linear=linear, threads=self._threads
+        )
+        pixel_hash = hashlib.sha256() if self._session.hash_pixels else None
+        extras = list(self._job.extras(view, recipe))
+        whole: dict[str, np.ndarray] = {}
+        with ExitStack() as files:
+            writers = [self._gather(name, whole) for name in (_COLOR, *needed) if recipe.debug]
+            for kind, name, path in extras:
+                if kind == "array":
+                    stream = files.enter_context(write_whole(path))
+                    writer = data_writer(stream, path, name, recipe.data_format, self._height)
+                    writers.append((name, writer))
+            for band in shot.bands():
+                on_band()
+                image.write(band.linear if linear and band.linear is not None else band.color)
+                for name, writer in writers:
+                    writer.write(band.color if name == _COLOR else band.data[name])
+                if pixel_hash:
+                    pixel_hash.update(np.ascontiguousarray(band.color).data)
+            warnings = tuple(shot.warnings)
+            if recipe.strict and warnings:
+                raise StrictError(warnings, self._stage.scene.origin.path)
+            for writer in (image, *(writer for _, writer in writers)):
+                writer.finish()
+            for extra in extras:
+                if extra.kind != "array":
+                    stream = files.enter_context(write_whole(extra.path))
+                    stream.write(self._describe(extra, shot, whole))
+        sha256 = pixel_hash.hexdigest() if pixel_hash else None
+        return Drawn(shot.view.size, sha256, shot.statistics, warnings)
+
+    def _gather(self, name: str, whole: dict[str, np.ndarray]) -> tuple[str, RowWriter]:
+        return name, WholeWriter(self._height, lambda array: whole.update({name: array}))
+
+    def _describe(self, extra: Extra, shot: Shot, whole: dict[str, np.ndarray]) -> bytes:
+        """The contents of a camera file or a debug picture."""
+        names = self._stage.object_names() if extra.name in ("camera", "object") else ()
+        if extra.kind == "camera":
+            return camera_json(shot.view, names)
+        picture = draw_picture(
+            extra.name,
+            whole[_COLOR],
+            whole,
+            legend=self._recipe.legend,
+            surfaces=self._stage.surfaces,
+            object_names=names,
+        )
+        return encode_png(picture)
+
+
+def _open(image: Path) -> AbstractContextManager[BinaryIO]:
+    return nullcontext(sys.stdout.buffer) if image == STANDARD_OUTPUT else write_whole(image)

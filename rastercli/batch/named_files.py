@@ -1,0 +1,37 @@
+"""The files that a scene or a model names, whether or not a render gets to read them."""
+
+import dataclasses
+from collections.abc import Iterator
+from pathlib import Path
+
+import msgspec
+
+from rastercli.errors import Location
+from rastercli.scene.model import Scene
+from rastercli.scene.origin import Origin
+
+
+def files_of_scene(scene: Scene) -> list[Path]:
+    """The scene's own files, then its meshes and images. Not those that a mesh file names."""
+    named = paths_in((scene.objects, scene.materials, scene.environment))
+    return list(dict.fromkeys([*scene.origin.files, *named]))
+
+
+def paths_in(value: object) -> Iterator[Path]:
+    """Every path in a tree of structs, data classes, tuples and dicts."""
+    pending, seen = [value], set()
+    while pending:
+        value = pending.pop()
+        if id(value) in seen or isinstance(value, Location | Origin):
+            continue
+        seen.add(id(value))
+        if isinstance(value, Path):
+            yield value
+        elif isinstance(value, msgspec.Struct):
+            pending += msgspec.structs.astuple(value)
+        elif dataclasses.is_dataclass(value):
+            pending += vars(value).values()
+        elif isinstance(value, tuple):
+            pending += value
+        elif isinstance(value, dict):
+            pending += value.values()

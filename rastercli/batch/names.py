@@ -1,0 +1,81 @@
+"""What `-o` means: the name of each image."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from rastercli.errors import RasterError, nearest
+from rastercli.output.images import FORMATS, image_format
+
+STANDARD_OUTPUT = Path("-")
+_FIELDS = ("scene", "view", "folder")
+_FIELD = re.compile(r"\{([^{}]*)\}")
+_ANIMATED = ("gif", "webp")
+_ONLY_VIEW = "default"  # {view} for a scene without views
+_NOT_IN_A_NAME = re.compile(r'[/\\\0:*?"<>|]' if os.name == "nt" else r"[/\\\0]")
+
+
+class Destination:
+    """A file, a folder, standard output, or a pattern for either of the first two."""
+
+    def __init__(self, text: str | None, inputs: Sequence[Path]) -> None:
+        path = Path(text or ".")
+        self.is_stream = text == "-" or (os.path.exists(path) and _is_special(path))
+        self.is_folder = not self.is_stream and _names_a_folder(text or ".")
+        self.format = "png" if self.is_stream or self.is_folder else image_format(path)
+        # Braces in a folder that exists are part of its name.
+        fixed = [part for part in (path, *path.parents) if _is_literal(part)]
+        self._pattern = path.relative_to(fixed[0]).as_posix()
+        self._prefix = fixed[0]
+        self.fields = frozenset(_FIELD.findall(self._pattern))
+        for field in sorted(self.fields.difference(_FIELDS)):
+            raise RasterError(f"-o has the unknown field {{{field}}}; {nearest(field, _FIELDS)}")
+        # Every output lies under this folder.
+        self.root = self._prefix if self.fields or self.is_folder else path.parent
+        parents = [os.path.dirname(os.path.abspath(file)) for file in inputs]
+        self._common_folder = os.path.commonpath(parents) if "folder" in self.fields else ""
+
+    @property
+    def animates(self) -> bool:
+        """Whether a scene's views become the frames of one file."""
+        return self.format in _ANIMATED and "view" not in self.fields
+
+    def image_path(self, source: Path, view: str | None) -> Path:
+        """Where the image of this view of this input goes."""
+        values = {"scene": source.stem, "view": _ONLY_VIEW if view is None else view}
+        for field, value in values.items():
+            if self.is_folder or field in self.fields:
+                check_name(value, field, source)
+        if "folder" in self.fields:
+            values["folder"] = os.path.relpath(source.absolute().parent, self._common_folder)
+        name = _FIELD.sub(lambda field: values[field[1]], self._pattern)
+        if self.is_folder:
+            name += f"/{source.stem}.png" if view is None else f"/{source.stem}.{view}.png"
+        return self._prefix / name
+
+
+def check_name(name: str, what: str, source: Path) -> None:
+    """A name becomes part of a file's name, and must not be able to choose its folder."""
+    if _NOT_IN_A_NAME.search(name) or not name.strip(". "):
+        raise RasterError(
+            f"the {what} name {name!r} cannot be part of a file name; "
+            "use a name with no slash in it, and with more than dots",
+            source,
+        )
+
+
+def _is_special(path: Path) -> bool:
+    """A device or a pipe, with no extension to say what it wants."""
+    return not (path.is_file() or path.is_dir() or path.suffix.lower() in FORMATS)
+
+
+def _names_a_folder(text: str) -> bool:
+    suffix = Path(text).suffix
+    looks_like_extension = re.fullmatch(r"\.[A-Za-z][A-Za-z0-9]*", suffix)
+    return text.endswith(("/", os.sep)) or os.path.isdir(text) or not looks_like_extension
+
+
+def _is_literal(path: Path) -> bool:
+    fields = _FIELD.findall(str(path))
+    return not fields or (os.path.isdir(path) and not set(fields).intersection(_FIELDS))

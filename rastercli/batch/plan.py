@@ -1,0 +1,100 @@
+"""Every job of a command, known before any of them runs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rastercli.batch.jobs import Job, Listener, Outcome, Recipe
+from rastercli.batch.names import Destination, check_name
+from rastercli.errors import RasterError
+from rastercli.output.animation import check_animation
+from rastercli.output.images import check_writable
+from rastercli.scene.load import load_scene
+from rastercli.scene.model import Scene
+from rastercli.scene.views import count_views, iter_views
+
+_SCENES_KEPT = 8  # the others are read again when needed, so memory does not follow their number
+
+
+class Shard(NamedTuple):
+    number: int = 1
+    of: int = 1
+
+
+@dataclass
+class Entry:
+    """One input. If it cannot be rendered it counts as one job, so one shard reports it."""
+
+    source: Path
+    scene: Scene | None = None
+    error: str | None = None
+    job_count: int = 1
+    views_per_job: int = 1
+    pixels: int = 0
+    chosen: range = range(0)  # the jobs that fall to this shard
+
+
+class Plan:
+    """Jobs are counted here but made only on demand: a batch may have millions."""
+
+    def __init__(
+        self,
+        inputs: Sequence[Path],
+        overrides: dict[str, Any],
+        destination: Destination,
+        recipe: Recipe,
+        shard: Shard,
+    ) -> None:
+        self.destination = destination
+        self.recipe = recipe
+        self._overrides = overrides
+        self.entries = [self._survey(path, n < _SCENES_KEPT) for n, path in enumerate(inputs)]
+        self.jobs_in_all_shards = total = sum(entry.job_count for entry in self.entries)
+        # A shard is one unbroken run of jobs, so that few shards have to load any one scene.
+        start, stop = (-(-total * n // shard.of) for n in (shard.number - 1, shard.number))
+        for entry in self.entries:
+            entry.chosen = range(entry.job_count)[max(start, 0) : max(stop, 0)]
+            start, stop = start - entry.job_count, stop - entry.job_count
+        self.job_count = sum(len(entry.chosen) for entry in self.entries)
+        self.view_count = sum(len(entry.chosen) * entry.views_per_job for entry in self.entries)
+
+    def scene(self, entry: Entry) -> Scene:
+        if entry.error:
+            raise RasterError(entry.error)
+        return entry.scene or load_scene(entry.source, overrides=self._overrides)
+
+    def all_jobs(self, entry: Entry, scene: Scene) -> Iterator[Job]:
+        if self.destination.animates:
+            yield Job(tuple(iter_views(scene)), self.destination.image_path(entry.source, None))
+        else:
+            for view in iter_views(scene):
+                yield Job((view,), self.destination.image_path(entry.source, view.name))
+
+    def chosen(self, listener: Listener) -> Iterator[tuple[Entry, Scene, Iterator[Job]]]:
+        """This shard's scenes and their jobs. The listener is told of those that cannot be read."""
+        for entry in (entry for entry in self.entries if entry.chosen):
+            try:
+                scene = self.scene(entry)
+            except RasterError as error:
+                listener.finished(entry.source, None, Outcome("failed", error=str(error)))
+                continue
+            jobs = islice(self.all_jobs(entry, scene), entry.chosen.start, entry.chosen.stop)
+            yield entry, scene, jobs
+
+    def _survey(self, source: Path, keep: bool) -> Entry:
+        try:
+            scene = load_scene(source, overrides=self._overrides)
+            views, size = count_views(scene), scene.image.size
+            for view in scene.views if isinstance(scene.views, tuple) else ():
+                if view.name is not None:
+                    check_name(view.name, "view", source)
+            image = self.destination.image_path(source, next(iter(iter_views(scene))).name)
+            check_writable(image, self.recipe.format, size)
+            if self.destination.animates:
+                check_animation(image, size, views)
+        except RasterError as error:
+            return Entry(source, error=str(error))
+        jobs = 1 if self.destination.animates else views
+        return Entry(source, scene if keep else None, None, jobs, views // jobs, size[0] * size[1])

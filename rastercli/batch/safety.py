@@ -1,0 +1,130 @@
+"""Checks of a whole plan, made before any work: no output may replace another, or an input."""
+
+import os
+import sys
+from array import array
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rastercli.batch.jobs import Job
+from rastercli.batch.named_files import files_of_scene, paths_in
+from rastercli.batch.plan import Entry, Plan
+from rastercli.errors import RasterError, short_path
+from rastercli.files import LoadLog, refuse_overwrite
+from rastercli.mesh.load import load_model
+
+_CASE_BLIND = sys.platform in ("darwin", "win32")
+_MODELS_THAT_NAME_IMAGES = (".obj", ".gltf", ".glb", ".ply")
+
+
+class _Output(NamedTuple):
+    entry: Entry
+    job: Job
+    path: Path
+    real: str  # with every link resolved
+
+
+def check_plan(plan: Plan) -> None:
+    """Covers every shard's outputs, as shards share a folder."""
+    if plan.destination.is_stream:
+        _check_stream(plan)
+        return
+    # Eight bytes an output, where a set of paths would take a hundred megabytes a million.
+    hashes, occupied = array("q"), set()
+    for output in _outputs(plan):
+        hashes.append(hash(_folded(output.real)))
+        if os.path.exists(output.real):
+            occupied.add(os.path.dirname(output.real))
+    ordered = np.frombuffer(hashes, np.int64)
+    ordered.sort()
+    if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
+        _refuse_collision(plan, set(repeated.tolist()))
+    if occupied:
+        inputs = {identity: path for path in _inputs(plan, occupied) if (identity := _inode(path))}
+        for output in _outputs(plan):
+            if (identity := _inode(output.path)) in inputs:
+                refuse_overwrite([output.path], [inputs[identity]])
+
+
+def _check_stream(plan: Plan) -> None:
+    if plan.jobs_in_all_shards > 1 or plan.recipe.debug or plan.recipe.data:
+        raise RasterError(
+            "standard output or a device takes one image, with no --debug or --data; give -o a file or a folder"
+        )
+
+
+def _outputs(plan: Plan) -> Iterator[_Output]:
+    real_folder: Callable[[str], str] = lru_cache(maxsize=64)(os.path.realpath)
+    for entry in plan.entries:
+        for job in () if entry.error else plan.all_jobs(entry, plan.scene(entry)):
+            for path in job.outputs(plan.recipe):
+                folder, name = os.path.split(path)
+                real = os.path.join(real_folder(folder), name)
+                yield _Output(
+                    entry, job, path, os.path.realpath(real) if os.path.islink(real) else real
+                )
+
+
+def _folded(path: str) -> str:
+    return path.casefold() if _CASE_BLIND else path
+
+
+def _inode(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _refuse_collision(plan: Plan, suspects: set[int]) -> None:
+    seen: dict[str, _Output] = {}
+    for output in _outputs(plan):
+        if hash(key := _folded(output.real)) not in suspects:
+            continue
+        if (first := seen.setdefault(key, output)) is not output:
+            raise RasterError(_collision(first, output), output.path)
+
+
+def _collision(first: _Output, second: _Output) -> str:
+    if first.job is second.job:
+        return "--debug and --data would both write this file; use another --data-format"
+    one, other = first.entry.source, second.entry.source
+    if first.entry is second.entry:
+        a, b = (output.job.views[0].name for output in (first, second))
+        return (
+            f"the views {a!r} and {b!r} of {short_path(one)} would write the same file; "
+            "give -o a folder, a .gif, or a pattern such as 'out/{scene}.{view}.png'"
+        )
+    if _folded(one.stem) != _folded(other.stem):
+        remedy = "give -o a folder, or a pattern with {scene}"
+    elif one.absolute().parent != other.absolute().parent:
+        remedy = "give -o a pattern such as 'out/{folder}/{scene}.png'"
+    else:
+        remedy = "rename one, or render them to different folders"
+    return f"{short_path(one)} and {short_path(other)} would write the same file; {remedy}"
+
+
+def _inputs(plan: Plan, occupied: set[str]) -> Iterator[Path]:
+    """What the scenes name, and what those models name that have old outputs among their files.
+
+    Each job also checks what its own scene has read. This protects one scene's textures from
+    another's images, without reading every model twice when the outputs have their own folder.
+    """
+    above_outputs = {str(up) for folder in map(Path, occupied) for up in (folder, *folder.parents)}
+    models = set()
+    for entry in plan.entries:
+        for file in [entry.source] if entry.error else files_of_scene(plan.scene(entry)):
+            yield file
+            near = os.path.dirname(os.path.realpath(file)) in above_outputs
+            if near and file.suffix.lower() in _MODELS_THAT_NAME_IMAGES:
+                models.add(file)
+    for file in models:
+        try:
+            yield from paths_in(load_model(file, LoadLog()))
+        except RasterError:
+            continue  # its own job will report it

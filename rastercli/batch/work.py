@@ -1,0 +1,84 @@
+"""Running the jobs of one scene: the same here and on a cluster's workers."""
+
+import threading
+from pathlib import Path
+
+from rastercli.assets import AssetCache
+from rastercli.batch.draw import Painter, StrictError
+from rastercli.batch.jobs import Job, Outcome, Session, Watch
+from rastercli.batch.resume import Record, Records
+from rastercli.errors import RasterError, located
+from rastercli.files import refuse_overwrite
+from rastercli.scene.model import Scene
+from rastercli.stage import Stage
+
+_OUT_OF_MEMORY = "out of memory; use a smaller image, fewer samples or smaller textures"
+
+
+class SceneWork:
+    """Loads the scene's assets when a job first needs them. Any thread may call `run`."""
+
+    def __init__(
+        self, scene: Scene, session: Session, cache: AssetCache | None, load_threads: int
+    ) -> None:
+        self._scene = scene
+        self._session = session
+        self._cache = cache
+        self._load_threads = load_threads
+        self._records = Records(scene, session) if session.keep_records else None
+        self._lock = threading.Lock()
+        self._stage: Stage | None = None
+        self._failure: str | None = None
+        self._inputs: dict[str, str] = {}
+        self._warnings = list(scene.origin.warnings)
+
+    def run(self, job: Job, threads: int, watch: Watch) -> Outcome:
+        """Bad input fails this job alone."""
+        try:
+            return self._run(job, threads, watch)
+        except RasterError as error:
+            of_view = error.warnings if isinstance(error, StrictError) else ()
+            return Outcome("failed", (), (*self._warnings, *of_view), str(error))
+        except MemoryError:
+            return Outcome("failed", error=located(_OUT_OF_MEMORY, self._scene.origin.path))
+
+    def _run(self, job: Job, threads: int, watch: Watch) -> Outcome:
+        if record := self._finished_before(job):
+            return Outcome("skipped", warnings=(*record.load_warnings, *record.view_warnings))
+        stage = self._load()
+        if self._session.recipe.strict and self._warnings:
+            raise StrictError(tuple(self._warnings), self._scene.origin.path)
+        refuse_overwrite(job.outputs(self._session.recipe), self._files_read(stage))
+        drawn = Painter(stage, job, self._session, threads).paint(watch)
+        view_warnings = list(dict.fromkeys(text for view in drawn for text in view.warnings))
+        if self._records:
+            self._records.save(job, self._inputs, self._warnings, view_warnings)
+        warnings = (*self._warnings, *view_warnings)
+        return Outcome("rendered", drawn, warnings, load_seconds=stage.load_seconds)
+
+    def _finished_before(self, job: Job) -> Record | None:
+        record = self._records.valid(job) if self._records and self._session.resume else None
+        if record and record.load_warnings:
+            # The warning may have been of a missing file that is there now. Only loading can tell.
+            self._load()
+            return record if record.inputs == self._inputs else None
+        return record
+
+    def _load(self) -> Stage:
+        with self._lock:
+            if self._stage is None and self._failure is None:
+                try:
+                    stage = Stage(self._scene, self._cache, self._load_threads)
+                except RasterError as error:
+                    self._failure = str(error)
+                else:
+                    self._warnings = list(dict.fromkeys([*self._warnings, *stage.log.warnings]))
+                    if self._records:
+                        self._inputs = self._records.fingerprint(self._files_read(stage))
+                    self._stage = stage
+        if self._stage is None:
+            raise RasterError(self._failure or "")
+        return self._stage
+
+    def _files_read(self, stage: Stage) -> list[Path]:
+        return [*self._scene.origin.files, *stage.log.files]

@@ -1,0 +1,139 @@
+"""raster render"""
+
+import re
+import sys
+import time
+from pathlib import Path
+
+import click
+
+from rastercli.cli import console, options
+from rastercli.errors import RasterError
+from rastercli.output.names import ARRAYS, DATA_SUFFIXES, PICTURES
+
+
+def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int]:
+    if text is None:
+        return 1, 1
+    match = re.fullmatch(r"\s*(\d{1,9})\s*/\s*(\d{1,9})\s*", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise click.BadParameter(f"{text!r} is not K/N with K from 1 to N, such as 2/8")
+    return int(match[1]), int(match[2])
+
+
+@click.command("render")
+@click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    help="A file, a folder, - for standard output, or a pattern with {scene}, {view} and "
+    "{folder}. The extension picks the format: png, jpg, webp, tiff, exr, gif. "
+    "The default is the current folder.",
+)
+@options.size_option
+@options.settings_option
+@options.names_option("--debug", PICTURES, "Also write these pictures, as OUT.NAME.png")
+@click.option("--no-legend", is_flag=True, help="Leave the legend off debug pictures.")
+@options.names_option("--data", (*ARRAYS, "camera"), "Also write these, as OUT.NAME.npy")
+@click.option(
+    "--data-format",
+    type=click.Choice(list(DATA_SUFFIXES)),
+    default="npy",
+    show_default=True,
+    help="How to store --data. png16 holds depth in thousandths of a unit.",
+)
+@click.option(
+    "--fps",
+    type=click.FloatRange(0.1, 50),
+    default=12,
+    show_default=True,
+    metavar="N",
+    help="Frames a second, when views become a GIF or WebP animation.",
+)
+@click.option("--resume", is_flag=True, help="Skip images that are there and up to date.")
+@click.option("--shard", metavar="K/N", callback=_parse_shard, help="Render part K of N, from 1.")
+@click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
+@options.threads_option
+@options.strict_option
+@options.json_option
+@options.quiet_option
+def command(
+    inputs: tuple[str, ...],
+    output: str | None,
+    size: str | None,
+    settings: tuple[str, ...],
+    debug: tuple[str, ...],
+    no_legend: bool,
+    data: tuple[str, ...],
+    data_format: str,
+    fps: float,
+    resume: bool,
+    shard: tuple[int, int],
+    scheduler: str | None,
+    threads: int | None,
+    strict: bool,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    """Render scene files, folders of them, or bare mesh files.
+
+    \b
+      raster render scene.yaml -o out.png --debug mip --data depth
+      raster render model.glb --set views.orbit.count=36 -o turntable.gif
+      raster render scenes/ -o 'out/{scene}/{view}.png' --resume
+    """
+    # Imported here so that --help needs no NumPy.
+    from rastercli import jit
+    from rastercli.batch.inputs import find_inputs
+    from rastercli.batch.jobs import Recipe, Session
+    from rastercli.batch.local import run_locally
+    from rastercli.batch.names import Destination
+    from rastercli.batch.plan import Plan, Shard
+    from rastercli.batch.safety import check_plan
+    from rastercli.cli.render_report import Report
+    from rastercli.output.data import check_storable
+    from rastercli.threads import default_threads
+
+    started = time.time()
+    if output == "-":
+        _check_standard_output(as_json=as_json, scheduler=scheduler)
+    if quiet:
+        jit.on_first_compile(None)
+    sources = find_inputs(map(Path, inputs))
+    destination = Destination(output, sources)
+    recipe = Recipe(
+        destination.format, settings, size, debug, not no_legend, data, data_format, fps, strict
+    )
+    check_storable(recipe.arrays, data_format)
+    plan = Plan(
+        sources, options.scene_overrides(settings, size), destination, recipe, Shard(*shard)
+    )
+    check_plan(plan)
+
+    # A lone image leaves nothing else in the user's folder, unless asked to.
+    names_many = output is not None and (destination.is_folder or bool(destination.fields))
+    is_batch = plan.jobs_in_all_shards > 1 or names_many
+    keep_records = (is_batch or resume) and not destination.is_stream
+    session = Session(recipe, destination.root, started, keep_records, resume, hash_pixels=as_json)
+    report = Report(plan, as_json=as_json, quiet=quiet)
+    try:
+        if scheduler is None:
+            run_locally(plan, session, threads or default_threads(), report)
+        else:
+            from rastercli.batch.cluster import run_on_cluster
+
+            run_on_cluster(scheduler, plan, session, threads or 1, report)
+    finally:
+        report.close()
+    report.print_json()
+    if report.failed:
+        sys.exit(console.BAD_INPUT)
+
+
+def _check_standard_output(*, as_json: bool, scheduler: str | None) -> None:
+    if as_json or scheduler:
+        other = "--json" if as_json else "--scheduler"
+        raise RasterError(f"-o - cannot be used with {other}; give -o a file")
+    if sys.stdout.isatty():
+        raise RasterError("-o - would print a PNG on the terminal; pipe it, or give -o a file")
