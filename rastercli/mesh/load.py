@@ -6,15 +6,28 @@ from pathlib import Path
 from rastercli.errors import RasterError, Where, short_path
 from rastercli.files import LoadLog
 from rastercli.mesh.mesh import Model
+from rastercli.mesh.source import Source
 
-# Each module has read_model(data, path, log), and is imported only for a file that needs it.
-_READERS = {".obj": "obj", ".gltf": "gltf", ".glb": "gltf", ".ply": "ply", ".stl": "stl"}
+# Each module has read_model(source), and is imported only for a file that needs it.
+_READERS = {
+    ".obj": "obj.model",
+    ".gltf": "gltf.model",
+    ".glb": "gltf.model",
+    ".ply": "ply.model",
+    ".stl": "stl",
+}
+_START_BYTES = 256
 
 MESH_SUFFIXES = tuple(_READERS)
 
 
-def load_model(path: Path, log: LoadLog, named_at: Where = None) -> Model:
-    """Read an OBJ, glTF, GLB, PLY or STL file. `named_at` is the line that asked for it."""
+def load_model(
+    path: Path, log: LoadLog, named_at: Where = None, *, with_materials: bool = True
+) -> Model:
+    """Read an OBJ, glTF, GLB, PLY or STL file. `named_at` is the line that asked for it.
+
+    Without materials, for a scene that replaces them, nothing warns of a missing MTL or texture.
+    """
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
         raise RasterError(
@@ -25,5 +38,9 @@ def load_model(path: Path, log: LoadLog, named_at: Where = None) -> Model:
     data = log.read(path, named_at)
     if not data or data.isspace():
         raise RasterError("the file is empty; export the model again", path)
-    model: Model = import_module(f"rastercli.mesh.{reader}").read_model(data, path, log)
+    if data[:_START_BYTES].lstrip().lower().startswith((b"<!doctype html", b"<html")):
+        raise RasterError("this is a web page, not a model; download the raw file", path)
+    source = Source(data, path, log, with_materials)
+    del data  # so that a reader can let the bytes go
+    model: Model = import_module(f"rastercli.mesh.{reader}").read_model(source)
     return model

@@ -1,0 +1,85 @@
+"""Finding the files that a model names, when it was saved on another machine."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from urllib.parse import unquote
+
+from rastercli.errors import Where, short_path
+from rastercli.files import LoadLog
+
+_USUAL_FOLDERS = ("textures", "texture", "tex", "maps", "images", "img", "materials")
+_MAYA_FOLDER = "sourceimages"
+_MOST_FOLDERS_KEPT = 8  # of a foreign path, when its tail is looked for here
+_ROOTED = re.compile(r"/|[A-Za-z]:/")
+
+
+class FileFinder:
+    """Looks where a name points, then in any letter case, then in the usual places nearby."""
+
+    def __init__(self, model: Path, log: LoadLog) -> None:
+        self._model = model
+        self._log = log
+        self._listings: dict[Path, dict[str, str]] = {}
+
+    def find(self, names: Sequence[str], folder: Path, where: Where) -> Path | None:
+        """The file for one of a name's possible readings, which are relative to `folder`."""
+        spellings = [spelling for name in names for spelling in _spellings(name)]
+        folders = list(dict.fromkeys([folder, self._model.parent]))
+        # Opening //host/share would reach out to the network on Windows.
+        local = [name for name in spellings if not name.startswith("//")]
+        for path in (base / name for base in folders for name in local):
+            if os.path.isfile(path):
+                return path
+        for path in self._guesses(spellings, folders):
+            if os.path.isfile(path):
+                self._log.warn(
+                    f"'{names[0]}' is not there, so {short_path(path)} is used; correct the name",
+                    where,
+                )
+                return path
+        return None
+
+    def _guesses(self, names: list[str], folders: list[Path]) -> Iterator[Path]:
+        nearby = [
+            (name,) for name in (*_USUAL_FOLDERS, self._model.stem, f"{self._model.stem}.fbm")
+        ]
+        beside = [("..", name) for name in (*_USUAL_FOLDERS, _MAYA_FOLDER)]
+        for name in names:
+            parts = [part for part in name.split("/") if part not in ("", ".")]
+            tails = [parts[-count:] for count in range(min(len(parts), _MOST_FOLDERS_KEPT), 0, -1)]
+            routes = [] if _ROOTED.match(name) else [parts]
+            routes += [[*start, *tail] for start in ((), *nearby, *beside) for tail in tails]
+            for folder in folders:
+                yield from filter(None, (self._walk(folder, route) for route in routes))
+
+    def _walk(self, folder: Path, route: list[str]) -> Path | None:
+        for part in route:
+            listing = self._listing(folder)
+            entry = part if part == ".." else listing.get(part) or listing.get(_folded(part))
+            if entry is None:
+                return None
+            folder = folder / entry
+        return folder
+
+    def _listing(self, folder: Path) -> dict[str, str]:
+        """A folder's entries, under their own names and under their folded ones."""
+        if folder not in self._listings:
+            try:
+                names = sorted(os.listdir(folder))
+            except (OSError, ValueError):
+                names = []
+            self._listings[folder] = {_folded(n): n for n in names} | {n: n for n in names}
+        return self._listings[folder]
+
+
+def _spellings(name: str) -> list[str]:
+    path = name.strip().strip("\"'").replace("\\", "/")
+    return list(dict.fromkeys([path, unquote(path.removeprefix("file://"))]))
+
+
+def _folded(name: str) -> str:
+    """Also evens out macOS's way of storing accents."""
+    return unicodedata.normalize("NFKC", name).casefold()
