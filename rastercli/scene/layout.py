@@ -1,6 +1,6 @@
 """From a scene's tree of objects to a flat list of placed models."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -49,21 +49,22 @@ class Layout:
     props: tuple[Prop, ...]
     prop_indices: NDArray[np.int32]  # N
     world_from_model: NDArray[np.float64]  # N x 4 x 4
-    objects: tuple[SceneObject, ...] = field(default=(), repr=False)
+    branches: Sequence["_Branch"] = field(default=(), repr=False)
 
     def names(self) -> list[str]:
         """Each copy's name, with its number in every list of instances above it: wheel[3][0]."""
-        return list(_names(self.objects, ""))
+        return list(_names(self.branches, ""))
 
 
-def _names(objects: tuple[SceneObject, ...], suffix: str) -> Iterator[str]:
-    for entry in objects:
+def _names(branches: Sequence["_Branch"], suffix: str) -> Iterator[str]:
+    for branch in branches:
+        entry = branch.entry
         name = entry.name or (entry.mesh.stem if isinstance(entry.mesh, Path) else entry.shape)
         for index in range(_copies(entry)):
             numbered = suffix if entry.instances is None else f"{suffix}[{index}]"
             if _has_geometry(entry):
                 yield (name or "mesh") + numbered
-            yield from _names(entry.children, numbered)
+            yield from _names(branch.children, numbered)
 
 
 def _copies(entry: SceneObject) -> int:
@@ -80,23 +81,22 @@ def lay_out(scene: Scene, load_model: LoadModel, log: LoadLog) -> Layout:
     _check_limits(branches, scene)
     count = sum(branch.copies for branch in branches)
     layout = Layout(
-        tuple(planner.props), np.empty(count, np.int32), np.empty((count, 4, 4)), scene.objects
+        tuple(planner.props), np.empty(count, np.int32), np.empty((count, 4, 4)), branches
     )
     with np.errstate(over="ignore", invalid="ignore"):
         _place(branches, None, np.zeros(1, np.int64), layout)
-    if (
-        count
-        and not -LARGEST
-        <= layout.world_from_model.min()
-        <= layout.world_from_model.max()
-        <= LARGEST
-    ):
-        sound = (np.abs(layout.world_from_model) <= LARGEST).all(axis=(1, 2))
+    _check_range(layout)
+    return layout
+
+
+def _check_range(layout: Layout) -> None:
+    matrices = layout.world_from_model
+    if not -LARGEST <= matrices.min(initial=0.0) <= matrices.max(initial=0.0) <= LARGEST:
+        sound = (np.abs(matrices) <= LARGEST).all(axis=(1, 2))
         raise RasterError(
             f"this object's transforms multiply to more than {LARGEST:g}; use smaller numbers",
             layout.props[layout.prop_indices[np.argmin(sound)]].where,
         )
-    return layout
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,11 +130,12 @@ class _Planner:
         if objects and key not in self.planned:
             parts = np.array([(entry.scale, entry.rotate, entry.translate) for entry in objects])
             matrices = transform_matrix(*np.moveaxis(parts, 1, 0))
-            self.planned[key] = [
+            branches = [
                 self._plan(entry, np.array(entry.matrix) if entry.matrix else matrix, inherited)
                 for entry, matrix in zip(objects, matrices, strict=True)
                 if _copies(entry)
             ]
+            self.planned[key] = [branch for branch in branches if branch.copies]
         return self.planned.get(key, [])
 
     def _plan(self, entry: SceneObject, own: Array, inherited: SceneMaterial | None) -> _Branch:
@@ -194,8 +195,6 @@ def _place(
 ) -> None:
     """Fill in these siblings under each copy of their parent. `starts` has the first free rows."""
     for branch in branches:
-        if not branch.copies:
-            continue
         entry, firsts = branch.entry, starts
         matrices = branch.own_transform[None]
         if entry.instances is not None:

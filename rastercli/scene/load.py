@@ -13,7 +13,7 @@ from rastercli import limits
 from rastercli.errors import Location, RasterError, short_path
 from rastercli.mesh.load import MESH_SUFFIXES
 from rastercli.scene import merging
-from rastercli.scene.keys.top import READ_FIRST, SCENE
+from rastercli.scene.keys.top import SCENE
 from rastercli.scene.model import Scene
 from rastercli.scene.origin import Origin
 from rastercli.scene.reading import MOST_PROBLEMS, At, Reading, Reported, TooManyProblems, describe
@@ -101,10 +101,19 @@ def _load(source: Source, overrides: Mapping[str, Any], reading: Reading) -> Sce
                 document = merging.Override(key, value).apply(document)
         except RasterError as error:
             reading.report(error)
-    in_order = merging.merge({key: None for key in READ_FIRST}, document)
-    scene = SCENE.read(in_order, at)
+    _look_ahead(document, reading)
+    scene = SCENE.read(document, at)
     origin = Origin(path, tuple(reading.log.files), tuple(reading.log.warnings), document)
     return structs.replace(scene, origin=origin)
+
+
+def _look_ahead(document: Mapping[str, Any], reading: Reading) -> None:
+    """Views need the camera and objects the materials, yet problems come in the file's order."""
+    needed = merging.copy_table(document, without=document.keys() - {"camera", "materials"})
+    with contextlib.suppress(TooManyProblems):
+        values, _ = SCENE.read_keys(needed, At(Reading()))
+        reading.camera = values.get("camera", reading.camera)
+        reading.materials = values.get("materials", reading.materials)
 
 
 def _bare_mesh(path: Path) -> Table:

@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
@@ -34,6 +35,11 @@ def any_case(words: Any) -> Schema:
 
 def pattern(expression: str) -> Schema:
     return {"type": "string", "pattern": f"^({expression})$"}
+
+
+def accent_forms(text: str) -> tuple[str, ...]:
+    """The text, and the two ways to encode its accents: macOS uses the one that others do not."""
+    return text, unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text)
 
 
 def is_number(value: Any) -> bool:
@@ -149,7 +155,8 @@ class Text(Rule):
     def read(self, value: Any, at: At) -> str:
         if isinstance(value, str):
             return str(value)
-        if isinstance(value, bool) or (is_number(value) and not abs(value) > LARGEST):
+        too_long = isinstance(value, int) and abs(value) > LARGEST
+        if isinstance(value, NUMBER_TYPES) and not too_long:
             return getattr(value, "spelling", str(value).lower())
         raise at.mismatch("a name", value, "put it in quotes")
 
@@ -167,12 +174,12 @@ class File(Rule):
             raise at.mismatch("the path of a file", value, "raster never downloads; save a copy")
         if "\0" in text:
             raise at.mismatch("the path of a file", value, "remove the NUL character")
-        spellings = text, text.replace("\\", "/"), os.path.expanduser(text)
-        for spelling in spellings:
+        slashed = text.replace("\\", "/")
+        for spelling in (text, *accent_forms(slashed), os.path.expanduser(slashed)):
             if os.path.isfile(path := at.folder / spelling):
                 # The folder's real name, so that one file has one path however it was reached.
                 return Path(os.path.realpath(path.parent), path.name)
-        path = at.folder / spellings[1]
+        path = at.folder / slashed
         at.reading.report(at.error(_why_missing(text, path)), missing_file=True)
         raise Reported
 

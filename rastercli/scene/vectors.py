@@ -18,17 +18,15 @@ _AFFINE_TOLERANCE = 1e-5  # a matrix inverted in float32 is this far off
 
 
 def mixes_commas(value: Any) -> bool:
-    """Whether a list was typed as `[0,5, 1]`: a bare comma between digits, a space after others."""
-    tight = []
-    for (index, left), (_, right) in pairwise(enumerate(value)):
+    """Whether a list was typed as `[0,5, 1]`: one comma bare between digits, another spaced."""
+    bare = spaced = False
+    for index, (left, right) in enumerate(pairwise(value)):
         first, second = place_of(value, index), place_of(value, index + 1)
-        if not (first and second and first.column and second.column and type(left) is int):
-            return False
-        digits = len(str(left))
-        tight.append(
-            type(right) is int and right >= 0 and second.column - first.column <= digits + 1
-        )
-    return any(tight) and not all(tight)
+        if first and second and first.column and second.column:
+            tight = second.column - first.column == len(f"{left},")
+            bare |= tight and type(left) is type(right) is int
+            spaced |= second.column - first.column == len(f"{left}, ") and type(left) is int
+    return bare and spaced
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,12 @@ _ODD_INDENT = re.compile("^[ -]*([\xa0\u2000-\u200b\u202f\u3000])", re.MULTILINE
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
 _COMMENT_OR_QUOTED = re.compile(r"""#[^\n]*|"[^"\n]*"|'[^'\n]*'""")
 _BARE_COLOR = re.compile(r"[:\[,] *#[0-9a-fA-F]{3,8}\b")
+_SLIPS = {
+    r"^\s*```": "this is a Markdown code fence; remove it and the closing one",
+    r"^\s*(//|/\*)": "a comment starts with #, not with // or /*",
+    r"^(<{7}|={7}|>{7})": "this is the mark of a merge conflict; resolve it",
+    ":\xa0": "a non-breaking space follows the colon; type an ordinary space",
+}
 _LINES_BLAMED = 50  # how far back an unclosed bracket's cause is looked for
 
 
@@ -76,6 +82,8 @@ def _surely_too_many_values(text: str) -> bool:
 
 
 def syntax_error(error: yaml.MarkedYAMLError, text: str, file: Path | str) -> RasterError:
+    if "nesting depth" in (error.problem or ""):  # newer libyaml stops of itself
+        return too_deep(_location(file, error.problem_mark.line if error.problem_mark else 0))
     lines = text.rstrip("\n").split("\n")
     mark = error.problem_mark or error.context_mark
     line = min(mark.line if mark else 0, len(lines) - 1)
@@ -89,6 +97,10 @@ def _cause(problem: str, context: str, lines: list[str], start: int, line: int) 
     in_brackets = "flow" in context
     if not in_brackets and re.match(r"[ -]*\t", lines[line]):
         return "this line is indented with a tab, which YAML forbids; use spaces", line
+    for suspect in range(max(start, line - _LINES_BLAMED), line + 1):
+        for slip, cause in _SLIPS.items():
+            if re.search(slip, lines[suspect]):
+                return cause, suspect
     if in_brackets:
         for suspect in range(max(start - (start == line), line - _LINES_BLAMED, 0), line + 1):
             if _BARE_COLOR.search(lines[suspect]):
@@ -101,7 +113,8 @@ def _cause(problem: str, context: str, lines: list[str], start: int, line: int) 
         return "a value is missing, or the file is cut short; check commas and brackets", line
     if in_brackets:
         opening, closing = "[]" if "sequence" in context else "{}"
-        return f"a ',' or '{closing}' is missing after the '{opening}' on this line; add it", start
+        by = f", by line {line + 1}" if line > start else ""
+        return f"a ',' or '{closing}' is missing after this '{opening}'{by}; add it", start
     if "expected ':'" in problem:
         return "this line has no ': '; write KEY: VALUE, with a space after the colon", start
     if "mapping values are not allowed" in problem:

@@ -11,7 +11,16 @@ from rastercli.scene import model
 from rastercli.scene.colors import COLOR
 from rastercli.scene.containers import Field, ListOf, MappingOr, Record, optional
 from rastercli.scene.reading import At, Definitions, Reported, Rule, Schema, describe
-from rastercli.scene.scalars import ANY, NOT_NEGATIVE, SHARE, File, Keyword, OneOfNumbers, Text
+from rastercli.scene.scalars import (
+    ANY,
+    NOT_NEGATIVE,
+    SHARE,
+    File,
+    Keyword,
+    OneOfNumbers,
+    Text,
+    accent_forms,
+)
 from rastercli.scene.vectors import Fixed
 from rastercli.texture.maps import Channel, Colorspace, Filter, Wrap
 
@@ -140,8 +149,9 @@ class _NamedMaterials(Rule):
 class _MaterialName(Text):
     def read(self, value: Any, at: At) -> Any:
         name, known = super().read(value, at), at.reading.materials
-        if name in known:
-            return known[name]
+        for form in accent_forms(name):
+            if form in known:
+                return known[form]
         remedy = nearest(name, known) if known else "define it under 'materials', or give a mapping"
         raise at.error(f"no material is named {describe(name)}; {remedy}")
 

@@ -44,20 +44,6 @@ class _PixelCount(Rule):
         return {"anyOf": [COUNT.schema(definitions), pattern(_PERCENTAGE)]}
 
 
-class _Remembered(Rule):
-    """A top-level value that later ones build on, kept in the Reading under the same name."""
-
-    def __init__(self, rule: Rule) -> None:
-        self.rule = rule
-
-    def read(self, value: Any, at: At) -> Any:
-        setattr(at.reading, str(at.key), result := self.rule.read(value, at))
-        return result
-
-    def schema(self, definitions: Definitions) -> Schema:
-        return self.rule.schema(definitions)
-
-
 _IMAGE = Record(
     "image",
     model.Image,
@@ -124,7 +110,7 @@ SCENE = Record(
     model.Scene,
     {
         "objects": Field(ListOf(OBJECT), "What is drawn."),
-        "camera": optional(_Remembered(CAMERA), "What is left out is chosen to show everything."),
+        "camera": optional(CAMERA, "What is left out is chosen to show everything."),
         "image": optional(_IMAGE, "The picture's size, background and sampling."),
         "version": Field(OneOfNumbers(1), "The version of the scene format."),
         "extends": optional(File(), "A scene to start from. Mappings merge; lists replace."),
@@ -136,7 +122,7 @@ SCENE = Record(
         "environment": optional(
             ENVIRONMENT, "Surroundings that light the scene and reflect in it."
         ),
-        "materials": optional(_Remembered(MATERIALS), "Materials by name, for objects to use."),
+        "materials": optional(MATERIALS, "Materials by name, for objects to use."),
         "test": optional(_TEST, "Read by raster test."),
     },
     build=_scene,
@@ -148,5 +134,3 @@ SCENE = Record(
     },
     extra_schema={"anyOf": [{"required": ["objects"]}, {"required": ["extends"]}]},
 )
-# Views build on the camera, and objects on the materials.
-READ_FIRST = ("camera", "materials")
