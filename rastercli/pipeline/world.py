@@ -1,0 +1,85 @@
+"""Everything that can be drawn, as tables, and the programs that shade it."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from rastercli.jit import Buffer, Int32, Struct, kernel
+from rastercli.pipeline.geometry import Geometry
+
+OPAQUE, CUTOUT, BLENDED, INVISIBLE = range(4)
+
+
+class Step(Struct):
+    """An entry and its settings. A list of steps is a program.
+
+    Programs are put together in Python, so a feature that a scene does not use is neither run nor
+    compiled. A step that needs no settings may leave out its second parameter.
+    """
+
+    run: Callable[[Struct, Struct], None]
+    settings: Struct | None
+
+
+def step(run: Any, settings: Struct | None = None) -> Step:
+    wanted = [parameter.detail for parameter in run.parameters[1:]]
+    if wanted != ([] if settings is None else [type(settings)]):
+        raise TypeError(f"{run.name} takes the settings {wanted}")
+    return Step(run=run, settings=settings)
+
+
+@kernel
+def run_steps(steps: Buffer[Step], state: Struct) -> None:
+    for index in range(len(steps)):
+        steps[index].run(state, steps[index].settings)
+
+
+class Program(Struct):
+    per_primitive: Buffer[Step]  # run only when the lanes' primitives change
+    per_fragment: Buffer[Step]
+
+
+class Shader(Struct):
+    """A material, on a mesh with certain attributes."""
+
+    kind: int  # OPAQUE, CUTOUT, BLENDED or INVISIBLE
+    culls_back: bool
+    culls_front: bool
+    alpha_cutoff: float
+    alpha: Program | None  # of a cut-out: what the rasterizer runs to find the holes
+    surface: Program | None
+
+
+class Instance(Struct):
+    """One mesh, at one place."""
+
+    world_from_mesh: Annotated[Buffer[float], 12]  # three rows of four
+    world_from_mesh_normal: Annotated[Buffer[float], 9]
+    mirrored: bool
+    geometry: Int32
+    first_shader: Int32  # the shader of the geometry's material slot 0
+    uses_slots: bool  # false where one material covers the whole mesh
+    object_id: Int32
+    first_in_object: Int32  # the number, within its object, of its first primitive
+    thickness: float  # of its lines or points, in pixels
+
+
+class World(Struct):
+    """Primitives are numbered through the whole scene in order; that number is their id."""
+
+    geometries: Buffer[Geometry]
+    instances: Buffer[Instance]
+    first_ids: Buffer[int]  # of each instance, and then the number of primitives
+    shaders: Buffer[Shader]
+
+
+@kernel
+def find_interval(starts: Buffer[int], value: int) -> int:
+    """The last index whose start is at most `value`."""
+    low, high = 0, len(starts) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if starts[middle] <= value:
+            low = middle
+        else:
+            high = middle
+    return low

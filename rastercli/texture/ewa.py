@@ -1,0 +1,105 @@
+"""The elliptical weighted average: Greene and Heckbert (1986), after Heckbert's thesis (1989).
+
+Every texel under the pixel's Gaussian is read, on the finer of the two levels round d. There the
+short axis spans one to two texels and the long one at most `max_anisotropy` times as many, which
+bounds the cost at the horizon.
+"""
+
+from typing import NamedTuple
+
+from rastercli.jit import (
+    Floats,
+    Ints,
+    Vec3,
+    any_of,
+    entry,
+    floor,
+    kernel,
+    maximum,
+    minimum,
+    select,
+    sqrt,
+)
+from rastercli.lanemath import TINY, clamp, exp2, log2
+from rastercli.portable import LN2
+from rastercli.texture.footprint import Ellipse, choose_level, footprint_ellipse, shortest_axis
+from rastercli.texture.sampler import (
+    CLAMP,
+    Lookup,
+    MipLevel,
+    Sampler,
+    Tap,
+    mip_level,
+    nearest_tap,
+    unit,
+    wrap,
+)
+
+_PIXEL_SIGMA = 0.5
+_RECONSTRUCTION_VARIANCE = 0.17  # texels squared; keeps a magnified texture smooth
+_CUTOFF_SIGMAS = 2.5
+_WEIGHT_AT_CUTOFF = 0.0439369  # exp(-2.5^2 / 2), taken off so that weights fall to zero
+
+
+class _Gaussian(NamedTuple):
+    """In texels of the level being read, as a Gaussian down the rows times one along each row."""
+
+    sigma_t: Floats
+    sigma_s: Floats  # within one row
+    shear: Floats  # how far a row's centre moves in s for a step in t
+
+
+@kernel
+def _gaussian(sampler: Sampler, level: MipLevel, ellipse: Ellipse, minor: Floats) -> _Gaussian:
+    s_scale = Floats(level.width) * (1.0 / sampler.plane.width)
+    t_scale = Floats(level.height) * (1.0 / sampler.plane.height)
+    # A bias, a forced level or the chain's end can leave the ellipse too large for its level.
+    widest = 2.0 * Floats(1 << level.number)
+    minor, major = minimum(minor, widest), minimum(ellipse.major, widest * sampler.max_anisotropy)
+    long_s, long_t = ellipse.along_s * major * s_scale, ellipse.along_t * major * t_scale
+    short_s, short_t = -ellipse.along_t * minor * s_scale, ellipse.along_s * minor * t_scale
+    variance = _PIXEL_SIGMA * _PIXEL_SIGMA
+    ss = (long_s * long_s + short_s * short_s) * variance + _RECONSTRUCTION_VARIANCE
+    tt = (long_t * long_t + short_t * short_t) * variance + _RECONSTRUCTION_VARIANCE
+    st = (long_s * long_t + short_s * short_t) * variance
+    shear = st / tt
+    return _Gaussian(sqrt(tt), sqrt(maximum(ss - st * shear, _RECONSTRUCTION_VARIANCE)), shear)
+
+
+@kernel
+def _centre(coordinate: Floats, size: Ints, mode: int) -> Floats:
+    """In texels, moved by whole periods to where float32 has digits to spare."""
+    if mode != CLAMP:
+        coordinate -= 2.0 * floor(coordinate * 0.5)
+    return clamp(coordinate * Floats(size) - 0.5, -65536.0, 65536.0)
+
+
+@entry
+def sample_ewa(sampler: Sampler, lookup: Lookup) -> None:
+    ellipse = footprint_ellipse(sampler.plane, lookup)
+    minor = shortest_axis(sampler, ellipse)
+    lookup.level = choose_level(sampler, log2(minor))
+    level = mip_level(sampler.plane, Ints(lookup.level))
+    gaussian = _gaussian(sampler, level, ellipse, minor)
+    s, t = (
+        _centre(lookup.u, level.width, sampler.wrap_u),
+        _centre(lookup.v, level.height, sampler.wrap_v),
+    )
+    texel_u, texel_v = 1.0 / Floats(level.width), 1.0 / Floats(level.height)
+    total, total_weight = Vec3(0.0, 0.0, 0.0), Floats(0.0)
+    row = -floor(_CUTOFF_SIGMAS * gaussian.sigma_t - t)
+    while any_of(row - t < _CUTOFF_SIGMAS * gaussian.sigma_t):
+        down = (row - t) / gaussian.sigma_t
+        reach = gaussian.sigma_s * sqrt(maximum(_CUTOFF_SIGMAS * _CUTOFF_SIGMAS - down * down, 0.0))
+        middle, v = s + gaussian.shear * (row - t), wrap((row + 0.5) * texel_v, sampler.wrap_v)
+        column = -floor(reach - middle)
+        while any_of(column - middle < reach):
+            across = (column - middle) / gaussian.sigma_s
+            weight = exp2((across * across + down * down) * (-0.5 / LN2)) - _WEIGHT_AT_CUTOFF
+            weight = select(column - middle < reach, maximum(weight, 0.0), 0.0)
+            tap = Tap(wrap((column + 0.5) * texel_u, sampler.wrap_u), v, weight)
+            total += nearest_tap(sampler, lookup, level, tap)
+            total_weight += weight
+            column += 1.0
+        row += 1.0
+    lookup.value = total * unit(sampler.plane) / maximum(total_weight, TINY)

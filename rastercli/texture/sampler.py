@@ -1,0 +1,178 @@
+"""What every filter shares: the sampler's settings, one lookup, and reading texels."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rastercli.jit import (
+    Buffer,
+    Floats,
+    Ints,
+    Struct,
+    Vec3,
+    floor,
+    from_float_bits,
+    gather_pairs,
+    kernel,
+    maximum,
+    minimum,
+    permute,
+    select,
+)
+from rastercli.lanemath import clamp
+from rastercli.texture.plane import (
+    BLUE_MASK,
+    BLUE_ONE,
+    BLUE_SHIFT,
+    COLOR,
+    GREEN_SHIFT,
+    RED_GREEN_MASK,
+    RED_GREEN_ONE,
+    SCALAR,
+    Plane,
+)
+
+REPEAT, CLAMP, MIRROR = range(3)
+WRAP_MODES = {"repeat": REPEAT, "clamp": CLAMP, "mirror": MIRROR}
+
+
+class TexelRead(Struct):
+    level: int
+    column: int  # of the padded level: `width` stands for column 0
+    row: int  # from the bottom, likewise
+    weight: float
+
+
+class TexelLog(Struct):
+    """The texels that lane 0 reads, for `raster explain`."""
+
+    reads: Buffer[TexelRead]
+    count: int
+
+
+class Lookup(Struct):
+    """Sixteen questions to a texture, and the answers."""
+
+    u: Floats
+    v: Floats
+    du_dx: Floats  # for a step of one pixel to the right
+    dv_dx: Floats
+    du_dy: Floats  # and down
+    dv_dy: Floats
+    value: Vec3  # a plane of scalars answers in all three
+    level: Floats
+    log: TexelLog | None
+
+
+class Sampler(Struct):
+    plane: Plane
+    filter: "Callable[[Sampler, Lookup], None]"
+    wrap_u: int
+    wrap_v: int
+    bias: float
+    # Levels are clamped to this range: the whole chain, or one forced level.
+    lowest_level: float
+    highest_level: float
+    blends_levels: bool
+    max_anisotropy: float
+
+
+class MipLevel(NamedTuple):
+    number: Ints
+    start: Ints
+    width: Ints
+    height: Ints
+
+
+@kernel
+def mip_level(plane: Plane, number: Ints) -> MipLevel:
+    width, height = maximum(plane.width >> number, 1), maximum(plane.height >> number, 1)
+    return MipLevel(number, permute(plane.level_starts, number), width, height)
+
+
+@kernel
+def wrap(coordinate: Floats, mode: int) -> Floats:
+    """Into 0..1, but for CLAMP, which is left to the clamp on texel numbers."""
+    if mode == REPEAT:
+        return coordinate - floor(coordinate)
+    if mode == MIRROR:
+        return 1.0 - abs(coordinate - 2.0 * floor(coordinate * 0.5) - 1.0)
+    return coordinate
+
+
+@kernel
+def decode(plane: Plane, words: Ints) -> Vec3:
+    """Texels in linear light, in units of `unit(plane)`: scaling once, after filtering, is less."""
+    if plane.encoding == SCALAR:
+        value = from_float_bits(words)
+        return Vec3(value, value, value)
+    red, green = words & RED_GREEN_MASK, (words >> GREEN_SHIFT) & RED_GREEN_MASK
+    codes = Vec3(Floats(red), Floats(green), Floats((words >> BLUE_SHIFT) & BLUE_MASK))
+    return codes * codes if plane.encoding == COLOR else codes
+
+
+@kernel
+def unit(plane: Plane) -> Vec3:
+    if plane.encoding == SCALAR:
+        return Vec3(1.0, 1.0, 1.0)
+    step = Vec3(1 / RED_GREEN_ONE, 1 / RED_GREEN_ONE, 1 / BLUE_ONE)
+    return step * step * plane.scale if plane.encoding == COLOR else step
+
+
+@kernel
+def _log_read(lookup: Lookup, level: MipLevel, column: Ints, row: Ints, weight: Floats) -> None:
+    log = lookup.log
+    if log is not None and weight[0] > 0.0 and log.count < len(log.reads):
+        read = log.reads[log.count]
+        read.level, read.column, read.row = level.number[0], column[0], row[0]
+        read.weight = weight[0]
+        log.count += 1
+
+
+class Tap(NamedTuple):
+    u: Floats  # wrapped
+    v: Floats
+    weight: Floats
+
+
+@kernel
+def nearest_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) -> Vec3:
+    column = Ints(clamp(tap.u * Floats(level.width), 0.0, Floats(level.width - 1)))
+    row = Ints(clamp(tap.v * Floats(level.height), 0.0, Floats(level.height - 1)))
+    _log_read(lookup, level, column, row, tap.weight)
+    words = sampler.plane.words[level.start + row * (level.width + 1) + column]
+    return decode(sampler.plane, words) * tap.weight
+
+
+@kernel
+def _straddle(coordinate: Floats, size: Ints, mode: int) -> tuple[Ints, Floats]:
+    """The first of the two texels whose centres lie either side, and the second one's share."""
+    overhang = 0.5 if mode == REPEAT else 0.0  # only a repeating texture blends across its edge
+    texel = clamp(coordinate * Floats(size) - 0.5, -overhang, Floats(size) - (1.0 - overhang))
+    first = floor(texel)
+    return select(first < 0.0, size - 1, Ints(first)), texel - first
+
+
+@kernel
+def bilinear_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) -> Vec3:
+    plane = sampler.plane
+    column, right = _straddle(tap.u, level.width, sampler.wrap_u)
+    row, up = _straddle(tap.v, level.height, sampler.wrap_v)
+    stride = level.width + 1
+    first = level.start + row * stride + column
+    lower_left, lower_right = gather_pairs(plane.words, first)
+    upper_left, upper_right = gather_pairs(plane.words, first + stride)
+    upper, left = tap.weight * up, 1.0 - right
+    lower = tap.weight - upper
+    if lookup.log is not None:
+        _log_read(lookup, level, column, row, lower * left)
+        _log_read(lookup, level, column + 1, row, lower * right)
+        _log_read(lookup, level, column, row + 1, upper * left)
+        _log_read(lookup, level, column + 1, row + 1, upper * right)
+    return (
+        decode(plane, lower_left) * (lower * left) + decode(plane, lower_right) * (lower * right)
+    ) + (decode(plane, upper_left) * (upper * left) + decode(plane, upper_right) * (upper * right))
+
+
+@kernel
+def next_level(plane: Plane, level: MipLevel) -> MipLevel:
+    return mip_level(plane, minimum(level.number + 1, plane.last_level))

@@ -1,0 +1,122 @@
+"""The filters. Each answers a lookup with a value and the level that it chose."""
+
+from typing import Any
+
+from rastercli.jit import Floats, Ints, Vec3, any_of, entry, floor, kernel, maximum, select
+from rastercli.lanemath import clamp, log2
+from rastercli.texture.ewa import sample_ewa
+from rastercli.texture.footprint import (
+    choose_level,
+    footprint_ellipse,
+    log2_longer_step,
+    shortest_axis,
+)
+from rastercli.texture.maps import Filter, Wrap
+from rastercli.texture.plane import Plane
+from rastercli.texture.sampler import (
+    WRAP_MODES,
+    Lookup,
+    Sampler,
+    Tap,
+    bilinear_tap,
+    mip_level,
+    nearest_tap,
+    next_level,
+    unit,
+    wrap,
+)
+
+_ROUND_ENOUGH = 0.05  # a footprint this little longer than N taps gets no further tap
+
+
+@kernel
+def _wrapped_tap(sampler: Sampler, u: Floats, v: Floats, weight: Floats) -> Tap:
+    return Tap(wrap(u, sampler.wrap_u), wrap(v, sampler.wrap_v), weight)
+
+
+@kernel
+def _trilinear_tap(sampler: Sampler, lookup: Lookup, tap: Tap) -> Vec3:
+    """Williams, "Pyramidal Parametrics" (1983): bilinear on the two levels round d."""
+    finer = mip_level(sampler.plane, Ints(lookup.level))
+    coarser_weight = tap.weight * (lookup.level - floor(lookup.level))
+    value = bilinear_tap(sampler, lookup, finer, Tap(tap.u, tap.v, tap.weight - coarser_weight))
+    if any_of(coarser_weight > 0.0):
+        coarser = next_level(sampler.plane, finer)
+        value += bilinear_tap(sampler, lookup, coarser, Tap(tap.u, tap.v, coarser_weight))
+    return value
+
+
+@entry
+def sample_nearest(sampler: Sampler, lookup: Lookup) -> None:
+    lookup.level = choose_level(sampler, Floats(0.0))
+    level = mip_level(sampler.plane, Ints(lookup.level))
+    tap = _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0))
+    lookup.value = nearest_tap(sampler, lookup, level, tap) * unit(sampler.plane)
+
+
+@entry
+def sample_trilinear(sampler: Sampler, lookup: Lookup) -> None:
+    """Also the two bilinear filters, whose levels are whole numbers."""
+    lookup.level = choose_level(sampler, log2_longer_step(sampler.plane, lookup))
+    tap = _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0))
+    lookup.value = _trilinear_tap(sampler, lookup, tap) * unit(sampler.plane)
+
+
+@entry
+def sample_anisotropic(sampler: Sampler, lookup: Lookup) -> None:
+    """N trilinear taps the size of the short axis, at (i + 1/2) / N along the long one."""
+    plane = sampler.plane
+    ellipse = footprint_ellipse(plane, lookup)
+    minor = shortest_axis(sampler, ellipse)
+    lookup.level = choose_level(sampler, log2(minor))
+    wanted = -floor(_ROUND_ENOUGH - ellipse.major / maximum(minor, 1.0))
+    count = clamp(wanted, 1.0, floor(sampler.max_anisotropy + 0.999))
+    share = 1.0 / count
+    axis_u = ellipse.along_s * ellipse.major * (1.0 / plane.width)
+    axis_v = ellipse.along_t * ellipse.major * (1.0 / plane.height)
+    total, index = Vec3(0.0, 0.0, 0.0), 0.0
+    while any_of(count > index):
+        is_wanted = count > index
+        offset = select(is_wanted, (index + 0.5) * share - 0.5, 0.0)
+        u, v = lookup.u + axis_u * offset, lookup.v + axis_v * offset
+        tap = _wrapped_tap(sampler, u, v, select(is_wanted, share, 0.0))
+        total += _trilinear_tap(sampler, lookup, tap)
+        index += 1.0
+    lookup.value = total * unit(plane)
+
+
+_FILTERS: dict[Filter, Any] = {
+    "nearest": sample_nearest,
+    "bilinear": sample_trilinear,
+    "bilinear-mip": sample_trilinear,
+    "trilinear": sample_trilinear,
+    "anisotropic": sample_anisotropic,
+    "ewa": sample_ewa,
+}
+
+
+def make_sampler(
+    plane: Plane,
+    filter: Filter,
+    wrap: tuple[Wrap, Wrap],
+    *,
+    bias: float,
+    forced_level: float | None,
+    max_anisotropy: float,
+) -> Sampler:
+    lowest, highest = 0.0, float(plane.last_level)
+    if forced_level is not None:
+        lowest = highest = min(max(forced_level, lowest), highest)
+    elif filter in ("nearest", "bilinear"):
+        highest = 0.0
+    return Sampler(
+        plane=plane,
+        filter=_FILTERS[filter],
+        wrap_u=WRAP_MODES[wrap[0]],
+        wrap_v=WRAP_MODES[wrap[1]],
+        bias=bias,
+        lowest_level=lowest,
+        highest_level=highest,
+        blends_levels=filter not in ("nearest", "bilinear", "bilinear-mip"),
+        max_anisotropy=max_anisotropy,
+    )
