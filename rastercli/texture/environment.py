@@ -81,7 +81,8 @@ def _shrink(sphere: _Sphere, width: int) -> _Sphere:
     """Share each texel's light among the nearest new ones, which keeps its amount and its place."""
     old_height, old_width = sphere.radiance.shape[:2]
     rows = _tents(old_height, width // 2)
-    rows = rows._replace(weights=rows.weights * sphere.areas[_over_poles(rows, old_height)])
+    areas = sphere.areas[rows.wrapped(old_height, "mirror").indices]
+    rows = rows._replace(weights=rows.weights * areas)
     radiance = _resample(sphere.radiance, rows.normalized(), width)
     return _Sphere(radiance, rows.totals() * (old_width / width))
 
@@ -104,14 +105,9 @@ def _tent_area(x: Array) -> Array:
     return x - 0.5 * x * abs(x)
 
 
-def _over_poles(rows: Taps, height: int) -> np.ndarray:
-    indices = rows.indices % (2 * height)
-    return np.minimum(indices, 2 * height - 1 - indices)
-
-
 def _resample(values: np.ndarray, rows: Taps, width: int) -> np.ndarray:
     height, old_width = values.shape[:2]
-    indices = _over_poles(rows, height)
+    indices = rows.wrapped(height, "mirror").indices
     beyond = indices != rows.indices
     result = apply_taps(values, Taps(indices, rows.weights * ~beyond), axis=0)
     # What lies over a pole is half a turn round.
@@ -119,4 +115,4 @@ def _resample(values: np.ndarray, rows: Taps, width: int) -> np.ndarray:
     far_side = apply_taps(values, Taps(indices[polar], (rows.weights * beyond)[polar]), axis=0)
     result[polar] += np.roll(far_side, old_width // 2, axis=1)
     columns = _tents(old_width, width).normalized()
-    return apply_taps(result, columns._replace(indices=columns.indices % old_width), axis=1)
+    return apply_taps(result, columns.wrapped(old_width, "repeat"), axis=1)

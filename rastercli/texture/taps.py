@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rastercli.portable import Array, dot
+from rastercli.texture.maps import Wrap
 
 
 class Taps(NamedTuple):
-    """Both are outputs x taps. Indices run past either end, for the caller to wrap."""
+    """Both are outputs x taps. Indices run past either end, until they are `wrapped`."""
 
     indices: np.ndarray
     weights: Array
@@ -19,6 +20,13 @@ class Taps(NamedTuple):
 
     def normalized(self) -> "Taps":
         return self._replace(weights=self.weights / self.totals()[:, None])
+
+    def wrapped(self, size: int, wrap: Wrap) -> "Taps":
+        if wrap == "mirror":
+            indices = self.indices % (2 * size)
+            return self._replace(indices=np.minimum(indices, 2 * size - 1 - indices))
+        indices = self.indices % size if wrap == "repeat" else self.indices.clip(0, size - 1)
+        return self._replace(indices=indices)
 
 
 def make_taps(size: int, new_size: int, shape: Callable[[Array], Array], radius: float) -> Taps:

@@ -1,0 +1,1 @@
+"""`raster mipmap`: a texture's levels as images, containers and sheets."""

@@ -1,0 +1,138 @@
+"""One texture, from its file to its outputs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rastercli.errors import RasterError
+from rastercli.files import LoadLog, refuse_overwrite, write_whole
+from rastercli.mipmap.codes import recode
+from rastercli.mipmap.containers import write_dds, write_ktx2
+from rastercli.mipmap.levels import make_levels
+from rastercli.mipmap.options import MipOptions
+from rastercli.mipmap.sheet import draw_sheet, draw_williams
+from rastercli.output.png import PngWriter
+from rastercli.texture.classify import looks_like_normal_map
+from rastercli.texture.coverage import coverage
+from rastercli.texture.decode import decode_image
+from rastercli.texture.maps import Colorspace, ImageSource
+from rastercli.texture.texels import alpha_component, has_alpha_channel, has_transparency
+
+_CONTAINERS = {"dds": write_dds, "ktx2": write_ktx2}
+_LAYOUTS = {"sheet": draw_sheet, "williams": draw_williams}
+
+
+class LevelReport(NamedTuple):
+    width: int
+    height: int
+    bytes: int  # uncompressed, as the output stores it
+    coverage: float | None  # the share that passes --alpha-coverage's cutoff
+    file: Path
+
+
+@dataclass(frozen=True)
+class TextureReport:
+    texture: Path
+    channels: int  # this and the next two are the output's
+    bits: int
+    colorspace: Colorspace
+    levels: list[LevelReport]
+    sheet: Path
+
+    @property
+    def bytes(self) -> int:
+        return sum(level.bytes for level in self.levels)
+
+    @property
+    def overhead(self) -> float:
+        """What the smaller levels add, as a share of level 0."""
+        return self.bytes / self.levels[0].bytes - 1
+
+
+def mipmap_texture(
+    path: Path, folder: Path, name: str, options: MipOptions, inputs: Sequence[Path], log: LoadLog
+) -> TextureReport:
+    """Write the levels and the sheet, unless one of them would replace one of the `inputs`."""
+    pixels = decode_image(ImageSource(path), log)
+    _check_options(pixels, path, options, log)
+    numbers = range(max(pixels.shape[:2]).bit_length())
+    endings = [f"mip{n}.png" if options.format == "png" else options.format for n in numbers]
+    *files, sheet = (folder / f"{name}.{end}" for end in (*endings, "sheet.png"))
+    refuse_overwrite([*files, sheet], inputs)
+
+    levels = make_levels(pixels, options)
+    picture = _LAYOUTS[options.layout](
+        levels, path.name, _summary(levels, options), options.is_color
+    )
+    srgb = _fit_to_format(levels, path, options, log)
+    if options.format == "png":
+        for file, level in zip(files, levels, strict=True):
+            _write_png(file, level)
+    else:
+        with write_whole(files[0]) as stream:
+            _CONTAINERS[options.format](stream, levels, srgb)
+    _write_png(sheet, picture)
+
+    channels = pixels.shape[2] if options.format == "png" else 4
+    reports = [
+        _report(level, channels, file, options.alpha_coverage)
+        for level, file in zip(levels, files, strict=True)
+    ]
+    bits = 8 * levels[0].itemsize
+    return TextureReport(path, channels, bits, "srgb" if srgb else "linear", reports, sheet)
+
+
+def _check_options(pixels: np.ndarray, path: Path, options: MipOptions, log: LoadLog) -> None:
+    if options.normal_map and pixels.shape[2] < 3:
+        raise RasterError(
+            "a grey image is not a normal map; for heights, use --colorspace linear", path
+        )
+    if options.is_color and options.colorspace is None and looks_like_normal_map(pixels):
+        log.warn("this looks like a normal map, but is filtered as colour; add --normal-map", path)
+    if options.alpha_coverage is not None and not has_transparency(pixels):
+        log.warn("--alpha-coverage has no effect, as no texel is transparent", path)
+
+
+def _summary(levels: list[np.ndarray], options: MipOptions) -> str:
+    height, width = levels[0].shape[:2]
+    count = f"{len(levels)} levels" if len(levels) > 1 else "1 level"
+    overhead = sum(level.size for level in levels[1:]) / levels[0].size
+    return f"{width} x {height}, {count}, {options.filter} filter, {overhead:.1%} more storage"
+
+
+def _fit_to_format(levels: list[np.ndarray], path: Path, options: MipOptions, log: LoadLog) -> bool:
+    """Recode the levels if the format cannot hold them. Returns whether they end up sRGB."""
+    dtype = levels[0].dtype
+    if dtype.kind == "f" and options.format == "png":
+        if levels[0].min() < 0 or levels[0].max() > 1:
+            log.warn("PNG clips values outside 0 to 1; --format dds or ktx2 keeps them", path)
+        from_srgb, to_srgb = False, options.is_color
+    elif dtype == np.uint16 and options.format != "png" and options.is_color:
+        log.warn(
+            "GPUs have no 16-bit sRGB format, so it is stored as linear light; "
+            "for data, --colorspace linear keeps the values",
+            path,
+        )
+        from_srgb, to_srgb = True, False
+    else:
+        return options.is_color and dtype.kind == "u"
+    levels[:] = [recode(one, np.uint16, from_srgb=from_srgb, to_srgb=to_srgb) for one in levels]
+    return to_srgb
+
+
+def _write_png(path: Path, pixels: np.ndarray) -> None:
+    with write_whole(path) as stream:
+        writer = PngWriter(stream, len(pixels))
+        writer.write(pixels)
+        writer.finish()
+
+
+def _report(level: np.ndarray, channels: int, file: Path, cutoff: float | None) -> LevelReport:
+    height, width = level.shape[:2]
+    kept = None
+    if cutoff is not None and has_alpha_channel(level):
+        kept = coverage(level, alpha_component(level), cutoff)
+    return LevelReport(width, height, width * height * channels * level.itemsize, kept, file)
