@@ -1,0 +1,53 @@
+"""Make the project's own textures and meshes: python -m tools.make_assets [NAME...]"""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import click
+import numpy as np
+
+from rastercli.files import write_whole
+from tools.assets import baked, bricks, charts, fern, marble, models, plant, porcelain, skies, wood
+from tools.assets.encode import encode_image
+
+# Each returns its files by name: pixels for textures/, or text for scenes/meshes/.
+RECIPES: dict[str, Callable[[], Mapping[str, np.ndarray | str]]] = {
+    "checker": charts.checker,
+    "uv_grid": charts.uv_grid,
+    "pixel_art": charts.pixel_art,
+    "logo": charts.logo,
+    "scratches": charts.scratches,
+    "bricks": bricks.bricks,
+    "wood": wood.planks,
+    "tiles": marble.tiles,
+    "marble": marble.slab,
+    "porcelain": porcelain.porcelain,
+    "fern": fern.frond,
+    "floor": baked.floor,
+    "sky": skies.sky,
+    "studio": skies.studio,
+    "knot": models.knot,
+    "vase": models.vase,
+    "column": models.column,
+    "rounded_box": models.rounded_box,
+    "plant": plant.potted_fern,
+}
+
+
+@click.command(help="Make the named assets, or all of them.")
+@click.argument("names", nargs=-1, type=click.Choice(list(RECIPES)))
+@click.option("--root", type=Path, default=Path(__file__).parents[1], help="The project's folder.")
+def main(names: tuple[str, ...], root: Path) -> None:
+    for name in names or RECIPES:
+        for file, content in RECIPES[name]().items():
+            if isinstance(content, str):
+                path, data = root / "scenes/meshes" / file, content.encode()
+            else:
+                path, data = root / "textures" / file, encode_image(content, Path(file).suffix)
+            with write_whole(path) as stream:
+                stream.write(data)
+            click.echo(f"{len(data):9,} {path.relative_to(root)}")
+
+
+if __name__ == "__main__":
+    main()
