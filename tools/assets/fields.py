@@ -21,7 +21,7 @@ def steps(count: int) -> Array:
 
 def chance(*keys: ArrayLike) -> Array:
     """A number from 0 to 1 that depends only on the whole-number keys."""
-    state = np.array(0x9E3779B9, np.uint32)
+    state: np.ndarray = np.array(0x9E3779B9, np.uint32)
     with np.errstate(over="ignore"):
         for key in keys:
             state = (state ^ np.asarray(key).astype(np.int64).astype(np.uint32)) * 0x85EBCA6B
