@@ -35,7 +35,8 @@ def build_mesh(
 
     The arrays have Mesh's shapes and any number type. The indices must already be in range.
     """
-    positions = np.asarray(positions, np.float64)
+    with np.errstate(invalid="ignore"):  # a signalling NaN
+        positions = np.asarray(positions, np.float64)
     indices, kept = _without_lost_vertices(positions, indices, log, where)
     positions, indices = _without_unused_vertices(positions, indices)
 
@@ -81,6 +82,10 @@ def weld(positions: Array) -> tuple[Array, NDArray[np.intp]]:
     which = np.empty(len(ordered), np.intp)
     which[order] = np.cumsum(is_new) - 1
     return ordered[is_new], which
+
+
+def fraction(value: float) -> float:
+    return min(max(value, 0.0), 1.0)
 
 
 def counted(count: int, noun: str) -> str:

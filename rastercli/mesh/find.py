@@ -42,6 +42,15 @@ class FileFinder:
                 return path
         return None
 
+    def find_texture(self, names: Sequence[str], folder: Path, where: Where) -> Path | None:
+        """As `find`, with a warning if there is no such file."""
+        if (path := self.find(names, folder, where)) is None:
+            self._log.warn(
+                f"cannot find the texture '{names[0]}', so it is left out; put it beside the model",
+                where,
+            )
+        return path
+
     def _guesses(self, names: list[str], folders: list[Path]) -> Iterator[Path]:
         nearby = [
             (name,) for name in (*_USUAL_FOLDERS, self._model.stem, f"{self._model.stem}.fbm")

@@ -1,5 +1,6 @@
 """What a reader is given, and how it reads a number that a person or an odd program wrote."""
 
+import contextlib
 import math
 import re
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ class Source:
     path: Path
     log: LoadLog
     with_materials: bool = True
+    has_warned_of_commas: bool = False
 
     def at(self, offset: int) -> Location:
         """The line that holds this byte. It counts from the start, so is not for use in a loop."""
@@ -45,6 +47,27 @@ def parse_number(word: str) -> float | None:
     if _DECIMAL.fullmatch(word):
         return float(word.replace(",", ".").replace("d", "e"))
     return math.nan if _NOT_FINITE.fullmatch(word) else None
+
+
+def parse_words(words: list[bytes], source: Source, start: int) -> list[float]:
+    """The values of words that lie at or after `start` in the source."""
+    with contextlib.suppress(ValueError):
+        return list(map(float, words))
+    values = []
+    for word in words:
+        text, start = word.decode(), source.data.find(word, start)
+        if (value := parse_number(text)) is None:
+            raise not_a_number(text, source.at(start))
+        if has_decimal_comma(text) and not source.has_warned_of_commas:
+            warn_of_decimal_commas(source.log, source.at(start))
+            source.has_warned_of_commas = True
+        values.append(value)
+        start += len(word)
+    return values
+
+
+def has_decimal_comma(number: str) -> bool:
+    return "," in number[:-1]
 
 
 def not_a_number(word: str, where: Where) -> RasterError:

@@ -36,7 +36,7 @@ class Chunk(NamedTuple):
 
 
 def scan_chunks(source: Source) -> Iterator[Chunk]:
-    data, start, scan, warned = source.data, 0, _new_scan(0), False
+    data, start, scan = source.data, 0, _new_scan(0)
     while start < len(data):
         cut = _STATEMENT_END.search(data, start + CHUNK_BYTES)
         stop = cut.end() if cut else len(data)
@@ -51,9 +51,9 @@ def scan_chunks(source: Source) -> Iterator[Chunk]:
         scan.text = text  # type: ignore[assignment]
         scan.statement_count = scan.number_count = scan.corner_count = scan.odd_count = 0
         scan_text(scan)
-        if scan.first_comma and not warned:
+        if scan.first_comma and not source.has_warned_of_commas:
             warn_of_decimal_commas(source.log, source.at(start + scan.first_comma))
-            warned = True
+            source.has_warned_of_commas = True
         yield _finish(scan, source, start)
         start = stop
 

@@ -11,10 +11,15 @@ from rastercli.color import Rgb
 from rastercli.errors import Location, RasterError, Where
 from rastercli.files import LoadLog
 from rastercli.mesh.build import LARGEST_ATTRIBUTE
-from rastercli.mesh.source import not_a_number, parse_number, plain_text, warn_of_decimal_commas
+from rastercli.mesh.source import (
+    has_decimal_comma,
+    not_a_number,
+    parse_number,
+    plain_text,
+    warn_of_decimal_commas,
+)
 
 _COMMENT = re.compile(r"(?<!\d\.)#.*")  # but 1.#QNAN is a number
-_DECIMAL_COMMA = re.compile(r"\d,\d")
 _COLOR_FORMS = ("spectral", "xyz")
 
 
@@ -33,7 +38,7 @@ class Library:
 
     def number(self, word: str, where: Location) -> float | None:
         value = parse_number(word)
-        if value is not None and _DECIMAL_COMMA.search(word) and not self.has_warned_of_commas:
+        if value is not None and has_decimal_comma(word) and not self.has_warned_of_commas:
             warn_of_decimal_commas(self.log, where)
             self.has_warned_of_commas = True
         return value

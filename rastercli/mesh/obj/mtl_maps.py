@@ -42,12 +42,8 @@ def read_map(statement: Statement, library: Library, finder: FileFinder) -> MtlM
         return None
     # A name may hold '#' and spaces, but these may also start a comment or an unknown option.
     names = [name, name.partition(" #")[0], *(name.split()[-1:] if name[0] == "-" else [])]
-    path = finder.find(list(dict.fromkeys(names)), library.path.parent, statement.where)
+    path = finder.find_texture(list(dict.fromkeys(names)), library.path.parent, statement.where)
     if path is None:
-        library.log.warn(
-            f"cannot find the texture '{name}', so it is left out; put it beside the model",
-            statement.where,
-        )
         return None
     numbers = {key: list(defaults) for key, defaults in _NUMBERS.items()} | options.numbers
     (scale_u, scale_v, _), (offset_u, offset_v, _) = numbers["-s"], numbers["-o"]

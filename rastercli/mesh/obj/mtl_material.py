@@ -8,6 +8,7 @@ import numpy as np
 from rastercli.color import Rgb
 from rastercli.errors import RasterError, short_path
 from rastercli.files import LoadLog
+from rastercli.mesh.build import fraction
 from rastercli.mesh.find import FileFinder
 from rastercli.mesh.material import Displacement, Material
 from rastercli.mesh.obj.mtl import Definition
@@ -67,7 +68,7 @@ def _opacity(material: Material, reader: _Reader) -> Material:
         opacity = 1.0 - (reader.definition.number("tr") or 0.0)
     mask = reader.texture("map_d", "map_opacity")
     return replace(
-        material, opacity=_unit(opacity), opacity_map=mask, opacity_map_replaces_alpha=bool(mask)
+        material, opacity=fraction(opacity), opacity_map=mask, opacity_map_replaces_alpha=bool(mask)
     )
 
 
@@ -89,14 +90,14 @@ def _highlights(material: Material, reader: _Reader) -> Material:
 
     is_pbr = definition.first("pr", "pm", "map_pr", "map_pm") is not None
     if (color := definition.color("ks")) is not None:
-        specular = _unit(max(color) / _ORDINARY_KS)
+        specular = fraction(max(color) / _ORDINARY_KS)
     else:
         specular = float(is_pbr or definition.first("map_ks") is not None)
     if not is_pbr and definition.number("illum") in _NO_HIGHLIGHTS:
         specular = 0.0
     return replace(
         material,
-        roughness=material.roughness if roughness is None else _unit(roughness),
+        roughness=material.roughness if roughness is None else fraction(roughness),
         roughness_map=texture,
         specular=specular,
     )
@@ -113,11 +114,11 @@ def _metal(material: Material, reader: _Reader) -> Material:
     definition, blender = reader.definition, reader.definition.library.from_blender
     metallic, illum = definition.number("pm"), definition.number("illum")
     if texture := reader.texture("map_pm", *(["map_refl", "refl"] if blender else [])):
-        return replace(material, metallic=_unit(metallic or 1.0), metallic_map=texture)
+        return replace(material, metallic=fraction(metallic or 1.0), metallic_map=texture)
     if metallic is not None:
-        return replace(material, metallic=_unit(metallic))
+        return replace(material, metallic=fraction(metallic))
     if blender and illum in _BLENDER_METALS:  # it keeps the amount in Ka
-        return replace(material, metallic=_unit(max(definition.color("ka") or _BLACK)))
+        return replace(material, metallic=fraction(max(definition.color("ka") or _BLACK)))
     reflection = definition.color("ks") or _BLACK
     if illum in _MIRRORS and not material.texture and _outshines(reflection, material.color):
         return replace(material, metallic=1.0, color=reflection)
@@ -164,7 +165,3 @@ def _holds_normals(texture: TextureMap) -> bool:
     is_unit = np.abs(np.sqrt(x * x + y * y + z * z) - 1.0) < _UNIT_TOLERANCE
     is_grey = bool((x == z).all() and (y == z).all())
     return not is_grey and is_unit.mean() > _SHARE_OF_NORMALS and z.mean() > _LEAST_MEAN_Z
-
-
-def _unit(value: float) -> float:
-    return min(max(value, 0.0), 1.0)
