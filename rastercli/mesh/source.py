@@ -52,7 +52,8 @@ def parse_number(word: str) -> float | None:
 def parse_words(words: list[bytes], source: Source, start: int) -> list[float]:
     """The values of words that lie at or after `start` in the source."""
     with contextlib.suppress(ValueError):
-        return list(map(float, words))
+        if b"_" not in b"".join(words):  # Python reads 1_0 as ten
+            return list(map(float, words))
     values = []
     for word in words:
         text, start = word.decode(), source.data.find(word, start)

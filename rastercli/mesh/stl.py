@@ -19,6 +19,7 @@ _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("color", "
 _SAMPLE_BYTES = 1024
 _TEXT_START = re.compile(rb"\W*(solid|facet)", re.IGNORECASE)
 _BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]|\0\0\0\0")
+_LOOP_END = re.compile(rb"end[ \t]*loop(?=\s+end)")
 _OPEN_FACET = re.compile(rb"^[ \t]*vertex\s", re.MULTILINE)  # one that lacks its endloop
 _WORDS_A_VERTEX = 4
 
@@ -61,7 +62,7 @@ def _is_text(data: bytes) -> bool:
     sample = data[:_SAMPLE_BYTES].replace(b"\0", b"")  # which makes UTF-16 readable
     if not _TEXT_START.match(sample):
         return False
-    return b"vertex" in sample.lower() or not _BINARY.search(data, 0, _SAMPLE_BYTES)
+    return b"vertex" in sample[_HEADER_BYTES:].lower() or not _BINARY.search(data, 0, _SAMPLE_BYTES)
 
 
 def _read_binary(source: Source) -> np.ndarray:
@@ -100,7 +101,8 @@ def _facet_colors(packed: np.ndarray, title: bytes) -> np.ndarray | None:
 def _read_text(source: Source) -> tuple[np.ndarray, np.ndarray]:
     source.data = data = plain_text(source.data, source.path, source.log).lower()
     numbers, sizes, at = array("d"), array("q"), 0
-    while (end := data.find(b"endloop", at)) >= 0:
+    for loop_end in _LOOP_END.finditer(data):
+        end = loop_end.start()
         start = max(data.rfind(b"loop", at, end) + len(b"loop"), at)
         words = data[start:end].split()
         size = words[::_WORDS_A_VERTEX].count(b"vertex")
@@ -113,7 +115,7 @@ def _read_text(source: Source) -> tuple[np.ndarray, np.ndarray]:
         del words[::_WORDS_A_VERTEX]
         numbers.extend(parse_words(words, source, start))
         sizes.append(size)
-        at = end + len(b"endloop")
+        at = loop_end.end()
     if _OPEN_FACET.search(data, at) or b"facet n" in data[at:]:
         raise RasterError(
             "the file is cut short, part-way through a facet; copy or export it again",

@@ -1,3 +1,6 @@
+import json
+import struct
+from base64 import b64encode
 from typing import NamedTuple
 
 import numpy as np
@@ -79,3 +82,51 @@ def assert_sound():
             assert slots.min() >= 0 and slots.max() < len(mesh.materials)
 
     return check
+
+
+class Gltf(dict):
+    """A glTF document under construction, which starts as one triangle."""
+
+    def __init__(self):
+        super().__init__(asset={"version": "2.0"}, accessors=[], bufferViews=[])
+        self.binary = b""
+        corners = np.float32([[0, 0, 0], [1, 0, 0], [0, 2, 0]])
+        self.primitive = {"attributes": {"POSITION": self.accessor(corners)}}
+        self.update(
+            meshes=[{"primitives": [self.primitive]}], nodes=[{"mesh": 0}], scenes=[{"nodes": [0]}]
+        )
+
+    def view(self, data, **members):
+        view = {"buffer": 0, "byteOffset": len(self.binary), "byteLength": len(data)}
+        self.binary += data + bytes(-len(data) % 4)
+        self["bufferViews"].append(view | members)
+        return len(self["bufferViews"]) - 1
+
+    def accessor(self, rows, **members):
+        accessor = {
+            "bufferView": self.view(rows.tobytes()),
+            "componentType": 5120 + "bBhHiIf".index(rows.dtype.char),
+            "count": len(rows),
+            "type": {1: "SCALAR", 2: "VEC2", 3: "VEC3", 4: "VEC4", 16: "MAT4"}[rows[0].size],
+        }
+        self["accessors"].append(accessor | members)
+        return len(self["accessors"]) - 1
+
+    def attribute(self, name, rows, **members):
+        self.primitive["attributes"][name] = self.accessor(rows, **members)
+
+    def text(self, uri=None):
+        uri = uri or "data:application/octet-stream;base64," + b64encode(self.binary).decode()
+        buffers = [{"byteLength": len(self.binary), "uri": uri}]
+        return json.dumps({"buffers": buffers} | self, indent=1, ensure_ascii=False)
+
+    def glb(self):
+        text = json.dumps({"buffers": [{"byteLength": len(self.binary)}]} | self).encode()
+        chunks = (b"JSON", text + b" " * (-len(text) % 4)), (b"BIN\0", self.binary)
+        body = b"".join(struct.pack("<I4s", len(data), kind) + data for kind, data in chunks)
+        return struct.pack("<4sII", b"glTF", 2, 12 + len(body)) + body
+
+
+@pytest.fixture
+def gltf():
+    return Gltf()

@@ -1,7 +1,4 @@
-import io
-
 import pytest
-from PIL import Image
 
 from rastercli.errors import RasterError
 from rastercli.mesh.material import Material
@@ -22,12 +19,6 @@ def mtl(read, write):
     return load
 
 
-def png(color):
-    file = io.BytesIO()
-    Image.new("RGB", (4, 4), color).save(file, "png")
-    return file.getvalue()
-
-
 @pytest.mark.parametrize(
     ("statements", "expected"),
     [
@@ -36,6 +27,7 @@ def png(color):
         ("Kd 0.1 \\\n 0.2 0.3\n# C:\\\nd 0.5", {"color": (0.1, 0.2, 0.3), "opacity": 0.5}),
         ("d 0.75\nTr 0.5", {"opacity": 0.75}),
         ("Tr 0.5\nd -halo 0.75", {"opacity": 0.75}),
+        ("illum 7\nd 1", {"opacity": 1}),
         ("Tr 0.25", {"opacity": 0.75}),
         ("Ks 0.25 0.1 0.1\nNs 30", {"specular": 0.5, "roughness": 0.5}),
         ("Ks 1 1 1\nillum 1", {"specular": 0}),
@@ -68,6 +60,7 @@ def test_blenders_own_conversion_is_undone(mtl):
         ("map_Kd gone.png", {"texture": None}, "a.mtl:2: cannot find the texture 'gone.png'"),
         ("Tr 1", {"opacity": 0}, "a.mtl:2: the whole model is invisible"),
         ("Tr 0\nd 0", {"opacity": 0}, "a.mtl:3: the whole model is invisible"),
+        ("Kd 0.01\nillum 7", {"opacity": 0.25}, "a.mtl:3: glass is drawn see-through"),
         ("Ns -1.#IND", {"roughness": 0.6}, "a.mtl:2: ignored 'Ns'"),
         ("Kd spectral a.rfl", {"color": (1, 1, 1)}, "a.mtl:2: ignored 'Kd'"),
     ],
@@ -177,15 +170,6 @@ def test_materials_follow_their_faces_in_the_files_order(read, write):
     assert (colors, loaded.warnings) == ([2, 3, 1, 2], [])
 
 
-@pytest.mark.parametrize("grey", [60, 200, 255])
-def test_heights_under_disp_displace(mtl, write, grey):
-    write("h.png", png((grey, grey, grey)))
-    material = mtl("disp -mm 0 0.25 h.png").material
-    assert (material.displacement.scale, material.normal_map) == (0.25, None)
-
-
-def test_normals_under_disp_are_a_normal_map(mtl, write):
-    path = write("n.png", png((150, 120, 250)))
-    loaded = mtl("map_Disp n.png")
-    assert (loaded.material.normal_map.image.path, loaded.material.displacement) == (path, None)
-    assert "holds normals" in loaded.warnings[0]
+def test_disp_displaces_by_its_gain(mtl):
+    assert mtl("disp -mm 0 0.25 t.png").material.displacement.scale == 0.25
+    assert mtl("map_Disp t.png").material.displacement.scale == 0.1

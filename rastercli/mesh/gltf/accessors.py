@@ -9,8 +9,7 @@ from rastercli.mesh.source import quoted
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5124: "<i4", 5125: "<u4"}
 _FLOAT = "<f4"
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
-# An accessor with no buffer view is all zeros, so nothing in the file bounds its size.
-MOST_UNSTORED_ROWS = 1 << 20
+_LONGEST_VECTOR = 4
 
 
 class Accessors:
@@ -30,24 +29,12 @@ class Accessors:
             )
         if rows is not None and accessor.count != rows:
             raise document.error(f"{name} has {accessor.count:,} values, but {use} needs {rows:,}")
-        if rows is None and accessor.buffer_view is None and accessor.count > MOST_UNSTORED_ROWS:
-            raise document.error(
-                f"{name} claims {accessor.count:,} values and stores none, which is past the "
-                f"limit of {MOST_UNSTORED_ROWS:,}"
-            )
         if index not in self._arrays:
             self._arrays[index] = self._decode(accessor, name)
         return self._arrays[index]
 
-    def indices(
-        self, index: int, use: str, kind: str, end: int, rows: int | None = None
-    ) -> np.ndarray:
-        """Whole numbers below `end`."""
-        values = self.read(index, use, (kind,), rows)
-        self._check_range(values, f"accessors[{index}]", end)
-        return values
-
-    def _check_range(self, values: np.ndarray, name: str, end: int) -> None:
+    def check_range(self, values: np.ndarray, name: str, end: int) -> None:
+        """That they are whole numbers below `end`."""
         if values.dtype.kind == "f":
             raise self._document.error(f"{name} holds indices, so must not be of floats")
         if (bad := (values < 0) | (values >= end)).any():
@@ -58,17 +45,19 @@ class Accessors:
     def _decode(self, accessor: schema.Accessor, name: str) -> np.ndarray:
         dtype = np.dtype(_COMPONENTS.get(accessor.component_type, _FLOAT))
         shape = accessor.count, _WIDTHS[accessor.type]
-        if accessor.buffer_view is None:
-            values = np.zeros(shape, dtype)
-        else:
+        values = None
+        if accessor.buffer_view is not None:
             values = self._strided(accessor.buffer_view, accessor.byte_offset, shape, dtype, name)
+        self._document.spend(accessor.count * max(shape[1] // _LONGEST_VECTOR, 1), name)
+        if values is None:
+            values = np.zeros(shape, dtype)
         if sparse := accessor.sparse:
             where, what = sparse.indices, sparse.values
             index_type = np.dtype(_COMPONENTS[where.component_type])
             rows = self._strided(
                 where.buffer_view, where.byte_offset, (sparse.count, 1), index_type, name
             )
-            self._check_range(rows, name, accessor.count)
+            self.check_range(rows, name, accessor.count)
             values = values.copy()
             values[rows[:, 0]] = self._strided(
                 what.buffer_view, what.byte_offset, (sparse.count, shape[1]), dtype, name

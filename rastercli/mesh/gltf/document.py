@@ -5,6 +5,7 @@ import json
 import re
 import struct
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import unquote_to_bytes
 
@@ -18,7 +19,16 @@ from rastercli.text import decode_text
 
 T = TypeVar("T")
 
-SUPPORTED_EXTENSIONS = (
+# A few bytes can claim a huge accessor of zeros, or use one accessor over and over. So what a
+# file unpacks to, in vectors and corners, is bounded by its size.
+FREE_VALUES = 20_000_000
+VALUES_A_BYTE = 4
+
+_LIGHTS = (
+    "KHR_lights_punctual"  # which Blender marks as required, though the model is whole without
+)
+_SUPPORTED_EXTENSIONS = (
+    _LIGHTS,
     "EXT_mesh_gpu_instancing",
     "EXT_texture_webp",
     "KHR_materials_emissive_strength",
@@ -28,9 +38,9 @@ SUPPORTED_EXTENSIONS = (
     "KHR_mesh_quantization",
     "KHR_texture_transform",
 )
-_DECOMPRESS = "run 'gltf-transform copy IN.glb OUT.glb', or import and export it in Blender"
+DRACO = "KHR_draco_mesh_compression"
 _CONVERSIONS = {
-    "KHR_draco_mesh_compression": _DECOMPRESS,
+    DRACO: "run 'gltf-transform copy IN.glb OUT.glb', or import and export it in Blender",
     "EXT_meshopt_compression": "run 'gltf-transform copy IN.glb OUT.glb'",
     "KHR_texture_basisu": "run 'gltf-transform ktxdecompress IN.glb OUT.glb'",
 }
@@ -51,12 +61,29 @@ class Document:
         self._check_readable(self._convert(tree, schema.Preamble))
         self.gltf = self._convert(tree, schema.Gltf)
         self._buffers: dict[int, memoryview] = {}
+        self._files: dict[Path, bytes] = {}
+        self._allowance = FREE_VALUES + VALUES_A_BYTE * len(source.data)
 
     def error(self, problem: str, remedy: str = "export the model again") -> RasterError:
         return RasterError(f"{problem}; {remedy}", self.source.path)
 
     def warn(self, message: str) -> None:
         self.source.log.warn(message, self.source.path)
+
+    def lacking(self, extensions: list[str]) -> RasterError:
+        return self.error(
+            f"the file requires {', '.join(extensions)}, which raster does not read",
+            f"to convert it, {_CONVERSIONS.get(extensions[0], _EXPORT_WITHOUT)}",
+        )
+
+    def spend(self, values: int, name: str) -> None:
+        """Call before making this many vectors or corners."""
+        self._allowance -= values
+        if self._allowance < 0:
+            raise self.error(
+                f"{name} takes the model past the limit of {FREE_VALUES:,} values, and "
+                f"{VALUES_A_BYTE} more for each byte that it stores"
+            )
 
     def item(self, items: Sequence[T], index: int, name: str) -> T:
         if index >= len(items):
@@ -101,7 +128,10 @@ class Document:
                     f"cannot find '{buffer.uri}', which holds the geometry",
                     "put it beside the model",
                 )
-            data = self.source.log.read(path, model)
+            if (real := path.resolve()) not in self._files:
+                self._files[real] = self.source.log.read(path, model)
+                self._allowance += VALUES_A_BYTE * len(self._files[real])
+            data = self._files[real]
         if len(data) < buffer.byte_length:
             raise self._cut_short(name, buffer.byte_length, len(data))
         return memoryview(data)
@@ -157,11 +187,11 @@ class Document:
 
     def _check_readable(self, preamble: schema.Preamble) -> None:
         self._check_version(str(preamble.asset.version))
-        if lacking := [n for n in preamble.extensions_required if n not in SUPPORTED_EXTENSIONS]:
-            raise self.error(
-                f"the file requires {', '.join(lacking)}, which raster does not read",
-                f"to convert it, {_CONVERSIONS.get(lacking[0], _EXPORT_WITHOUT)}",
-            )
+        required = preamble.extensions_required
+        if lacking := [name for name in required if name not in _SUPPORTED_EXTENSIONS]:
+            raise self.lacking(lacking)
+        if _LIGHTS in required:
+            self.warn(f"the file's own lights ({_LIGHTS}) are not used; add lights to the scene")
 
     def _check_version(self, version: str) -> None:
         if version.partition(".")[0] != "2":

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rastercli.color import Rgb
 from rastercli.errors import RasterError
 from rastercli.mesh.build import fraction
+from rastercli.mesh.glass import as_glass
 from rastercli.mesh.gltf import schema
 from rastercli.mesh.gltf.document import Document
 from rastercli.mesh.material import AlphaMode, Material
@@ -14,6 +15,7 @@ from rastercli.portable import sin_cos
 from rastercli.texture.maps import IDENTITY, Channel, ImageSource, TextureMap, UvTransform, Wrap
 
 _NEAREST = 9728
+_BYTES_A_VALUE = 32  # about what a corner takes in memory
 _WRAPS: dict[int, Wrap] = {33071: "clamp", 33648: "mirror"}
 _ALPHA_MODES: dict[str, AlphaMode] = {"OPAQUE": "opaque", "MASK": "mask", "BLEND": "blend"}
 
@@ -39,16 +41,12 @@ class Materials:
             if index is not None:
                 stored = document.item(document.gltf.materials, index, "materials")
             self._second_set = None
-            material = self._material(stored)
+            material = self._with_glass(self._material(stored), stored.extensions.transmission)
             self._surfaces[index] = Surface(material, self._second_set or 1)
         return self._surfaces[index]
 
     def _material(self, stored: schema.Material) -> Material:
         pbr, extensions = self._metallic_roughness(stored), stored.extensions
-        if extensions.transmission.transmission_factor > 0:
-            self._document.warn(
-                "glass (KHR_materials_transmission) is not drawn see-through; use alpha blending"
-            )
         *color, opacity = pbr.base_color_factor
         return Material(
             name=stored.name,
@@ -69,6 +67,16 @@ class Materials:
             occlusion_map=self._map(stored.occlusion_texture, "r"),
             cull_back=not stored.double_sided,
         )
+
+    def _with_glass(self, material: Material, glass: schema.Factors) -> Material:
+        source, share = self._document.source, fraction(glass.transmission_factor)
+        if material.metallic_map is None:
+            share *= 1.0 - material.metallic
+        if share and (glass.transmission_texture or material.alpha == "mask"):
+            self._document.warn("glass that a map marks out is drawn opaque; use alpha blending")
+        elif share:
+            return as_glass(material, share, source.log, source.path)
+        return material
 
     def _metallic_roughness(self, stored: schema.Material) -> schema.MetallicRoughness:
         glossy, pbr = stored.extensions.glossy, stored.pbr_metallic_roughness
@@ -134,7 +142,9 @@ class Materials:
         image = document.item(document.gltf.images, index, "images")
         source = ImageSource(model, named_at=model, optional=True)
         if image.buffer_view is not None:
-            return replace(source, embedded=bytes(document.view(image.buffer_view)))
+            data = document.view(image.buffer_view)
+            document.spend(len(data) // _BYTES_A_VALUE, f"images[{index}]")
+            return replace(source, embedded=bytes(data))
         try:
             embedded = document.embedded(image.uri or "", f"images[{index}]")
         except RasterError as error:

@@ -46,7 +46,7 @@ class _Reader:
                 meshes = self._meshes_of(node, node.mesh)
                 if node.skin is not None:  # its joints alone place it
                     matrix = np.eye(4)
-                for instance in self._tree.instances(node, matrix):
+                for instance in self._tree.instances(node, matrix, len(meshes)):
                     nodes += [Node(mesh, instance) for mesh in meshes]
         return Model(tuple(nodes), tuple(cameras))
 

@@ -12,12 +12,15 @@ from rastercli.mesh.gltf.document import Document
 from rastercli.mesh.mesh import ModelCamera
 from rastercli.portable import Array, determinant, dot, matmul, normalize
 
+MOST_PLACED = 2_000_000
+
 _INSTANCE_PARTS = {"TRANSLATION": (0, 0, 0), "ROTATION": (0, 0, 0, 1), "SCALE": (1, 1, 1)}
 
 
 class Tree:
     def __init__(self, document: Document, accessors: Accessors) -> None:
         self._document, self._accessors = document, accessors
+        self._placed = 0
         nodes = document.gltf.nodes
         children = {child for node in nodes for child in node.children}
         self._roots = [index for index in range(len(nodes)) if index not in children]
@@ -50,8 +53,10 @@ class Tree:
             raise document.error(f"skins[{index}] has fewer inverse bind matrices than joints")
         return matmul(matrices, stored[: len(matrices)].reshape(-1, 4, 4).swapaxes(1, 2))
 
-    def instances(self, node: schema.Node, matrix: Array) -> list[Array]:
+    def instances(self, node: schema.Node, matrix: Array, primitives: int) -> list[Array]:
+        """Where each copy of the node's mesh, of so many primitives, lies."""
         if node.extensions.instancing is None:
+            self._count_placed(primitives)
             return [matrix]
         parts: list[ArrayLike] = []
         count = None
@@ -62,6 +67,7 @@ class Tree:
                 values = self._accessors.read(index, name, (f"VEC{len(default)}",), count)
                 parts.append(values)
                 count = len(values)
+        self._count_placed((count or 1) * max(primitives, 1))
         placed = matmul(matrix, _compose(*parts).reshape(-1, 4, 4))
         return list(self._checked(placed, "an instance"))
 
@@ -84,6 +90,14 @@ class Tree:
             near=near,
             far=lens.zfar if lens.zfar and (near or 0) < lens.zfar <= LARGEST else None,
         )
+
+    def _count_placed(self, primitives: int) -> None:
+        self._placed += primitives
+        if self._placed > MOST_PLACED:
+            raise self._document.error(
+                f"the scene places its primitives more than the limit of {MOST_PLACED:,} times",
+                "join small meshes into larger ones",
+            )
 
     def _walk(self, roots: list[int]) -> list[tuple[int, int | None]]:
         """Each node with its parent, depth first. A loop, since trees can be very deep."""

@@ -7,13 +7,15 @@ import numpy as np
 from rastercli.mesh.build import at_corners, build_mesh, with_alpha
 from rastercli.mesh.gltf import schema
 from rastercli.mesh.gltf.accessors import Accessors
-from rastercli.mesh.gltf.document import Document
+from rastercli.mesh.gltf.document import DRACO, Document
 from rastercli.mesh.mesh import Mesh
 from rastercli.portable import Array, cofactors, determinant, dot, normalize, transform_points
 
 POINTS, LINES, LINE_LOOP, LINE_STRIP, TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN = range(7)
 
 _MORPHED = ("POSITION", "NORMAL", "TANGENT")
+_MORPHS_A_CORNER = 8  # for `Document.spend`: they take little time, and keep no memory
+_CORNERS_A_SKINNED_VERTEX = 3
 
 
 class Pose(NamedTuple):
@@ -28,14 +30,13 @@ def read_primitive(
     accessors: Accessors,
     document: Document,
 ) -> Mesh:
-    vertices = _Vertices(primitive, accessors)
+    if DRACO in primitive.extensions and not _is_stored(primitive, document):
+        raise document.lacking([DRACO])
+    vertices = _Vertices(primitive, accessors, document)
     vectors = vertices.morphed(pose.weights)
     if pose.joints is not None and "JOINTS_0" in primitive.attributes:
         _apply_skin(vectors, vertices.skin_matrices(pose.joints))
-    order = np.arange(vertices.count)
-    if primitive.indices is not None:
-        order = accessors.indices(primitive.indices, "indices", "SCALAR", vertices.count)[:, 0]
-    indices = _assemble(order.astype(np.int32), primitive.mode)
+    indices = vertices.indices
 
     colors = vertices.read("COLOR_0", "VEC3", "VEC4")
     normals = vectors.get("NORMAL")
@@ -54,14 +55,38 @@ def read_primitive(
     )
 
 
+def _is_stored(primitive: schema.Primitive, document: Document) -> bool:
+    index = primitive.attributes["POSITION"]
+    return document.item(document.gltf.accessors, index, "accessors").buffer_view is not None
+
+
 class _Vertices:
-    def __init__(self, primitive: schema.Primitive, accessors: Accessors) -> None:
-        self._primitive, self._accessors = primitive, accessors
-        self.count = len(accessors.read(primitive.attributes["POSITION"], "POSITION", ("VEC3",)))
+    """Those that a primitive uses, which may be a few of many that it shares with others."""
+
+    def __init__(
+        self, primitive: schema.Primitive, accessors: Accessors, document: Document
+    ) -> None:
+        self._primitive, self._accessors, self._document = primitive, accessors, document
+        self._stored = len(accessors.read(primitive.attributes["POSITION"], "POSITION", ("VEC3",)))
+        self._used: slice | np.ndarray = slice(None)
+        self._count = self._stored
+        if primitive.indices is None:
+            order = np.arange(self._stored)
+        else:
+            order = accessors.read(primitive.indices, "indices", ("SCALAR",))[:, 0]
+            accessors.check_range(order, f"accessors[{primitive.indices}]", self._stored)
+        if len(order) < self._stored:
+            self._used, order = np.unique(order, return_inverse=True)
+            self._count = int(order.max(initial=-1)) + 1
+        self.indices = _assemble(order.astype(np.int32), primitive.mode)
+        document.spend(max(self.indices.size, len(order)), "a primitive")
 
     def read(self, name: str, *types: str) -> np.ndarray | None:
         index = self._primitive.attributes.get(name)
-        return None if index is None else self._accessors.read(index, name, types, self.count)
+        return None if index is None else self._rows(index, name, *types)
+
+    def _rows(self, index: int, name: str, *types: str) -> np.ndarray:
+        return self._accessors.read(index, name, types, self._stored)[self._used]
 
     def uvs(self, number: int) -> Array | None:
         uvs = self.read(f"TEXCOORD_{number}", "VEC2")
@@ -75,15 +100,18 @@ class _Vertices:
             vectors[name] = stored.astype(np.float64)
             for weight, target in zip(weights, self._primitive.targets, strict=False):
                 if weight and name in target:
-                    change = self._accessors.read(target[name], name, ("VEC3",), self.count)
+                    self._document.spend(self._count // _MORPHS_A_CORNER, "a morph target")
+                    change = self._rows(target[name], name, "VEC3")
                     vectors[name][:, :3] += np.float64(weight) * change
         return vectors
 
     def skin_matrices(self, joints: Array) -> Array:
         """V x 3 x 4: each vertex's blend of the joints."""
-        blend, total, number = np.zeros((self.count, 3, 4)), np.zeros((self.count, 1, 1)), 0
+        blend, total, number = np.zeros((self._count, 3, 4)), np.zeros((self._count, 1, 1)), 0
         while (index := self._primitive.attributes.get(f"JOINTS_{number}")) is not None:
-            chosen = self._accessors.indices(index, "JOINTS", "VEC4", len(joints), self.count)
+            self._document.spend(self._count * _CORNERS_A_SKINNED_VERTEX, "a skin")
+            chosen = self._rows(index, "JOINTS", "VEC4")
+            self._accessors.check_range(chosen, f"accessors[{index}]", len(joints))
             weights = self.read(f"WEIGHTS_{number}", "VEC4")
             for joint, weight in zip(chosen.T, () if weights is None else weights.T, strict=False):
                 blend += joints[joint, :3] * weight[:, None, None]

@@ -123,6 +123,7 @@ class Factors(Part):
     emissive_strength: Factor = 1.0
     specular_factor: Factor = 1.0
     transmission_factor: Factor = 0.0
+    transmission_texture: TextureUse | None = None
 
 
 class MaterialExtensions(Struct):
@@ -154,6 +155,7 @@ class Primitive(Part):
     material: Index | None = None
     mode: Literal[0, 1, 2, 3, 4, 5, 6] = 4
     targets: list[dict[str, Index]] = field(default_factory=list)
+    extensions: dict[str, object] = field(default_factory=dict)
 
 
 class Mesh(Part):

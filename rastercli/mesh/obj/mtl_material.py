@@ -3,13 +3,10 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from rastercli.color import Rgb
-from rastercli.errors import RasterError, short_path
-from rastercli.files import LoadLog
 from rastercli.mesh.build import fraction
 from rastercli.mesh.find import FileFinder
+from rastercli.mesh.glass import as_glass
 from rastercli.mesh.material import Displacement, Material
 from rastercli.mesh.obj.mtl import Definition
 from rastercli.mesh.obj.mtl_maps import MtlMap, read_map
@@ -21,11 +18,7 @@ _BLENDER_SHARPEST_NS = 1000.0
 _NO_HIGHLIGHTS = (0, 1)  # values of illum
 _MIRRORS = (3, 5, 8)
 _BLENDER_METALS = (3, 6)
-
-_SAMPLES_A_SIDE = 64
-_UNIT_TOLERANCE = 0.25
-_SHARE_OF_NORMALS = 0.9
-_LEAST_MEAN_Z = 0.5
+_REFRACTING = (6, 7)
 
 
 class _Reader:
@@ -45,7 +38,7 @@ class _Reader:
 
 def make_material(definition: Definition, finder: FileFinder) -> Material:
     reader, material = _Reader(definition, finder), Material(name=definition.name)
-    for step in (_color, _opacity, _emission, _highlights, _metal, _relief):
+    for step in (_color, _opacity, _emission, _highlights, _metal, _glass, _relief):
         material = step(material, reader)
     return material
 
@@ -129,7 +122,18 @@ def _outshines(reflection: Rgb, diffuse: Rgb) -> bool:
     return max(reflection) > 4.0 * max(diffuse)
 
 
+def _glass(material: Material, reader: _Reader) -> Material:
+    definition, statement = reader.definition, reader.definition.first("illum")
+    # Exporters that state an opacity write these models for opaque surfaces too.
+    if not statement or definition.first("d", "tr", "map_d", "map_kd"):
+        return material
+    if definition.number("illum") not in _REFRACTING:
+        return material
+    return as_glass(material, 1.0, reader.log, statement.where)
+
+
 def _relief(material: Material, reader: _Reader) -> Material:
+    """Whether a map holds heights or normals is settled later, when its image is decoded."""
     material = replace(
         material,
         normal_map=reader.texture("norm", "map_norm", "map_normal", "map_kn"),
@@ -137,31 +141,6 @@ def _relief(material: Material, reader: _Reader) -> Material:
     )
     if (height := reader.map("disp", "map_disp")) is None:
         return material
-    if not _holds_normals(height.texture):
-        stated = {} if height.gain is None else {"scale": height.gain}
-        texture = replace(height.texture, strength=1.0)
-        return replace(material, displacement=Displacement(texture, **stated))
-    reader.log.warn(
-        f"{short_path(height.texture.image.path)} holds normals, not heights, so it is used as a "
-        "normal map; file it under 'norm'",
-        height.texture.image.named_at,
-    )
-    return replace(material, normal_map=material.normal_map or height.texture)
-
-
-def _holds_normals(texture: TextureMap) -> bool:
-    """Whether the colours are unit vectors that point out of the surface."""
-    from rastercli.texture.decode import decode_image
-
-    try:
-        pixels = decode_image(texture.image, LoadLog())
-    except RasterError:
-        return False  # and it is reported when the map is loaded to be used
-    if pixels.shape[2] < 3:
-        return False
-    rows, columns = (max(side // _SAMPLES_A_SIDE, 1) for side in pixels.shape[:2])
-    white = 1.0 if pixels.dtype.kind == "f" else np.iinfo(pixels.dtype).max
-    x, y, z = np.moveaxis(pixels[::rows, ::columns, :3] * (2.0 / white) - 1.0, -1, 0)
-    is_unit = np.abs(np.sqrt(x * x + y * y + z * z) - 1.0) < _UNIT_TOLERANCE
-    is_grey = bool((x == z).all() and (y == z).all())
-    return not is_grey and is_unit.mean() > _SHARE_OF_NORMALS and z.mean() > _LEAST_MEAN_Z
+    stated = {} if height.gain is None else {"scale": height.gain}
+    texture = replace(height.texture, strength=1.0)
+    return replace(material, displacement=Displacement(texture, **stated))

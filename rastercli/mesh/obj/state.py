@@ -9,7 +9,7 @@ from rastercli.errors import Location
 from rastercli.mesh.source import Source, quoted
 
 _STATEMENT = re.compile(rb"([^\s#]+)(.*)")
-_CONTINUED = re.compile(rb"(?:.*\\[ \t]*\n)*.*")
+_CONTINUED = re.compile(rb"(?:.*\\[ \t]*\n){0,32}.*")  # bounded, as each line may start one
 _RUN_TOGETHER = re.compile(r"(?:v[tn]?|f)[-+.,;\d].*", re.ASCII)
 _FREE_FORM = ("curv", "surf")
 _FLAT = ("", "0", "off", "null")
@@ -20,9 +20,8 @@ class Setting:
     """The values that a statement has set through the file, each under a number of its own."""
 
     numbers: dict[str | None, int] = field(default_factory=lambda: {None: 0})
-    places: list[Location | None] = field(
-        default_factory=lambda: [None]
-    )  # where each was first set
+    # Where each was first set.
+    places: list[Location | None] = field(default_factory=lambda: [None])
     _offsets: list[int] = field(default_factory=lambda: [-1])
     _values: list[int] = field(default_factory=lambda: [0])
 

@@ -140,7 +140,7 @@ class Body:
                     (size,) = reader.unpack_from(data, at)
                     if not (size >= 0 and size % 1 == 0):
                         raise RasterError(
-                            f"a list of '{element.name}' has the length {size}; correct it or "
+                            f"a list of '{element.name}' has the length {size:.15g}; correct it or "
                             "export the model again",
                             self.where(at),
                         )

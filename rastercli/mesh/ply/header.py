@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rastercli.errors import Location, RasterError, nearest
-from rastercli.mesh.source import Source, quoted
+from rastercli.mesh.source import Source, plain_text, quoted
 
 _BYTE_ORDERS = {"ascii": None, "binary_little_endian": "<", "binary_big_endian": ">"}
 _TYPES = {
@@ -62,8 +62,9 @@ def read_header(source: Source) -> Header:
     # Binary data may itself begin with a newline's byte, so take no more than one newline.
     has_crlf = start[1] != b"\r" and data.startswith(b"\r\n", end.end())
     header = Header(end.end() + (2 if has_crlf else 1))
-    for number, line in enumerate(data[: end.start()].splitlines(), 1):
-        _read_line(header, line.decode(errors="replace"), Location(source.path, number))
+    text = plain_text(data[: end.start()], source.path, source.log).decode()
+    for number, line in enumerate(text.split("\n"), 1):
+        _read_line(header, line, Location(source.path, number))
     return header
 
 

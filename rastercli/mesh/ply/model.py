@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rastercli.errors import RasterError
-from rastercli.mesh.build import at_corners, build_mesh, counted
+from rastercli.mesh.build import at_corners, build_mesh, counted, with_alpha
 from rastercli.mesh.find import FileFinder
 from rastercli.mesh.material import Material
 from rastercli.mesh.mesh import Mesh, Model, Node
@@ -25,6 +25,8 @@ _COLORS = [
     ("r", "g", "b"),
 ]
 _ALPHAS = [("alpha",), ("diffuse_alpha",), ("a",)]
+_SPLAT_COLORS = [("f_dc_0", "f_dc_1", "f_dc_2")]
+_CONSTANT_HARMONIC = 0.28209479177387814  # 1 / (2 sqrt(pi))
 _CORNER_LISTS = ("vertex_indices", "vertex_index")
 _STRIP_RESTART = -1
 
@@ -147,7 +149,7 @@ class _Reader:
 
     def _read_colors(self, table: Table) -> np.ndarray | None:
         if (rgb := self._fractions(table, _COLORS)) is None:
-            return None
+            return self._splat_colors(table)
         alpha = self._fractions(table, _ALPHAS)
         if alpha is not None and not alpha.any():
             self._source.log.warn(
@@ -156,6 +158,15 @@ class _Reader:
             )
             alpha = None
         return linear_colors(np.column_stack([rgb, np.ones(len(rgb)) if alpha is None else alpha]))
+
+    def _splat_colors(self, table: Table) -> np.ndarray | None:
+        if (harmonics := _stacked(table, _SPLAT_COLORS)) is None:
+            return None
+        self._source.log.warn(
+            "Gaussian splats are drawn as plain points; set point_size to fill the gaps",
+            self._source.path,
+        )
+        return linear_colors(with_alpha(0.5 + _CONSTANT_HARMONIC * harmonics.astype(np.float64)))
 
     def _fractions(self, table: Table, spellings: Sequence[tuple[str, ...]]) -> np.ndarray | None:
         if (names := _spelling(table, spellings)) is None:
