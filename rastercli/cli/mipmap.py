@@ -7,7 +7,7 @@ import click
 
 from rastercli.cli import console
 from rastercli.cli.options import json_option, quiet_option
-from rastercli.errors import RasterError, nearest, short_path
+from rastercli.errors import RasterError, located, nearest, short_path
 from rastercli.files import LoadLog
 from rastercli.mipmap.names import output_names
 from rastercli.mipmap.options import Container, Layout, MipFilter, MipOptions
@@ -15,6 +15,8 @@ from rastercli.texture.maps import Colorspace, Wrap
 
 if TYPE_CHECKING:
     from rastercli.mipmap.job import TextureReport
+
+_NO_MEMORY = "there is not enough memory for its levels; scale it down"
 
 
 def _choice(flag: str, words: Any, default: str | None, purpose: str) -> Any:
@@ -87,9 +89,10 @@ def command(
         folder = output or Path(f"{name}.mips")
         try:
             report = mipmap_texture(path, folder, name, options, textures, log)
-        except RasterError as error:
-            console.error(str(error))
-            entries.append({**entry, "error": str(error)})
+        except (RasterError, MemoryError) as error:
+            message = located(_NO_MEMORY, path) if isinstance(error, MemoryError) else str(error)
+            console.error(message)
+            entries.append({**entry, "error": message})
             continue
         for warning in log.warnings:
             console.warning(warning)

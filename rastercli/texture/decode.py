@@ -61,7 +61,12 @@ def decode_bytes(
     """
     name = _identify(data, path)
     reader = import_module(f"rastercli.texture.formats.{_FORMATS[name][1]}")
-    pixels, rotated = reader.read(Encoded(data, path, name, max_side))
+    try:
+        pixels, rotated = reader.read(Encoded(data, path, name, max_side))
+    except MemoryError as error:
+        raise RasterError(
+            "there is not enough memory for this image; scale it down", path
+        ) from error
     if as_texture:
         if rotated:
             log.warn("its EXIF rotation is ignored; if it looks turned, save it upright", path)

@@ -1,10 +1,8 @@
-import io
 import shutil
 import struct
 import subprocess
 import sys
 import zlib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,66 +10,22 @@ from PIL import Image
 
 from rastercli.errors import RasterError
 from rastercli.files import LoadLog
-from rastercli.texture.decode import decode_bytes, decode_image
+from rastercli.texture.decode import decode_image
 from rastercli.texture.maps import ImageSource
+from tests.texture.image_files import (
+    DEEP,
+    RGBA,
+    chunk,
+    decode,
+    deep_png,
+    deep_tiff,
+    exr,
+    hdr,
+    png,
+    saved,
+)
 
-RNG = np.random.default_rng(5)
-RGBA = RNG.integers(1, 256, (13, 21, 4), np.uint8)
-DEEP = RNG.integers(1, 2**16, (37, 41, 4), np.uint16)
 needs_oiio = pytest.mark.skipif(not shutil.which("oiiotool"), reason="oiiotool is not installed")
-
-
-def decode(data, *, as_texture=True, warns=None):
-    log = LoadLog()
-    pixels = decode_bytes(data, Path("x.jpg"), log, max_side=16384, as_texture=as_texture)
-    assert [warns in text for text in log.warnings] == ([True] if warns else [])
-    assert pixels.flags.c_contiguous and pixels.dtype.isnative
-    return pixels
-
-
-def saved(image, kind, **options):
-    stream = io.BytesIO()
-    (Image.fromarray(image) if isinstance(image, np.ndarray) else image).save(
-        stream, kind, **options
-    )
-    return stream.getvalue()
-
-
-def chunk(name, body):
-    return struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
-
-
-def png(width, height, bits, kind, rows, extra=b""):
-    header = chunk(b"IHDR", struct.pack(">IIBBxxx", width, height, bits, kind))
-    stream = zlib.compress(b"".join(b"\0" + row for row in rows))
-    return b"\x89PNG\r\n\x1a\n" + header + extra + chunk(b"IDAT", stream) + chunk(b"IEND", b"")
-
-
-def deep_png(pixels):
-    height, width, channels = pixels.shape
-    rows = [row.astype(">u2").tobytes() for row in pixels]
-    return png(width, height, 16, {1: 0, 2: 4, 3: 2, 4: 6}[channels], rows)
-
-
-def deep_tiff(pixels, order="<", extra=2):
-    height, width, channels = pixels.shape
-    body = pixels.astype(pixels.dtype.newbyteorder(order)).tobytes()
-    tags = {256: width, 257: height, 258: 8 * pixels.itemsize, 262: 1 + (channels > 2), 273: 8}
-    tags |= {277: channels, 279: len(body), 338: extra, 339: 3 if pixels.dtype.kind == "f" else 1}
-    entries = b"".join(struct.pack(order + "HHII", tag, 4, 1, tags[tag]) for tag in tags)
-    start = (b"II*\0" if order == "<" else b"MM\0*") + struct.pack(order + "I", 8 + len(body))
-    return start + body + struct.pack(order + "H", len(tags)) + entries + bytes(4)
-
-
-def hdr(size, body):
-    return b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n" + size + b"\n" + body
-
-
-def exr(folder, channels, **header):
-    openexr = pytest.importorskip("OpenEXR")
-    planes = {name: np.array(plane, np.float32) for name, plane in channels.items()}
-    openexr.File({"type": openexr.scanlineimage, **header}, planes).write(str(folder / "a.exr"))
-    return (folder / "a.exr").read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -119,6 +73,37 @@ def test_sixteen_bits_are_kept(write, channels):
     pixels = decode(write(DEEP[..., :channels]))
     assert pixels.dtype == np.uint16
     assert np.array_equal(pixels, DEEP[..., :channels])
+
+
+def test_sixteen_bit_tga_whose_top_bit_is_unused():
+    header = b"\0\0\2" + bytes(9) + struct.pack("<2H2B", 2, 1, 16, 0)
+    assert decode(header + struct.pack("<2H", 0x7C00, 0x801F)).tolist() == [
+        [[255, 0, 0], [0, 0, 255]]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("alpha", "expected", "warns"), [(9, [3, 2, 1, 9], None), (0, [3, 2, 1], "opaque")]
+)
+def test_bmp_with_an_alpha_mask(alpha, expected, warns):
+    info = struct.pack("<3I2HI20x4I52x", 108, 1, 1, 1, 32, 3, 0xFF0000, 0xFF00, 0xFF, 0xFF000000)
+    data = b"BM" + struct.pack("<3I", 126, 0, 122) + info + bytes([1, 2, 3, alpha])
+    assert decode(data, warns=warns).tolist() == [[expected]]
+
+
+def test_cmyk_and_fax_tiffs():
+    assert np.array_equal(
+        decode(saved(Image.fromarray(RGBA[..., :3]).convert("CMYK"), "TIFF")), RGBA[..., :3]
+    )
+    bits = RGBA[..., :1] > 127
+    assert np.array_equal(decode(saved(bits[..., 0], "TIFF", compression="group4")), 255 * bits)
+
+
+@pytest.mark.parametrize("kind", ["PNG", "GIF", "WEBP", "TIFF"])
+def test_an_animation_gives_its_first_frame(kind):
+    first, second = (Image.new("RGB", (4, 4), color) for color in ("red", "blue"))
+    data = saved(first, kind, save_all=True, append_images=[second], lossless=True)
+    assert (decode(data)[..., :3] == [255, 0, 0]).all()
 
 
 def test_premultiplied_tiff_is_made_straight():
@@ -217,45 +202,25 @@ def test_refusals(data, message):
         decode(data)
 
 
+def test_damaged_exif_is_passed_over_in_silence(raster, tmp_path):
+    exif = b"Exif\0\0II*\0\x08\0\0\0\x09\0abc"
+    (tmp_path / "a.jpg").write_bytes(saved(RGBA[..., :3], "JPEG", exif=exif))
+    result = raster("mipmap", "a.jpg", "--quiet")
+    assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"optimize": True}])
+def test_the_smallest_jpeg_of_its_size_is_not_taken_for_a_short_one(options):
+    data = saved(Image.new("L", (2048, 2048), 128), "JPEG", **options)
+    assert (decode(data) == 128).all()
+
+
 def test_sources(tmp_path):
     path, log = tmp_path / "a.png", LoadLog()
     assert np.array_equal(decode_image(ImageSource(path, saved(RGBA, "PNG")), log), RGBA)
     path.write_text("version https://git-lfs.github.com/spec/v1\n")
     with pytest.raises(RasterError, match="Git LFS"):
         decode_image(ImageSource(path), log)
-
-
-SAMPLES = {
-    **{k: saved(RGBA[..., :3], k) for k in ("PNG", "JPEG", "TGA", "BMP", "GIF", "WEBP", "DDS")},
-    "TIFF": saved(RGBA, "TIFF"),
-    "deep TIFF": deep_tiff(DEEP[:3, :3]),
-    "PPM": saved(RGBA[..., :3], "PPM"),
-    "HDR": hdr(b"-Y 4 +X 8", (b"\2\2\0\x08" + b"\x88\x80" * 4) * 4),
-}
-
-
-@pytest.mark.parametrize("kind", SAMPLES)
-def test_a_file_cut_short_is_refused(kind):
-    for share in (0.1, 0.5, 0.85):
-        with pytest.raises(RasterError):
-            decode(SAMPLES[kind][: int(share * len(SAMPLES[kind]))])
-
-
-@pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("kind", SAMPLES)
-def test_a_damaged_file_gives_pixels_or_a_message(kind):
-    rng = np.random.default_rng(1)
-    for _ in range(150):
-        data = np.frombuffer(SAMPLES[kind], np.uint8).copy()
-        data[rng.integers(0, min(len(data), 200), 2)] = rng.integers(0, 256, 2)
-        try:
-            pixels = decode_bytes(
-                data.tobytes(), Path("x"), LoadLog(), max_side=99, as_texture=True
-            )
-        except RasterError as error:
-            assert str(error).startswith("x: ")
-        else:
-            assert pixels.ndim == 3 and max(pixels.shape) <= 99
 
 
 def test_numba_is_not_imported():
@@ -280,6 +245,20 @@ def test_pngsuite_agrees_with_pillow_to_eight_bits(assets):
         assert (pixels[..., : 3 if pixels.shape[2] > 2 else 1] == expected).all(), path.name
         if path.name.startswith("tb"):  # these have a clear background around an opaque logo
             assert (pixels[0, 0, -1], pixels[16, 16, -1]) == (0, 255), path.name
+
+
+def test_every_third_party_image_agrees_with_opencv_at_full_depth(assets):
+    cv2 = pytest.importorskip("cv2")
+    files = [path for path in assets.rglob("*") if path.suffix.lower() in (".png", ".jpg", ".hdr")]
+    assert len(files) > 250
+    for path in files:
+        pixels, theirs = decode(path.read_bytes()), cv2.imread(str(path), cv2.IMREAD_UNCHANGED)
+        theirs = (
+            theirs[..., [2, 1, 0, 3][: theirs.shape[2]]] if theirs.ndim > 2 else theirs[..., None]
+        )
+        if pixels.shape[2] == 2:  # OpenCV makes it RGBA, or drops a grey image's colour key
+            pixels = pixels[..., [0, 0, 0, 1][: theirs.shape[2]]]
+        assert np.array_equal(pixels, theirs), path.name
 
 
 @needs_oiio

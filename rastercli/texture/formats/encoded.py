@@ -8,7 +8,7 @@ import numpy as np
 
 from rastercli.errors import RasterError
 
-_STRIP_PIXELS = 2**20
+_STRIP_PIXELS = 2**17
 
 
 class Encoded(NamedTuple):
@@ -48,7 +48,7 @@ class Decoded(NamedTuple):
 
 
 def strips(height: int, width: int) -> Iterator[slice]:
-    """Runs of rows, small enough that a temporary copy of one costs no memory to speak of."""
+    """Runs of rows, small enough that a temporary copy of one stays in the CPU's cache."""
     step = max(1, _STRIP_PIXELS // width)
     return (slice(top, min(top + step, height)) for top in range(0, height, step))
 
@@ -58,7 +58,7 @@ def straighten_alpha(pixels: np.ndarray) -> None:
     is_float = pixels.dtype.kind == "f"
     opaque = 1 if is_float else np.iinfo(pixels.dtype).max
     for rows in strips(*pixels.shape[:2]):
-        color, alpha = pixels[rows, :, :-1], pixels[rows, :, -1:] / np.float32(opaque)
         with np.errstate(over="ignore", invalid="ignore"):
+            color, alpha = pixels[rows, :, :-1], pixels[rows, :, -1:] / np.float32(opaque)
             straight = color / np.where(alpha > 0, alpha, np.float32(1))
         color[...] = straight if is_float else np.minimum(np.rint(straight), opaque)

@@ -25,6 +25,8 @@ def read(file: Encoded) -> Decoded:
         parts = openexr.File(io.BytesIO(file.data), header_only=True).parts
         for part in parts:
             file.check_size(*_size(part.header["dataWindow"]))
+            if tile := part.header.get("tiles"):
+                file.check_size(tile.xSize, tile.ySize)
         header = parts[0].header
         file.check_size(*_size(header["displayWindow"]))
         names = _choose_channels(file, [channel.name for channel in header["channels"]])

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import struct
+import warnings
 from collections.abc import Iterator
 from importlib import import_module
 
@@ -28,13 +29,19 @@ _PLUGINS = {
 # Everything that Pillow's plugins raise for a file they cannot follow.
 _DAMAGE = (
     *(OSError, SyntaxError, ValueError, EOFError, LookupError, TypeError, RuntimeError),
-    *(ArithmeticError, AssertionError, struct.error, Image.DecompressionBombError),
+    *(ArithmeticError, AssertionError, struct.error),
 )
 _TGA_DEPTH, _TGA_FLAGS, _TGA_ALPHA_BITS = 16, 17, 0x0F
+_JPEG_BLOCK, _JPEG_ARITHMETIC_FRAMES = 8 * 8, (b"\xff\xc9", b"\xff\xca")
+
+# Photo editors often leave damaged EXIF. Pillow warns of it, though no pixel depends on it.
+warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")
 
 
 def read(file: Encoded) -> Decoded:
     with opened(file) as image:
+        if file.format == "JPEG" and _is_too_short(file.data, *image.size):
+            raise file.damaged("it has fewer pixels than its header says")
         image.load()
         pixels = to_array(image)
         if file.format == "TGA" and _has_unused_top_bit(file.data):
@@ -58,6 +65,8 @@ def opened(file: Encoded, *, check_size: bool = True) -> Iterator[ImageFile.Imag
             yield image
     except NotImplementedError as error:
         raise file.unsupported(str(error).lower()) from error
+    except Image.DecompressionBombError as error:
+        raise file.unsupported("its frame is too large") from error
     except _DAMAGE as error:
         raise file.damaged() from error
 
@@ -84,6 +93,12 @@ def _plain_mode(image: Image.Image) -> str:
         return image.mode
     color = "L" if image.mode in ("1", "L", "LA", "La") else "RGB"
     return color + "A" if image.has_transparency_data else color
+
+
+def _is_too_short(jpeg: bytes, width: int, height: int) -> bool:
+    """Huffman codes take a bit or more for each block. libjpeg would make up the rest in grey."""
+    too_few_bits = 8 * len(jpeg) < width * height // _JPEG_BLOCK
+    return too_few_bits and not any(marker in jpeg for marker in _JPEG_ARITHMETIC_FRAMES)
 
 
 def _has_unused_top_bit(tga: bytes) -> bool:

@@ -34,6 +34,7 @@ _UNPACKING = {
 }
 _USED_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"eXIf")
 _INFLATE_STEP = 2**14
+_MOST_DEFLATION = 1032  # two bits can stand for 258 bytes
 
 
 class _Header(NamedTuple):
@@ -96,6 +97,8 @@ def _read_chunks(file: Encoded) -> dict[bytes, bytes]:
 
 
 def _read_samples(file: Encoded, header: _Header, stream: bytes) -> np.ndarray:
+    if len(stream) * _MOST_DEFLATION < _least_length(header):  # refused before it takes memory
+        raise file.damaged("it has fewer rows than its header says")
     mode, raw_modes = _UNPACKING[header.kind, header.bits]
     size = (header.width, header.height)
     dtype = np.dtype(">u2" if header.bits == 16 else "u1")
