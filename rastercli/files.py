@@ -23,6 +23,10 @@ class LoadLog:
         if (text := located(message, where)) not in self.warnings:
             self.warnings.append(text)
 
+    def merge(self, other: "LoadLog") -> None:
+        self.files += other.files
+        self.warnings += [text for text in other.warnings if text not in self.warnings]
+
     def read(self, path: Path, named_at: Where = None) -> bytes:
         """The file's bytes. `named_at` is the line that asked for it, for the error."""
         try:

@@ -9,6 +9,7 @@ import click
 from rastercli import __version__
 from rastercli.cli import console
 from rastercli.errors import RasterError
+from rastercli.notice import on_first_compile
 
 # Each is the `command` of the module of that name. Only the one that runs is imported.
 COMMANDS = {
@@ -21,6 +22,9 @@ COMMANDS = {
     "schema": "Print the scene file's JSON Schema.",
     "warmup": "Compile every kernel ahead of time.",
 }
+_COMPILING = (
+    "compiling kernels for this CPU; this takes some seconds, and they are kept for next time"
+)
 
 
 class _Commands(click.Group):
@@ -63,4 +67,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a name in another script must not end the run
             stream.reconfigure(errors="backslashreplace")
+    on_first_compile(lambda: console.note(_COMPILING))
     raster(prog_name="raster")

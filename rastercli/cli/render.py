@@ -9,6 +9,7 @@ import click
 
 from rastercli.cli import console, options
 from rastercli.errors import RasterError
+from rastercli.notice import on_first_compile
 from rastercli.output.names import ARRAYS, DATA_SUFFIXES, PICTURES
 
 
@@ -84,7 +85,6 @@ def command(
       raster render scenes/ -o 'out/{scene}/{view}.png' --resume
     """
     # Imported here so that --help needs no NumPy.
-    from rastercli import jit
     from rastercli.batch.inputs import find_inputs
     from rastercli.batch.jobs import Recipe, Session
     from rastercli.batch.local import run_locally
@@ -99,7 +99,7 @@ def command(
     if output == "-":
         _check_standard_output(as_json=as_json, scheduler=scheduler)
     if quiet:
-        jit.on_first_compile(None)
+        on_first_compile(None)
     sources = find_inputs(map(Path, inputs))
     destination = Destination(output, sources)
     recipe = Recipe(

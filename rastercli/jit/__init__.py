@@ -26,7 +26,7 @@
 - Numba is imported only to compile. Cached machine code is loaded without it.
 """
 
-from rastercli.jit.kernel import entry, kernel, on_first_compile, prepare
+from rastercli.jit.kernel import entry, every_entry, kernel, prepare
 from rastercli.jit.lanes import (
     LANES,
     Doubles,
@@ -51,6 +51,7 @@ from rastercli.jit.lanes import (
     rint,
     select,
     sqrt,
+    ticks,
 )
 from rastercli.jit.memory import (
     Buffer,
@@ -89,6 +90,7 @@ __all__ = [
     "bits_of",
     "count_bits",
     "entry",
+    "every_entry",
     "fetch_add",
     "float_bits",
     "floor",
@@ -102,11 +104,11 @@ __all__ = [
     "mask_of",
     "maximum",
     "minimum",
-    "on_first_compile",
     "permute",
     "prepare",
     "rint",
     "select",
     "sqrt",
     "store",
+    "ticks",
 ]

@@ -17,7 +17,7 @@ from typing import Any
 from rastercli.errors import RasterError
 from rastercli.files import write_whole
 
-_PACKAGE = Path(__file__).parent.parent
+PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from rastercli([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = 32
 
@@ -59,7 +59,7 @@ def _scan(path: Path) -> tuple[bytes, list[Path]]:
     source = path.read_bytes()
     imports = []
     for module, names in _IMPORT.findall(source):
-        base = _PACKAGE.joinpath(*module.decode().split("."))
+        base = PACKAGE.joinpath(*module.decode().split("."))
         if base.is_dir():
             imports += [base / f"{name}.py" for name in re.findall(r"\w+", names.decode())]
         else:
@@ -69,7 +69,7 @@ def _scan(path: Path) -> tuple[bytes, list[Path]]:
 
 @cache
 def _compiler_sources() -> list[Path]:
-    return list((_PACKAGE / "jit").rglob("*.py"))
+    return list((PACKAGE / "jit").rglob("*.py"))
 
 
 @cache
@@ -103,6 +103,14 @@ def folders() -> Iterator[Path]:
                 # The cache holds code that we run, so nobody else may be able to write there.
                 if status.st_uid == os.getuid() and not status.st_mode & 0o077:
                     yield spare
+
+
+def folder_in_use() -> Path:
+    if folder := next(filter(_can_write, folders()), None):
+        return folder
+    raise RasterError(
+        "there is no folder to keep kernels in; set RASTER_CACHE_DIR to a writable one"
+    )
 
 
 def _can_write(folder: Path) -> bool:

@@ -4,17 +4,18 @@ import ctypes
 import threading
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from importlib import import_module
 from typing import Any, TypeVar, cast, get_type_hints
 
 from rastercli.jit import cache
 from rastercli.jit.memory import Storage, span_of, storage_of
+from rastercli.notice import announce_compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 OUT_OF_BOUNDS = -(2**63)  # what an entry returns when a bounds check fails
 
 _lock = threading.RLock()
-_announcements: list[Callable[[], None]] = []
 
 
 class Kernel:
@@ -47,7 +48,7 @@ class Entry(Kernel):
     def _object_code(self) -> bytes:
         code = cache.read(self.name, self.sources)
         if code is None:
-            _announce()
+            announce_compiling()
             from rastercli.jit.backend.compiler import compile_entry
 
             code = compile_entry(self)
@@ -91,6 +92,14 @@ def entry(function: Callable[..., Any]) -> Any:
     return ENTRIES[-1]
 
 
+def every_entry() -> list[Entry]:
+    """Imports each of the package's modules that has one."""
+    for path in sorted(cache.PACKAGE.rglob("*.py")):
+        if b"\n@entry\n" in path.read_bytes().replace(b"\r", b""):
+            import_module(".".join(path.relative_to(cache.PACKAGE.parent).with_suffix("").parts))
+    return [one for one in ENTRIES if one.name.startswith(f"{cache.PACKAGE.name}.")]
+
+
 def prepare(entries: Iterable[Entry]) -> int:
     """Compile those that are not in the cache yet, and return how many those were."""
     missing = [one for one in entries if not one._address and not cache.read(one.name, one.sources)]
@@ -98,16 +107,6 @@ def prepare(entries: Iterable[Entry]) -> int:
         with _lock:
             one._address = one._address or _link(one.name, one._object_code())
     return len(missing)
-
-
-def on_first_compile(callback: Callable[[], None] | None) -> None:
-    """Have `callback` called once, just before this process first compiles. None cancels it."""
-    _announcements[:] = [callback] if callback else []
-
-
-def _announce() -> None:
-    while _announcements:
-        _announcements.pop()()
 
 
 _engines: list[Any] = []  # they own the machine code

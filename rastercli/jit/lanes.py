@@ -156,6 +156,11 @@ def lowest_bit(bits: int) -> int:
     return only_in_kernels()
 
 
+def ticks() -> int:
+    """The CPU's clock, in units of its own; always 0 on a CPU other than x86 or ARM64."""
+    return only_in_kernels()
+
+
 def float_bits(x: Floats) -> Ints:
     return only_in_kernels()
 

@@ -74,10 +74,16 @@ def reset(bins: Bins, tiles: int, capacity: int) -> None:
     """Empty the bins, for a region of so many tiles."""
     bins.triangle_count = bins.link_count = 0
     bins.heads = np.full(tiles * LISTS_PER_TILE, END, np.int32)
-    reserve(bins, tiles, capacity)
+    _reserve(bins, tiles, capacity)
 
 
-def reserve(bins: Bins, tiles: int, capacity: int) -> None:
+def grow(bins: Bins, tiles: int) -> None:
+    """Make room for at least as much again."""
+    needed = 2 * max(bins.triangle_count, bins.link_count // 2) + 1
+    _reserve(bins, tiles, max(needed, len(bins.triangles) - PACKET_PIECES))
+
+
+def _reserve(bins: Bins, tiles: int, capacity: int) -> None:
     """Make room for `capacity` triangles, keeping those there. Untouched room costs no memory."""
     triangles, links = capacity + PACKET_PIECES, 2 * capacity + PACKET_PIECES * tiles
     bins.triangles = _resized(ScreenTriangle, bins.triangles, bins.triangle_count, triangles)

@@ -72,6 +72,16 @@ class PackedMesh:
     def _normals(self) -> np.ndarray | None:
         return corner_normals(self.mesh) if self.topology == TRIANGLE else self.mesh.normals
 
+    @cached_property
+    def has_vertex_alpha(self) -> bool:
+        return self.mesh.colors is not None and bool(self.mesh.colors[..., 3].min() < 1.0)
+
+    def vertices(self) -> np.ndarray:
+        """Those that are in use."""
+        is_used = np.zeros(len(self.mesh.positions), bool)
+        is_used[self.mesh.indices] = True
+        return self.mesh.positions[is_used] - self.origin
+
     def geometry(self, *, with_normals: bool) -> Geometry:
         mesh, slots = self.mesh, self.mesh.material_indices
         return Geometry(

@@ -8,7 +8,7 @@ from rastercli.pipeline.bins import Bins, PixelBox
 from rastercli.pipeline.geometry import Geometry
 from rastercli.pipeline.transform import Placement
 from rastercli.pipeline.viewport import Viewport
-from rastercli.pipeline.world import Instance, World
+from rastercli.pipeline.world import Instance, Step, World
 
 NEXT_PACKET, NEXT_TILE = 0, 8  # a cache line apart
 
@@ -40,6 +40,13 @@ class Job(Struct):
     first_packets: Buffer[int]
     set_up_clipped: "Callable[[FrontEnd], None]"
     set_up_lines: "Callable[[FrontEnd], None] | None"
+
+    solid: Buffer[Bins]  # one for each thread of the front end
+    blended: Buffer[Bins]
+    tile_steps: Buffer[Step]
+    skips_empty_tiles: bool
+    view_steps: Buffer[Step]  # the end of a surface's program: this view's lights, or recorders
+    watch: Step | None  # sees each batch of fragments once it is shaded
 
 
 class Staging(Struct):

@@ -9,7 +9,6 @@ from rastercli.jit import (
     kernel,
     mask_of,
     maximum,
-    minimum,
     select,
     sqrt,
 )

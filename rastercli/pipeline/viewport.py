@@ -6,7 +6,7 @@ import numpy as np
 
 from rastercli.jit import LANES, Buffer, Struct, Triple
 from rastercli.portable import determinant
-from rastercli.scene.camera import View
+from rastercli.scene.camera import Viewpoint
 from rastercli.scene.model import DepthBuffer
 
 SUBPIXEL_BITS = 8
@@ -63,7 +63,7 @@ class Viewport(Struct):
     forward: Triple
 
 
-def make_viewport(view: View, samples: int, depth_buffer: DepthBuffer = "reversed") -> Viewport:
+def make_viewport(view: Viewpoint, samples: int, depth_buffer: DepthBuffer) -> Viewport:
     offsets = np.array(SAMPLE_POSITIONS[samples]) * (SUBPIXELS // 16)
     sample_x, sample_y = np.resize(offsets, (LANES, 2)).T
     width, height = view.size
@@ -89,7 +89,7 @@ def make_viewport(view: View, samples: int, depth_buffer: DepthBuffer = "reverse
     )
 
 
-def _nearness(view: View, depth_buffer: DepthBuffer) -> dict[str, float]:
+def _nearness(view: Viewpoint, depth_buffer: DepthBuffer) -> dict[str, float]:
     if depth_buffer == "reversed":  # 1/z or -z: as precise far away as near, whatever the planes
         return {"nearness_per_one": 1.0} if view.perspective else {"nearness_per_z": -1.0}
     # The others hold minus OpenGL's window depth, which runs from 0 at near to 1 at far.

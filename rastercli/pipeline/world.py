@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from rastercli.jit import Buffer, Int32, Struct, kernel
+from rastercli.jit import Buffer, Floats, Int32, Struct, kernel
 from rastercli.pipeline.geometry import Geometry
 
 OPAQUE, CUTOUT, BLENDED, INVISIBLE = range(4)
@@ -44,7 +44,7 @@ class Shader(Struct):
     kind: int  # OPAQUE, CUTOUT, BLENDED or INVISIBLE
     culls_back: bool
     culls_front: bool
-    alpha_cutoff: float
+    alpha_cutoff: Floats  # for each pixel of a block, so that it can dither
     alpha: Program | None  # of a cut-out: what the rasterizer runs to find the holes
     surface: Program | None
 
@@ -70,6 +70,9 @@ class World(Struct):
     instances: Buffer[Instance]
     first_ids: Buffer[int]  # of each instance, and then the number of primitives
     shaders: Buffer[Shader]
+    has_cutouts: bool
+    has_blended: bool
+    has_lines: bool  # or points
 
 
 @kernel
@@ -83,3 +86,19 @@ def find_interval(starts: Buffer[int], value: int) -> int:
         else:
             high = middle
     return low
+
+
+@kernel
+def find_instance(world: World, id: int, guess: int) -> int:
+    if world.first_ids[guess] <= id and id < world.first_ids[guess + 1]:
+        return guess
+    return find_interval(world.first_ids, id)
+
+
+@kernel
+def find_shader(world: World, instance_index: int, id: int) -> int:
+    instance = world.instances[instance_index]
+    if not instance.uses_slots:
+        return instance.first_shader
+    slots = world.geometries[instance.geometry].material_slots
+    return instance.first_shader + slots[id - world.first_ids[instance_index]]

@@ -23,7 +23,7 @@ from rastercli.scene.transforms import transform_matrix
 
 __all__ = ["Layout", "Prop", "lay_out", "transform_matrix"]
 
-LoadModel = Callable[[Path, Location | None], Model]
+LoadModel = Callable[[Path, Location | None, bool], Model]  # the last: with its own materials?
 
 MOST_COPIES = 20_000_000  # each has a matrix, so this many take 2.6 GB
 
@@ -142,7 +142,7 @@ class _Planner:
         material = entry.material or inherited
         prop_index, copies, primitives = None, 0, 0
         if _has_geometry(entry):
-            model, prop_index, copies = self._model(entry), len(self.props), 1
+            model, prop_index, copies = self._model(entry, material), len(self.props), 1
             primitives = sum(len(node.mesh.indices) for node in model.nodes)
             resolved = self.material(material) if material else None
             self.props.append(
@@ -155,11 +155,11 @@ class _Planner:
         times = _copies(entry)
         return _Branch(entry, prop_index, children, own, copies * times, primitives * times)
 
-    def _model(self, entry: SceneObject) -> Model:
+    def _model(self, entry: SceneObject, material: SceneMaterial | None) -> Model:
         if (mesh := entry.mesh) is None:
             return self.shape(entry.shape)
         if isinstance(mesh, Path):
-            return self.load_model(mesh, entry.where)
+            return self.load_model(mesh, entry.where, material is None)
         if mesh not in self.inline_models:
             self.inline_models[mesh] = inline_model(
                 positions=mesh.positions,

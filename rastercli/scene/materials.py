@@ -8,8 +8,10 @@ from rastercli.scene.keys.materials import MAPS
 from rastercli.scene.model import SceneMaterial, Texture
 from rastercli.texture.maps import ImageSource, TextureMap
 
+_PRECOMPUTED = ("occlusion_map", "lightmap")  # these have UVs of their own, if the mesh has any
 
-def texture_map(texture: Texture) -> TextureMap:
+
+def texture_map(texture: Texture, usual_uv_set: int = 0) -> TextureMap:
     sine, cosine = map(float, sin_cos(texture.rotate))
     (scale_u, scale_v), (offset_u, offset_v) = texture.scale, texture.offset
     return TextureMap(
@@ -20,7 +22,7 @@ def texture_map(texture: Texture) -> TextureMap:
             (cosine * scale_u, 0.0 - sine * scale_v, offset_u),
             (sine * scale_u, cosine * scale_v, offset_v),
         ),
-        uv_set=texture.uv_set,
+        uv_set=usual_uv_set if texture.uv_set is None else texture.uv_set,
         colorspace=texture.colorspace,
         channel=texture.channel,
         strength=texture.strength,
@@ -33,7 +35,9 @@ def resolve_material(material: SceneMaterial) -> Material:
         channel * material.emission_intensity for channel in material.emission.linear
     )
     maps: dict[str, Any] = {
-        key: texture_map(texture) for key in MAPS if (texture := getattr(material, key))
+        key: texture_map(texture, int(key in _PRECOMPUTED))
+        for key in MAPS
+        if (texture := getattr(material, key))
     }
     if displacement := material.displacement:
         maps["displacement"] = Displacement(texture_map(displacement.map), displacement.scale)

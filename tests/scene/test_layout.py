@@ -11,7 +11,7 @@ from rastercli.scene.layout import lay_out, transform_matrix
 
 def layout_of(scene):
     log = LoadLog()
-    return lay_out(scene, lambda path, where: load_model(path, log, where), log)
+    return lay_out(scene, lambda path, where, _: load_model(path, log, where), log)
 
 
 def plain_matrix(scale=1, rotate=(0, 0, 0), translate=(0, 0, 0), matrix=None, **_):

@@ -27,6 +27,7 @@ from rastercli.jit.backend.types import (
     suffix,
     vector_ir,
 )
+from rastercli.jit.cache import target_machine
 from rastercli.jit.lanes import LANES
 
 _ANY = (LanesType, types.Number, types.Boolean)
@@ -231,6 +232,18 @@ def _permute(table: Any, order: Any) -> Any:
 @define(lanes.lane_numbers, ())
 def _lane_numbers() -> Any:
     return INTS, lambda context, builder: ir.Constant(vector_ir(types.int32), list(range(LANES)))
+
+
+@define(lanes.ticks, ())
+def _ticks() -> Any:
+    def emit(context: Any, builder: Any) -> Any:
+        triple = target_machine().triple
+        if triple.startswith(("aarch64", "arm64")):  # its cycle counter is closed to programs
+            return builder.asm(ir.FunctionType(I64, []), "mrs $0, cntvct_el0", "=r", [], True)
+        is_x86 = triple.startswith("x86")
+        return call_intrinsic(builder, "readcyclecounter", I64) if is_x86 else I64(0)
+
+    return types.int64, emit
 
 
 def _unary(function: Any, source: Any, result: Any, step: Callable[[Any, Any], Any]) -> None:

@@ -53,7 +53,11 @@ class FunctionType(Callee):
         super().__init__(f"entry{self.arguments}")
 
     def get_call_type(self, context: Any, args: tuple[Any, ...], kws: Any) -> Any:
-        return signature(types.none, *args, recvr=self) if tuple(args) == self.arguments else None
+        fits = len(args) == len(self.arguments) and all(
+            isinstance(given, StructType) and issubclass(given.struct, wanted.struct)
+            for given, wanted in zip(args, self.arguments, strict=True)
+        )
+        return signature(types.none, *args, recvr=self) if fits else None
 
 
 MASK, INTS, FLOATS = LanesType(types.boolean), LanesType(types.int32), LanesType(types.float32)

@@ -62,7 +62,7 @@ TEXTURE = Record(
         "scale": Field(Fixed(2, or_one=True), "Multiplies uv: one number or two.", default=1),
         "rotate": Field(ANY, "Turns uv counter-clockwise about (0, 0), in degrees, after scale."),
         "offset": Field(Fixed(2, or_one=True), "Added to uv, after rotate."),
-        "uv_set": Field(OneOfNumbers(0, 1), "Which of the mesh's UV sets to use."),
+        "uv_set": optional(OneOfNumbers(0, 1), "Which of the mesh's UV sets to use."),
         "colorspace": optional(Keyword(Colorspace), "Left out, srgb for colours, linear for data."),
         "channel": Field(
             Keyword(Channel),

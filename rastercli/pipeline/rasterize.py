@@ -1,0 +1,138 @@
+"""Rasterize: find the samples of a tile that each triangle covers, from coarse to fine.
+
+This stage only lists them. What becomes of them, such as the depth test, is the sweep's choice.
+"""
+
+from collections.abc import Callable
+
+from rastercli.jit import LANES, Buffer, Struct, entry, kernel, lowest_bit
+from rastercli.pipeline.bins import END, LISTS_PER_TILE, PixelBox, ScreenTriangle
+from rastercli.pipeline.edges import (
+    Edges,
+    Grid,
+    cells_in_box,
+    edges_of,
+    pixels_within,
+    samples_inside,
+    sort_grid,
+)
+from rastercli.pipeline.tile import COVERAGE_BATCH, Tile, Traversal, block_at, tile_box
+from rastercli.pipeline.viewport import BLOCK, BLOCK_BITS, SUBPIXELS
+
+_SQUARE_BITS = 2 * BLOCK_BITS  # a square is 4 x 4 blocks, and a tile 4 x 4 squares
+_EVERY_LANE = 2**LANES - 1
+_FEW_BLOCKS = 4  # a triangle whose box has no more is not worth sorting into squares
+
+
+class Sweep(Struct):
+    """One walk through a tile's list of triangles."""
+
+    of_blended: bool  # which bins
+    which_list: int
+    consume: Callable[[Tile, Struct], None]  # takes up `tile.covered`
+    settings: Struct | None  # for `consume`
+    cover_thin_line: Callable[[Tile], None] | None
+    traversals: Buffer[Traversal]  # for each tile, or empty
+
+
+@kernel
+def add_covered(tile: Tile, triangle: ScreenTriangle, block: int, sample: int, lanes: int) -> None:
+    covered = tile.covered[tile.covered_count]
+    covered.triangle, covered.block, covered.sample, covered.lanes = triangle, block, sample, lanes
+    tile.covered_count += lanes != 0  # no branch to guess wrong
+
+
+@kernel
+def _test_block(tile: Tile, triangle: ScreenTriangle, edges: Edges, left: int, top: int) -> None:
+    viewport = tile.job.viewport
+    tile.traversal.tested_blocks[block_at(left, top)] = True
+    for sample in range(viewport.samples):
+        x = left * SUBPIXELS + viewport.sample_x[sample]
+        y = top * SUBPIXELS + viewport.sample_y[sample]
+        add_covered(tile, triangle, block_at(left, top), sample, samples_inside(edges, x, y))
+
+
+@kernel
+def _cell_corner(grid: Grid, cell: int) -> tuple[int, int]:
+    return grid.left + ((cell & 3) << grid.cell_bits), grid.top + ((cell >> 2) << grid.cell_bits)
+
+
+@kernel
+def _fill_blocks(tile: Tile, triangle: ScreenTriangle, blocks: Grid, filled: int) -> None:
+    while filled:
+        left, top = _cell_corner(blocks, lowest_bit(filled))
+        filled &= filled - 1
+        for sample in range(tile.job.viewport.samples):
+            add_covered(tile, triangle, block_at(left, top), sample, _EVERY_LANE)
+
+
+@kernel
+def _test_blocks(tile: Tile, t: ScreenTriangle, edges: Edges, blocks: Grid, partial: int) -> None:
+    while partial:
+        left, top = _cell_corner(blocks, lowest_bit(partial))
+        partial &= partial - 1
+        _test_block(tile, t, edges, left, top)
+
+
+@kernel
+def _cover_large(tile: Tile, triangle: ScreenTriangle, edges: Edges, box: PixelBox) -> None:
+    viewport, notes = tile.job.viewport, tile.traversal
+    squares = Grid(tile.left, tile.top, _SQUARE_BITS)
+    in_box = cells_in_box(squares, box)
+    touched_squares, filled_squares = sort_grid(edges, squares, viewport)
+    notes.rejected_squares |= in_box & ~touched_squares
+    notes.accepted_squares |= in_box & filled_squares
+    touched_squares &= in_box
+    while touched_squares:
+        square = lowest_bit(touched_squares)
+        touched_squares &= touched_squares - 1
+        left, top = _cell_corner(squares, square)
+        blocks = Grid(left, top, BLOCK_BITS)
+        wanted = filled = cells_in_box(blocks, box)
+        if not (filled_squares >> square) & 1:
+            touched, filled = sort_grid(edges, blocks, viewport)
+            notes.rejected_blocks[square] |= wanted & ~touched
+            notes.accepted_blocks[square] |= wanted & filled
+            _test_blocks(tile, triangle, edges, blocks, wanted & touched & ~filled)
+        _fill_blocks(tile, triangle, blocks, wanted & filled)
+
+
+@kernel
+def _is_small(box: PixelBox) -> bool:
+    columns = (box.right >> BLOCK_BITS) - (box.left >> BLOCK_BITS) + 1
+    return columns * ((box.bottom >> BLOCK_BITS) - (box.top >> BLOCK_BITS) + 1) <= _FEW_BLOCKS
+
+
+@kernel
+def _cover_triangle(tile: Tile, triangle: ScreenTriangle, box: PixelBox) -> None:
+    edges = edges_of(triangle, 0)
+    if _is_small(box):
+        for top in range(box.top & -BLOCK, box.bottom + 1, BLOCK):
+            for left in range(box.left & -BLOCK, box.right + 1, BLOCK):
+                _test_block(tile, triangle, edges, left, top)
+    else:
+        _cover_large(tile, triangle, edges, box)
+
+
+@entry
+def rasterize(tile: Tile, sweep: Sweep) -> None:
+    job, limit = tile.job, tile_box(tile)
+    all_bins = job.blended if sweep.of_blended else job.solid
+    is_read = len(sweep.traversals) > 0
+    tile.traversal = sweep.traversals[tile.index] if is_read else tile.unread_traversal
+    tile.covered_count = 0
+    for thread in range(len(all_bins)):
+        bins = all_bins[thread]
+        link = bins.heads[tile.index * LISTS_PER_TILE + sweep.which_list]
+        while link != END:
+            triangle, link = bins.triangles[bins.links[link].triangle], bins.links[link].next
+            if triangle.is_thin_line:
+                tile.triangle = triangle
+                sweep.cover_thin_line(tile)  # type: ignore[misc]
+            else:
+                _cover_triangle(tile, triangle, pixels_within(triangle, limit, job.viewport))
+            if tile.covered_count >= COVERAGE_BATCH:
+                sweep.consume(tile, sweep.settings)
+                tile.covered_count = 0
+    if tile.covered_count:
+        sweep.consume(tile, sweep.settings)

@@ -1,0 +1,1 @@
+"""The steps that programs are made of. Each works on sixteen fragments."""

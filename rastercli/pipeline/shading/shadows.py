@@ -1,0 +1,149 @@
+"""Shadows: Williams, "Casting Curved Shadows on Curved Surfaces" (1978).
+
+Each texel near the point is compared with the depth that the point's own plane has at that texel
+(Isidoro, 2006), so a flat surface needs next to no bias at any slope.
+"""
+
+from typing import NamedTuple
+
+from rastercli.jit import (
+    LANES,
+    Buffer,
+    Float32,
+    Floats,
+    Int32,
+    Ints,
+    Mask,
+    Struct,
+    Triple,
+    Vec3,
+    any_of,
+    entry,
+    float_bits,
+    floor,
+    gather_pairs,
+    kernel,
+    maximum,
+    minimum,
+    select,
+    store,
+)
+from rastercli.lanemath import TINY, clamp, dot
+from rastercli.pipeline.fragments import Fragments
+from rastercli.pipeline.resolve import copy_words_out
+from rastercli.pipeline.tile import Tile
+from rastercli.pipeline.viewport import TILE_BLOCKS
+
+FILTER_RADIUS = 2  # texels; the filter is a tent
+
+_LIFT = 1.5  # texels along the normal, which clears the facets next to a crease
+_BIAS = 0.5  # texels toward the light
+_ROUNDING = 4e-6  # of float32 positions, relative to their size
+_LEAST_COSINE = 0.1  # a plane that is more aslant is taken to have this slope
+
+
+class ShadowMap(Struct):
+    nearness: Buffer[Float32]  # rows x columns
+    width: int
+    height: int
+    left: float  # the window, as the camera has it
+    top: float
+    texel: float  # a texel's side, in the window's units
+
+
+class Shadow(Struct):
+    maps: Buffer[ShadowMap]  # finest first; each lies within the next
+    perspective: bool
+    from_eye: Triple  # the light's camera: where it is, and its axes
+    right: Triple
+    down: Triple
+    forward: Triple
+
+
+class DepthTarget(Struct):
+    words: Buffer[Int32]  # the region's nearness, as bits
+
+
+@entry
+def resolve_depth(tile: Tile, target: DepthTarget) -> None:
+    for block in range(TILE_BLOCKS):
+        store(tile.words, block * LANES, float_bits(tile.visible[block].nearness))
+    copy_words_out(tile, target.words)
+
+
+class _Receiver(NamedTuple):
+    x: Floats  # in texels, with their centres at whole numbers
+    y: Floats
+    nearness: Floats
+    nearness_dx: Floats
+    nearness_dy: Floats
+
+
+@kernel
+def _in_light_space(shadow: Shadow, v: Vec3) -> Vec3:
+    return Vec3(dot(v, shadow.right), dot(v, shadow.down), dot(v, shadow.forward))
+
+
+@kernel
+def _project(f: Fragments, shadow: Shadow, map: ShadowMap) -> _Receiver:
+    point = _in_light_space(shadow, f.from_eye - shadow.from_eye)
+    normal = _in_light_space(shadow, f.face_normal)
+    world_texel = point.z * map.texel if shadow.perspective else Floats(map.texel)
+    blur = (abs(f.depth) + abs(point.z)) * _ROUNDING
+    point += normal * (world_texel * _LIFT + blur)
+    depth = point.z - (world_texel * _BIAS + blur)
+    if shadow.perspective:
+        nearness, x, y = 1.0 / depth, point.x / point.z, point.y / point.z
+        slope = map.texel / minimum(dot(normal, point), -_LEAST_COSINE * point.z)
+    else:
+        nearness, x, y = -depth, point.x, point.y
+        slope = map.texel / minimum(normal.z, -_LEAST_COSINE)
+    x, y = (x - map.left) / map.texel - 0.5, (y + map.top) / map.texel - 0.5
+    return _Receiver(x, y, nearness, normal.x * slope, normal.y * slope)
+
+
+@kernel
+def _tent(distance: Floats) -> Floats:
+    return FILTER_RADIUS - abs(distance)
+
+
+@kernel
+def _lit_share(map: ShadowMap, at: _Receiver) -> Floats:
+    """Percentage-closer filtering (Reeves, Salesin and Cook, 1987) over 4 x 4 texels."""
+    x = clamp(at.x, FILTER_RADIUS - 1.0, map.width - FILTER_RADIUS - 1.0)
+    y = clamp(at.y, FILTER_RADIUS - 1.0, map.height - FILTER_RADIUS - 1.0)
+    left, top = floor(x) - (FILTER_RADIUS - 1), floor(y) - (FILTER_RADIUS - 1)
+    first, lit, total = Ints(top) * map.width + Ints(left), Floats(0.0), Floats(TINY)
+    for row in range(2 * FILTER_RADIUS):
+        dy = top - y + row
+        for column in range(0, 2 * FILTER_RADIUS, 2):
+            dx = left - x + column
+            near, beside = gather_pairs(map.nearness, first + (row * map.width + column))
+            own = at.nearness + at.nearness_dx * dx + at.nearness_dy * dy
+            weight, next_weight = _tent(dx) * _tent(dy), _tent(dx + 1.0) * _tent(dy)
+            lit += select(near > own, 0.0, weight)
+            lit += select(beside > own + at.nearness_dx, 0.0, next_weight)
+            total = total + weight + next_weight
+    return lit / total
+
+
+@kernel
+def _is_on(map: ShadowMap, at: _Receiver) -> Mask:
+    low = FILTER_RADIUS - 1.0
+    across = (at.x >= low) & (at.x <= map.width - FILTER_RADIUS - 1.0)
+    return across & (at.y >= low) & (at.y <= map.height - FILTER_RADIUS - 1.0)
+
+
+@entry
+def cast_shadow(f: Fragments, shadow: Shadow) -> None:
+    brightness = maximum(maximum(f.incoming.x, f.incoming.y), f.incoming.z)
+    pending = (dot(f.normal, f.to_light) > 0.0) & (brightness > 0.0)
+    for index in range(len(shadow.maps)):
+        if not any_of(pending):
+            return
+        map = shadow.maps[index]
+        receiver = _project(f, shadow, map)
+        here = pending & _is_on(map, receiver)
+        if any_of(here):
+            f.incoming *= select(here, _lit_share(map, receiver), 1.0)
+            pending &= ~here

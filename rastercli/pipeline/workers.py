@@ -1,0 +1,68 @@
+"""Threads, and the memory that each works in. Both are kept from frame to frame."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+from rastercli.pipeline.bins import Bins
+from rastercli.pipeline.chunks import SavedTiles
+from rastercli.pipeline.job import FrontEnd, PolygonVertices, Staging
+from rastercli.pipeline.tile import make_tile
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_MOST_THREADS = 1024  # they start only as they are needed
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self.front = FrontEnd(
+            solid=Bins(), blended=Bins(), staging=Staging(), polygons=PolygonVertices.table(2)
+        )
+        self.tile = make_tile()
+        self.saved: SavedTiles | None = None
+
+
+_idle: deque[Workspace] = deque()
+_pool = ThreadPoolExecutor(_MOST_THREADS, "raster")
+
+
+def _replace_pool() -> None:
+    """A forked process has none of its parent's threads."""
+    global _pool
+    _pool = ThreadPoolExecutor(_MOST_THREADS, "raster")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_replace_pool)
+
+
+def _take() -> Workspace:
+    try:
+        return _idle.pop()
+    except IndexError:
+        return Workspace()
+
+
+@contextmanager
+def workspaces(count: int) -> Iterator[list[Workspace]]:
+    """After an error they are dropped, as they may have been left in any state."""
+    taken = [_take() for _ in range(count)]
+    yield taken
+    for space in taken:  # let the scene go
+        space.front.job = space.tile.job = space.tile.fragments.job = None  # type: ignore[assignment]
+    _idle.extend(reversed(taken))
+
+
+def on_threads(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """Call it for all the items at once. This thread takes the first."""
+    others = [_pool.submit(function, item) for item in items[1:]]
+    try:
+        first = function(items[0])
+    finally:
+        wait(others)
+    return [first, *(future.result() for future in others)]

@@ -1,0 +1,56 @@
+"""A camera with nothing left to choose."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rastercli.portable import Array, invert_affine, matmul
+
+OPENCV_FROM_OPENGL = np.diag([1.0, -1.0, -1.0, 1.0])  # and back
+
+
+class Window(NamedTuple):
+    """What the image spans in view space: at distance 1 in perspective, else at any distance."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+
+@dataclass(frozen=True, eq=False)
+class Viewpoint:
+    size: tuple[int, int]  # width, height
+    world_from_view: Array  # 4 x 4; the camera looks down its -Z
+    window: Window
+    near: float
+    far: float
+    perspective: bool
+
+    @property
+    def eye(self) -> Array:
+        return self.world_from_view[:3, 3]
+
+    def view_from_world(self) -> Array:
+        return invert_affine(self.world_from_view)
+
+    def clip_from_view(self) -> Array:
+        """To clip space, where (x/w, y/w) is in pixels and z is the distance ahead."""
+        left, right, bottom, top = self.window
+        x_scale, y_scale = self.size[0] / (right - left), self.size[1] / (top - bottom)
+        x, y, z = np.diag([x_scale, -y_scale, -1.0, 0.0])[:3]
+        w = z if self.perspective else np.array([0.0, 0.0, 0.0, 1.0])
+        return np.array([x - w * (left * x_scale), y + w * (top * y_scale), z, w])
+
+    def clip_from_world(self) -> Array:
+        return matmul(self.clip_from_view(), self.view_from_world())
+
+    def opencv_from_world(self) -> Array:
+        return matmul(OPENCV_FROM_OPENGL, self.view_from_world())
+
+    def intrinsics(self) -> Array:
+        """OpenCV's K. In an orthographic view it applies to (x, y, 1), with no division."""
+        left, right, bottom, top = self.window
+        fx, fy = self.size[0] / (right - left), self.size[1] / (top - bottom)
+        return np.array([[fx, 0.0, -left * fx - 0.5], [0.0, fy, top * fy - 0.5], [0.0, 0.0, 1.0]])

@@ -1,0 +1,48 @@
+"""Where a scene's geometry lies, for whatever has to be fitted to it."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from rastercli.portable import Array, dot
+
+_CORNERS = np.array(list(product((False, True), repeat=3)))
+
+
+def box_corners(low: Array, high: Array) -> Array:
+    """... x 8 x 3."""
+    return np.where(_CORNERS, high[..., None, :], low[..., None, :])
+
+
+class Extent:
+    """`lows` and `highs` (N x 3) bound each placed mesh. `outline` gives points that span all."""
+
+    def __init__(self, lows: Array, highs: Array, outline: Callable[[], Array | None]) -> None:
+        self.is_empty = not len(lows)
+        self.lows, self.highs = (np.zeros((1, 3)),) * 2 if self.is_empty else (lows, highs)
+        self.low, self.high = self.lows.min(axis=0), self.highs.max(axis=0)
+        self.corners = box_corners(self.low, self.high)
+        self._outline = outline
+        self._radii: dict[bytes, float] = {}
+
+    @cached_property
+    def points(self) -> Array:
+        """The vertices themselves if there are not too many, as boxes overstate a round shape."""
+        points = None if self.is_empty else self._outline()
+        return self.corners if points is None else points
+
+    @cached_property
+    def centre(self) -> Array:
+        columns = np.ascontiguousarray(self.points.T)
+        return 0.5 * columns.min(axis=1) + 0.5 * columns.max(axis=1)
+
+    def radius(self, centre: Array) -> float:
+        """Of the sphere round `centre` that holds everything; 1 for a single point."""
+        key = centre.tobytes()
+        if (radius := self._radii.get(key)) is None:
+            offsets = self.points - centre
+            radius = float(np.sqrt(dot(offsets, offsets).max())) or 1.0
+            self._radii = {key: radius}  # an orbit asks for the same one again and again
+        return radius

@@ -1,0 +1,147 @@
+"""From a camera's keys to a viewpoint. What they leave out is fitted to the scene."""
+
+import numpy as np
+from msgspec import structs
+
+from rastercli.errors import RasterError
+from rastercli.portable import Array, dot, matmul, normalize, tan
+from rastercli.scene.camera import Viewpoint, Window
+from rastercli.scene.extent import Extent
+from rastercli.scene.layout import Layout
+from rastercli.scene.model import Camera, Scene
+from rastercli.scene.pose import Pose, find_pose
+
+FOV = 45.0
+
+_FILL = 0.92  # how much of the image a fitted scene spans
+_DEPTH_SLACK = 0.01  # of the scene's depth, left free at each end
+# How near the near plane may come, as a share of far. Only a reversed buffer loses nothing by it.
+_NEAREST, _NEAREST_IF_NOT_REVERSED = 1e-8, 1e-3
+
+
+def frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
+    if camera.from_file is not None:
+        camera = _file_camera(scene, camera, layout)
+    perspective = camera.projection == "perspective"
+    pose = find_pose(camera, extent, scene.origin)
+    # A camera given by angles keeps one distance and one scale all the way round.
+    orbits = pose.target is not None and (camera.azimuth, camera.elevation) != (None, None)
+    window = _given_window(scene, camera) or _fitted_window(scene, pose, extent, orbits)
+    world_from_view = np.eye(4)
+    world_from_view[:3, :3] = pose.axes
+    if pose.eye is None:
+        assert pose.target is not None
+        distance = 2.0 * extent.radius(pose.target)
+        if perspective:
+            distance = _fitted_distance(pose, window, extent, orbits)
+        world_from_view[:3, 3] = pose.target + pose.axes[:, 2] * distance
+    else:
+        world_from_view[:3, 3] = pose.eye
+    view = Viewpoint(scene.image.size, world_from_view, window, 0.0, 0.0, perspective)
+    nearest = _NEAREST if scene.render.depth_buffer == "reversed" else _NEAREST_IF_NOT_REVERSED
+    near, far = fit_depth(view, extent, nearest)
+    if camera.far is not None:
+        far = camera.far
+        near = near if near < far else far * nearest if perspective else far - 1.0
+    if camera.near is not None:
+        near = camera.near
+        far = far if far > near else near + max(abs(near), 1.0)
+    return Viewpoint(view.size, world_from_view, window, near, far, perspective)
+
+
+def fit_depth(view: Viewpoint, extent: Extent, nearest: float = _NEAREST) -> tuple[float, float]:
+    """Near and far planes round all that lies ahead."""
+    depths = dot(extent.corners - view.eye, -view.view_from_world()[2, :3])
+    low, high = float(depths.min()), float(depths.max())
+    slack = _DEPTH_SLACK * max(high - low, abs(high)) or 1.0
+    far = max(high, 0.0) + slack
+    return max(low - slack, far * nearest if view.perspective else 0.0), far
+
+
+def _centred(half_height: float, scene: Scene) -> Window:
+    width, height = scene.image.size
+    half_width = half_height * width / height
+    return Window(-half_width, half_width, -half_height, half_height)
+
+
+def _given_window(scene: Scene, camera: Camera) -> Window | None:
+    if lens := camera.intrinsics:
+        width, height = scene.image.size
+        x, y = lens.cx + 0.5, lens.cy + 0.5
+        return Window(-x / lens.fx, (width - x) / lens.fx, (y - height) / lens.fy, y / lens.fy)
+    if camera.projection == "orthographic":
+        if camera.frustum:
+            return Window(*structs.astuple(camera.frustum))
+        return _centred(camera.height / 2, scene) if camera.height else None
+    if not camera.frustum:
+        return _centred(tan((camera.fov or FOV) / 2), scene)
+    if camera.near is None:
+        raise RasterError(
+            "a perspective frustum is measured on the near plane; give near as well",
+            scene.origin.locate_camera(camera.view_index, "frustum"),
+        )
+    return Window(*(side / camera.near for side in structs.astuple(camera.frustum)))
+
+
+def _in_view_space(pose: Pose, extent: Extent) -> tuple[Array, Array, Array]:
+    anchor = pose.target if pose.eye is None else pose.eye
+    offsets = extent.points - anchor
+    return (
+        dot(offsets, pose.axes[:, 0]),
+        dot(offsets, pose.axes[:, 1]),
+        dot(offsets, pose.axes[:, 2]),
+    )
+
+
+def _fitted_window(scene: Scene, pose: Pose, extent: Extent, orbits: bool) -> Window:
+    width, height = scene.image.size
+    if orbits and pose.target is not None:
+        half_width = half_height = extent.radius(pose.target)
+    else:
+        x, y, _ = _in_view_space(pose, extent)
+        half_width, half_height = float(np.abs(x).max()), float(np.abs(y).max())
+    return _centred(max(half_height, half_width * height / width) / _FILL or 1.0, scene)
+
+
+def _room(low: float, high: float) -> float:
+    """The slope that stays in view on both sides of the axis."""
+    return _FILL * (min(-low, high) if low < 0.0 < high else (high - low) / 2)
+
+
+def _fitted_distance(pose: Pose, window: Window, extent: Extent, orbits: bool) -> float:
+    assert pose.target is not None
+    across, up = _room(window.left, window.right), _room(window.bottom, window.top)
+    radius = extent.radius(pose.target)
+    if orbits:
+        slope = min(across, up)
+        return radius * float(np.sqrt(1.0 + slope * slope)) / slope
+    x, y, z = _in_view_space(pose, extent)
+    clearance = 0.1 * radius  # for a scene that is a line toward the camera
+    return float((z + np.maximum(np.maximum(abs(x) / across, abs(y) / up), clearance)).max())
+
+
+def _file_camera(scene: Scene, camera: Camera, layout: Layout) -> Camera:
+    """The camera with its pose, and any of the lens that it leaves out, from a model's own."""
+    found = [(at, one) for at, prop in enumerate(layout.props) for one in prop.model.cameras]
+    wanted = camera.from_file
+    chosen = [pair for number, pair in enumerate(found) if wanted in (number, pair[1].name)]
+    if not chosen:
+        listed = ", ".join(f"{number} ('{one.name}')" for number, (_, one) in enumerate(found))
+        raise RasterError(
+            f"there is no camera {wanted!r}; use one of: {listed}"
+            if found
+            else "no model in this scene has a camera; leave from_file out",
+            scene.origin.locate_camera(camera.view_index, "from_file"),
+        )
+    prop_index, stored = chosen[0]
+    copy = int(np.argmax(layout.prop_indices == prop_index))
+    matrix = matmul(layout.world_from_model[copy], stored.model_from_camera)
+    matrix[:3, :3] = normalize(matrix[:3, :3].T).T
+    keys = {"camera_to_world": tuple(map(tuple, matrix)), "axes": "opengl", "from_file": None}
+    lens = camera.fov, camera.height, camera.frustum, camera.intrinsics
+    if lens == (None,) * 4 and camera.projection == "perspective":
+        projection = "orthographic" if stored.fov is None else "perspective"
+        keys |= {"fov": stored.fov, "height": stored.height, "projection": projection}  # type: ignore[dict-item]
+        if camera.near is None and camera.far is None:
+            keys |= {"near": stored.near, "far": stored.far}  # type: ignore[dict-item]
+    return structs.replace(camera, **keys)

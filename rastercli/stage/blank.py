@@ -1,0 +1,65 @@
+"""Why an image shows nothing."""
+
+import numpy as np
+
+from rastercli.pipeline.run import Pass
+from rastercli.portable import dot
+from rastercli.scene.camera import Viewpoint
+from rastercli.scene.extent import Extent, box_corners
+
+_MOST_BOXES = 100_000  # with more, the scene's own box stands for them
+
+
+def why_blank(drawn: Pass, view: Viewpoint, extent: Extent, *, is_lit: bool) -> str | None:
+    tally = drawn.tally
+    if tally.has_shaded and (tally.has_light or not is_lit):
+        return None
+    if extent.is_empty:
+        return "the image is blank: the scene has nothing to draw; add an object"
+    bounds = f"the scene spans {_point(extent.low)} to {_point(extent.high)}"
+    place = f"{bounds}, and the camera is at {_point(view.eye)}"
+    if tally.has_shaded:
+        return (
+            "everything drawn is black: no light reaches it, or its colour is black; "
+            f"add or aim a light, or use render.shading: unlit ({place})"
+        )
+    return f"the image is blank: {_reason(drawn, view, extent)} ({place})"
+
+
+def _reason(drawn: Pass, view: Viewpoint, extent: Extent) -> str:
+    fates = drawn.tally.fates
+    too_small = fates["between_samples"] + fates["zero_area"]
+    if fates["invisible"] and not (too_small or fates["facing_away"] or fates["rasterized"]):
+        return "everything in view is invisible; raise its opacity, or lower alpha_cutoff"
+    if fates["facing_away"] and not (fates["rasterized"] or fates["between_samples"]):
+        return "everything in view is culled; use render.cull: none, or look from the other side"
+    if (drawn.world.has_cutouts or drawn.world.has_blended) and fates["rasterized"]:
+        return (
+            "everything in view is invisible through its alpha, or smaller than a pixel; "
+            "try alpha: opaque, or move the camera closer"
+        )
+    if too_small or fates["rasterized"]:
+        return (
+            "everything in view is smaller than a pixel, seen edge-on or just off screen; "
+            "move the camera, or leave it out to have the scene framed"
+        )
+    return _out_of_view(view, extent)
+
+
+def _out_of_view(view: Viewpoint, extent: Extent) -> str:
+    few = len(extent.lows) <= _MOST_BOXES
+    corners = box_corners(extent.lows, extent.highs) if few else extent.corners[None]
+    depths = dot(corners - view.eye, -view.view_from_world()[2, :3])
+    nearest, farthest = depths.min(axis=1), depths.max(axis=1)
+    if farthest.max() <= min(view.near, 0.0):
+        return "everything is behind the camera; turn it round, or leave look_at out"
+    if ((farthest < view.near) | (nearest > view.far)).all():
+        return (
+            f"everything is outside near and far ({view.near:.4g} to {view.far:.4g}), at distances "
+            f"from {nearest.min():.4g} to {farthest.max():.4g}; leave near and far out"
+        )
+    return "everything is off screen; aim the camera, or leave it out to have the scene framed"
+
+
+def _point(point: np.ndarray) -> str:
+    return f"({', '.join(f'{number + 0.0:.6g}' for number in point.round(12))})"
