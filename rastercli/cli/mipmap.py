@@ -11,6 +11,7 @@ from rastercli.errors import RasterError, located, nearest, short_path
 from rastercli.files import LoadLog
 from rastercli.mipmap.names import output_names
 from rastercli.mipmap.options import Container, Layout, MipFilter, MipOptions
+from rastercli.notice import on_first_compile
 from rastercli.texture.maps import Colorspace, Wrap
 
 if TYPE_CHECKING:
@@ -76,14 +77,14 @@ def command(
     **choices: Any,
 ) -> None:
     """Write each texture's mip levels and a labelled sheet, and print their sizes."""
-    from rastercli import jit
     from rastercli.mipmap.job import mipmap_texture
 
     options = MipOptions(**choices)
     if options.normal_map and options.colorspace == "srgb":
         raise click.UsageError("a normal map is linear; leave out --colorspace srgb")
-    jit.on_first_compile(None if quiet else lambda: console.note("compiling for this CPU, once"))
-    entries = []
+    if quiet:
+        on_first_compile(None)
+    entries: list[dict[str, Any]] = []
     for path, name in output_names(textures).items():
         log, entry = LoadLog(), {"texture": str(path)}
         folder = output or Path(f"{name}.mips")
