@@ -192,6 +192,7 @@ def test_a_guess_gets_one_warning(read, text, warning):
         ("vertex 4", "vertex -4", "a.ply:4: cannot read"),
         ("ascii", "binary", "a.ply:2: unknown format"),
         ("vertex_indices", "corners", "no list of corners"),
+        ("end_header\n", "end_headeré", "no 'end_header'"),
         ("end_header", "", "no 'end_header'"),
         ("ply\n", "OFF\n", "a.ply:1: this is not a PLY file"),
     ],

@@ -16,7 +16,7 @@ _TYPES = {
     **{f"float{8 * size}": f"f{size}" for size in (2, 4, 8)},
 }
 _START = re.compile(rb"(?:\xef\xbb\xbf)?\s*ply[ \t]*(\r\n|\r|\n)", re.IGNORECASE)
-_END = re.compile(rb"(?<=[\r\n])[ \t]{0,80}end_header[ \t]*", re.IGNORECASE)
+_END = re.compile(rb"(?<=[\r\n])[ \t]{0,80}end_header[ \t]*(?=[\r\n]|\Z)", re.IGNORECASE)
 _TEXTURE = re.compile(r"\s*comment\s+texturefile\s+(.+)", re.IGNORECASE)
 _LONGEST_COUNT = 19
 
