@@ -1,0 +1,10 @@
+# Each frond is a bent strip. The texture's alpha cuts out the leaves, in the shadow too.
+extends: bases/small.yaml
+camera: {position: [0.3, 1.7, 2.3], look_at: [0.25, 0.42, 0], fov: 32}
+lights:
+  - {type: ambient, color: "#dfe8ff", intensity: 0.45}
+  - {type: directional, direction: [3, -4, -1], color: "#fff2dc", intensity: 0.9, shadows: true}
+objects:
+  - {shape: plane, scale: 40, material: {color: "#d8d2c6", specular: 0}}
+  - {mesh: meshes/plant.obj}
+test: {debug: [wireframe]}

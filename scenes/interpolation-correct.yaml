@@ -1,0 +1,10 @@
+# Two triangles. Interpolating u/w, v/w and 1/w keeps the grid's lines straight.
+extends: bases/small.yaml
+camera: {position: [0, 0.62, 0.95], look_at: [0, 0, 0.13], fov: 42}
+render: {shading: unlit}
+objects:
+  - mesh:
+      positions: [[-0.5, 0, 0.5], [0.5, 0, 0.5], [0.5, 0, -0.5], [-0.5, 0, -0.5]]
+      uvs: [[0, 0], [1, 0], [1, 1], [0, 1]]
+      faces: [[0, 1, 2], [0, 2, 3]]
+    material: {texture: {file: ../textures/uv_grid.png, wrap: clamp}}

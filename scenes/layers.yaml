@@ -1,0 +1,18 @@
+# Left to right: wood, a logo laid over it, and scratches over both.
+extends: bases/studio.yaml
+image: {size: [960, 320]}
+camera: {position: [0, 1.6, 5], look_at: [0, 0.45, 0], fov: 18}
+materials:
+  wood: &wood {texture: ../textures/wood.jpg, normal_map: ../textures/wood_normal.jpg}
+  stamped:
+    <<: *wood
+    layers:
+      - &logo {texture: {file: ../textures/logo.png, wrap: clamp, scale: 1.3, offset: -0.15}}
+  worn:
+    <<: *wood
+    layers: [*logo, {texture: ../textures/scratches.png}]
+objects:
+  - {shape: plane, scale: 40, material: {color: "#8a909a"}}
+  - &box {mesh: meshes/rounded_box.obj, rotate: [0, 25, 0], translate: [-1.6, 0.5, 0], material: wood}
+  - {<<: *box, translate: [0, 0.5, 0], material: stamped}
+  - {<<: *box, translate: [1.6, 0.5, 0], material: worn}

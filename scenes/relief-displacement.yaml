@@ -1,0 +1,5 @@
+# Displacement moves the surface itself, so the outline and the shadow change too.
+extends: relief-none.yaml
+materials:
+  bricks:
+    displacement: {map: {file: ../textures/bricks_height.png, scale: [2, 1]}, scale: 0.035}

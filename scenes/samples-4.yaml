@@ -1,0 +1,3 @@
+# Four samples, the default: five levels of coverage.
+extends: samples-1.yaml
+image: {samples: 4}
