@@ -46,7 +46,7 @@ class Destination:
         values = {"scene": source.stem, "view": _ONLY_VIEW if view is None else view}
         for field, value in values.items():
             if self.is_folder or field in self.fields:
-                check_name(value, field, source)
+                _check_name(value, field, source)
         if "folder" in self.fields:
             values["folder"] = os.path.relpath(source.absolute().parent, self._common_folder)
         name = _FIELD.sub(lambda field: values[field[1]], self._pattern)
@@ -55,7 +55,7 @@ class Destination:
         return self._prefix / name
 
 
-def check_name(name: str, what: str, source: Path) -> None:
+def _check_name(name: str, what: str, source: Path) -> None:
     """A name becomes part of a file's name, and must not be able to choose its folder."""
     if _NOT_IN_A_NAME.search(name) or not name.strip(". "):
         raise RasterError(

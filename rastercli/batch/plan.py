@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rastercli.batch.jobs import Job, Listener, Outcome, Recipe
-from rastercli.batch.names import Destination, check_name
+from rastercli.batch.names import Destination
 from rastercli.errors import RasterError
 from rastercli.output.animation import check_animation
 from rastercli.output.images import check_writable
@@ -87,10 +87,7 @@ class Plan:
         try:
             scene = load_scene(source, overrides=self._overrides)
             views, size = count_views(scene), scene.image.size
-            for view in scene.views if isinstance(scene.views, tuple) else ():
-                if view.name is not None:
-                    check_name(view.name, "view", source)
-            image = self.destination.image_path(source, next(iter(iter_views(scene))).name)
+            image = self.destination.image_path(source, next(iter_views(scene)).name)
             check_writable(image, self.recipe.format, size)
             if self.destination.animates:
                 check_animation(image, size, views)

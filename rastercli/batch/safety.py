@@ -53,7 +53,8 @@ def check_plan(plan: Plan) -> None:
 def _check_stream(plan: Plan) -> None:
     if plan.jobs_in_all_shards > 1 or plan.recipe.debug or plan.recipe.data:
         raise RasterError(
-            "standard output or a device takes one image, with no --debug or --data; give -o a file or a folder"
+            "standard output or a device takes one image, with no --debug or --data; "
+            "give -o a file or a folder"
         )
 
 

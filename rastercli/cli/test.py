@@ -1,0 +1,58 @@
+"""`raster test`: scenes against their golden images."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rastercli.batch.inputs import find_inputs
+from rastercli.cli.options import threads_option
+from rastercli.cli.verdicts import Verdicts, verdict_options
+from rastercli.golden.flip import evaluator
+from rastercli.golden.result import Status
+from rastercli.golden.tolerance import Tolerance
+
+
+@click.command()
+@click.argument(
+    "inputs", nargs=-1, required=True, metavar="INPUT...", type=click.Path(path_type=Path)
+)
+@click.option("--update", is_flag=True, help="Write the golden images that are missing or fail.")
+@verdict_options
+@threads_option
+def command(
+    inputs: tuple[Path, ...],
+    update: bool,
+    threads: int | None,
+    max_delta: float | None,
+    max_pixels: str | None,
+    max_flip: float | None,
+    **outputs: Any,
+) -> None:
+    """Render scenes, or folders of them, and compare each with golden/NAME.png beside it.
+
+    Views are NAME.VIEW.png. A scene's test block may set limits, which the options override, and
+    list debug pictures that are golden too. Images must be equal unless a limit is given.
+
+    Exit status: 0 all match, 1 an image differs or has no golden image, 2 a scene is broken.
+    """
+    from rastercli.golden.runner import Runner  # --help need not load the renderer
+
+    runner = Runner(Tolerance(max_delta, max_pixels, max_flip), update=update, threads=threads)
+    if max_flip is not None:
+        evaluator()
+    scenes = find_inputs(inputs)
+    verdicts = Verdicts("raster test", **outputs)
+    verdicts.protect(scenes)
+    for scene in scenes:
+        for result in runner.test(scene):
+            verdicts.add(result)
+    for result in runner.unused(inputs):
+        verdicts.add(result)
+    goldens = filter(None, (result.expected_path for result in verdicts.results))
+    verdicts.protect([*runner.files_read, *goldens])
+    changed = any(result.status is Status.FAILED for result in verdicts.results)
+    advice = "To accept the changes, add --update."
+    if not outputs["report"]:
+        advice = f"To see the changes, add --report DIR. {advice}"
+    verdicts.finish(advice if changed else "")

@@ -1,0 +1,109 @@
+"""Testing many scene files against the golden folders beside them."""
+
+import os
+import shlex
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from rastercli.assets import AssetCache
+from rastercli.batch.inputs import SCENE_SUFFIXES
+from rastercli.errors import RasterError, located, short_path
+from rastercli.files import refuse_overwrite
+from rastercli.golden import store
+from rastercli.golden.result import Result, Status
+from rastercli.golden.shots import Shots
+from rastercli.golden.tolerance import Tolerance
+from rastercli.mesh.load import MESH_SUFFIXES
+from rastercli.scene.load import load_scene
+
+_INPUT_SUFFIXES = (*SCENE_SUFFIXES, ".json", *MESH_SUFFIXES)
+
+
+class Runner:
+    """`limits` override each scene's own. Meshes and textures are shared between scenes."""
+
+    def __init__(self, limits: Tolerance, *, update: bool, threads: int | None) -> None:
+        self.files_read: set[Path] = set()
+        self._limits, self._update, self._threads = limits, update, threads
+        self._assets = AssetCache()
+        self._owners: dict[str, Path] = {}  # each golden file's scene
+        self._finished: set[Path] = set()  # scenes whose every golden file is known, less suffix
+
+    def test(self, path: Path) -> Iterator[Result]:
+        """A result for each of the scene's images. A broken scene is a result too."""
+        start = time.perf_counter()
+        for result in self._results_or_error(path):
+            yield replace(result, seconds=time.perf_counter() - start)
+            start = time.perf_counter()
+
+    def unused(self, inputs: Iterable[Path]) -> Iterator[Result]:
+        """The golden files, beside or under the inputs, that no scene makes any more."""
+        for folder in _golden_folders(inputs):
+            # A scene that was not run, or that broke, may own any file that begins with its name.
+            unknown = tuple(
+                f"{path.stem}."
+                for path in folder.parent.glob("*")
+                if path.suffix.lower() in _INPUT_SUFFIXES and _stem(path) not in self._finished
+            )
+            for path in sorted(folder.glob("*.png")):
+                if _key(path) in self._owners or path.name.startswith((".", *unknown)):
+                    continue
+                message = "no scene makes this golden image; delete it"
+                yield Result(short_path(path), Status.UNUSED, message, expected_path=path)
+
+    def _results_or_error(self, path: Path) -> Iterator[Result]:
+        try:
+            yield from self._results(path)
+        except RasterError as error:
+            yield Result(short_path(path), Status.ERROR, str(error))
+        except MemoryError:
+            message = located("out of memory; use a smaller image or smaller textures", path)
+            yield Result(short_path(path), Status.ERROR, message)
+
+    def _results(self, path: Path) -> Iterator[Result]:
+        shots = Shots(load_scene(path), self._assets, self._threads)
+        self.files_read.update(shots.files)
+        tolerance = self._limits.over(shots.tolerance)
+        scene = short_path(path)
+        command = f"raster test {shlex.quote(scene)} --update"
+        for ending, image in shots:
+            golden = path.parent / store.FOLDER / f"{path.stem}{ending}.png"
+            self._claim(golden, path)
+            name = f"{scene} [{ending.removeprefix('.')}]" if ending else scene
+            result = store.check_golden(name, golden, image, tolerance, command)
+            if self._update and result.status is not Status.PASSED:
+                refuse_overwrite([golden], shots.files)
+                result = store.accept(result)
+            yield replace(result, warnings=(*shots.take_warnings(), *result.warnings))
+        self._finished.add(_stem(path))
+
+    def _claim(self, golden: Path, scene: Path) -> None:
+        if owner := self._owners.get(_key(golden)):
+            raise RasterError(
+                f"{short_path(golden)} is already a golden image of {short_path(owner)}; "
+                "rename a scene or a view",
+                scene,
+            )
+        self._owners[_key(golden)] = scene
+
+
+def _key(golden: Path) -> str:
+    # Names that differ only in case would be one file in a checkout on macOS or Windows.
+    return os.path.join(os.path.realpath(golden.parent), golden.name.casefold())
+
+
+def _stem(scene: Path) -> Path:
+    return Path(os.path.realpath(scene.parent), scene.stem)
+
+
+def _golden_folders(inputs: Iterable[Path]) -> list[Path]:
+    found = []
+    for path in inputs:
+        if not os.path.isdir(path):
+            found.append(path.parent / store.FOLDER)
+        for parent, folders, _ in os.walk(path):
+            folders[:] = sorted(name for name in folders if not name.startswith("."))
+            found += [Path(parent, name) for name in folders if name == store.FOLDER]
+    return list({os.path.realpath(folder): folder for folder in found}.values())

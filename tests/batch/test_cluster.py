@@ -1,0 +1,135 @@
+"""A real scheduler and real worker processes, all on the loopback interface."""
+
+import contextlib
+import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pytest
+
+from rastercli.batch import cluster
+
+distributed = pytest.importorskip("distributed")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+BATCH = "orbit.yaml still.yaml --set views.orbit.count=150 --size 64x48 --data depth,camera"
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+class Cluster:
+    def __init__(self, folder, processes):
+        self._folder, self._processes = folder, processes
+        file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def add_workers(self, count, *arguments):
+        options = ["--nthreads", "1", "--no-nanny", *arguments]
+        with distributed.Client(self.address, set_as_default=False) as client:
+            before = len(client.nthreads())
+            workers = [self._start("worker", self.address, *options) for _ in range(count)]
+            client.wait_for_workers(before + count, timeout=120)
+        return workers
+
+    def _start(self, *arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(self._folder)}
+        process = subprocess.Popen(
+            command, cwd=self._folder, env=environment, stderr=subprocess.DEVNULL
+        )
+        self._processes.enter_context(process)
+        self._processes.callback(process.kill)
+        return process
+
+
+@pytest.fixture
+def dask(tmp_path_factory):
+    with contextlib.ExitStack() as processes:
+        yield Cluster(tmp_path_factory.mktemp("cluster"), processes)
+
+
+@contextlib.contextmanager
+def killing_midway(process):
+    """Yields a list that gets the number of images there were at the kill."""
+    seen = []
+
+    def kill():
+        wait_for(lambda: len(list(Path().glob("out/*.png"))) >= 40)
+        process.kill()
+        seen.append(len(list(Path().glob("out/*.png"))))
+
+    killer = threading.Thread(target=kill)
+    killer.start()
+    yield seen
+    killer.join()
+
+
+def test_losing_a_worker_changes_no_image(render, contents, dask):
+    render(f"{BATCH} -o local")
+    doomed, _ = dask.add_workers(2)
+    with killing_midway(doomed) as seen:
+        result = render(f"{BATCH} -o out --scheduler {dask.address}")
+    assert seen[0] < 300
+    assert "rendered 300 images" in result.stderr
+    assert contents("out") == contents("local")
+    assert "skipped 300" in render(f"{BATCH} -o out --resume").stderr
+
+    Path("bad.yaml").write_text("objects: [{mesh: bad.obj}]")
+    Path("bad.obj").write_text("v 0 0 0\nf 1 2 3")
+    result = render(f"bad.yaml still.yaml -o few --scheduler {dask.address}", status=2)
+    assert "bad.obj:2" in result.stderr
+    assert list(contents("few")) == ["still.png"]
+
+
+def test_losing_the_scheduler_is_an_error(render, dask):
+    render("still.yaml")
+    dask.add_workers(1)
+    with killing_midway(dask.scheduler):
+        result = render(f"{BATCH} -o out --scheduler {dask.address}", status=2)
+    assert "lost the scheduler" in result.stderr
+
+
+def test_unfit_workers_are_named_before_any_work(render, contents, dask, tmp_path):
+    from dask import config
+
+    command = f"orbit.yaml -o out --scheduler {dask.address}"
+    with config.set({"distributed.comm.timeouts.connect": "1s"}):
+        assert "has no workers" in render(command, status=2).stderr
+
+    hide = f"exists = os.path.exists; os.path.exists = lambda p: {str(tmp_path)!r} not in str(p) and exists(p)"
+    dask.add_workers(1, "--preload", f"import os\n{hide}")
+    assert "cannot see" in render(command, status=2).stderr
+
+    dask.add_workers(1, "--preload", "import rastercli\nrastercli.__version__ = '0.0.1'")
+    assert "has raster 0.0.1" in render(command, status=2).stderr
+    assert contents("out") == {}
+
+
+def test_an_unreachable_scheduler(render, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        result = render(f"still.yaml --scheduler {address}", status=2)
+    assert f"cannot reach a Dask scheduler at {address}" in result.stderr
+
+
+def test_an_empty_address_starts_no_cluster(render):
+    assert "--scheduler is empty" in render("still.yaml --scheduler ''", status=2).stderr
+
+
+def test_a_missing_extra_says_how_to_install_it(render, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "rastercli[cluster]" in render("still.yaml --scheduler ''", status=2).stderr
