@@ -59,7 +59,7 @@ class Renderer:
         _warn([*scene.origin.warnings, *self._stage.log.warnings])
 
     def render(self, data: Iterable[str] = (), camera: Mapping[str, Any] | None = None) -> Frame:
-        """Draw afresh. `data` names arrays, such as "depth". `camera` overrides the scene's keys."""
+        """Draw afresh. `data` names arrays, such as "depth"; `camera` overrides camera keys."""
         names = [data] if isinstance(data, str) else list(data or ())
         for name in names:
             if name not in (known := (*ARRAYS, "camera")):

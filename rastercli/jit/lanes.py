@@ -16,6 +16,7 @@ class Mask:
     if TYPE_CHECKING:
 
         def __init__(self, value: bool) -> None: ...
+        def __getitem__(self, lane: int) -> bool: ...
         def __and__(self, other: "Mask | bool") -> "Mask": ...
         def __invert__(self) -> "Mask": ...
 
@@ -122,6 +123,14 @@ def rint(x: T) -> T:
 
 def lane_numbers() -> Ints:
     """0, 1, ... 15."""
+    return only_in_kernels()
+
+
+def in_doubles(vector: Vec3) -> Vec3:
+    return only_in_kernels()
+
+
+def in_floats(vector: Vec3) -> Vec3:
     return only_in_kernels()
 
 

@@ -1,7 +1,7 @@
 """What Python and kernels share: structs, laid out as C would, and flat buffers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from types import UnionType
 from typing import (
@@ -48,6 +48,7 @@ class Buffer(Generic[T]):
         def __getitem__(self, index: int | Ints) -> Any: ...
         def __setitem__(self, index: int, value: T | Any) -> None: ...
         def __len__(self) -> int: ...
+        def __iter__(self) -> Iterator[Any]: ...  # in Python alone
 
 
 def load(buffer: Buffer[Any], start: int) -> Any:
@@ -167,8 +168,7 @@ class Struct:
     def __init__(self, **fields: Any) -> None:
         record = self.table(1, zeroed=True)
         vars(self).update(_record=record, _targets={}, address=record.ctypes.data)
-        for name, value in fields.items():
-            self._assign(name, value)
+        self.update(**fields)
 
     @classmethod
     def table(cls, count: int, *, zeroed: bool = False) -> np.ndarray:
@@ -177,6 +177,15 @@ class Struct:
         if zeroed:
             table.view(np.uint8).fill(0)
         return table
+
+    def update(self, **fields: Any) -> None:
+        """Assign arrays and lists, which a type checker would not take for buffers or lanes."""
+        for name, value in fields.items():
+            self._assign(name, value)
+
+    def array(self, name: str) -> np.ndarray:
+        """A field that lies inside the struct, as a view."""
+        return vars(self)["_record"][name][0]
 
     def _assign(self, name: str, value: Any) -> None:
         own = vars(self)

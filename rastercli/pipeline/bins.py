@@ -73,7 +73,7 @@ def has_room_for_a_packet(bins: Bins, tiles: int) -> bool:
 def reset(bins: Bins, tiles: int, capacity: int) -> None:
     """Empty the bins, for a region of so many tiles."""
     bins.triangle_count = bins.link_count = 0
-    bins.heads = np.full(tiles * LISTS_PER_TILE, END, np.int32)
+    bins.update(heads=np.full(tiles * LISTS_PER_TILE, END, np.int32))
     _reserve(bins, tiles, capacity)
 
 

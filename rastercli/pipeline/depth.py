@@ -57,7 +57,7 @@ def _is_solid(tile: Tile, covered: Covered) -> Mask:
     y = block_top(covered.block) + viewport.sample_y[covered.sample] / SUBPIXELS
     f.x = f.spot_x = Floats(grid_column()) + x
     f.y = f.spot_y = Floats(grid_row()) + y
-    run_program(f, f.shader.alpha, Ints(id))  # type: ignore[arg-type]
+    run_program(f, f.shader.alpha, Ints(id))
     return f.alpha >= f.shader.alpha_cutoff
 
 

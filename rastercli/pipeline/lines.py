@@ -66,7 +66,7 @@ def _moved(v: WindowVertex, dx: Doubles, dy: Doubles) -> WindowVertex:
 
 @kernel
 def _bin_quad(front: FrontEnd, a: WindowVertex, b: WindowVertex, alive: Mask) -> Mask:
-    """A line as a rectangle with square-cut ends, or a point as a square. Says which were binned."""
+    """A line as a rectangle, or a point as a square. Says which were binned."""
     radius = 0.5 * front.instance.thickness
     across_x, across_y = Doubles(0.0), Doubles(radius)
     if front.geometry.topology == LINE:

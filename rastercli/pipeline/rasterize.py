@@ -30,8 +30,8 @@ class Sweep(Struct):
     of_blended: bool  # which bins
     which_list: int
     consume: Callable[[Tile, Struct], None]  # takes up `tile.covered`
-    settings: Struct | None  # for `consume`
-    cover_thin_line: Callable[[Tile], None] | None
+    settings: Struct  # for `consume`
+    cover_thin_line: Callable[[Tile], None]  # may be left out if the world has no lines
     traversals: Buffer[Traversal]  # for each tile, or empty
 
 
@@ -128,7 +128,7 @@ def rasterize(tile: Tile, sweep: Sweep) -> None:
             triangle, link = bins.triangles[bins.links[link].triangle], bins.links[link].next
             if triangle.is_thin_line:
                 tile.triangle = triangle
-                sweep.cover_thin_line(tile)  # type: ignore[misc]
+                sweep.cover_thin_line(tile)
             else:
                 _cover_triangle(tile, triangle, pixels_within(triangle, limit, job.viewport))
             if tile.covered_count >= COVERAGE_BATCH:

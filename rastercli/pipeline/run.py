@@ -68,7 +68,7 @@ def regions(viewport: Viewport) -> list[range]:
 
 def draw_region(
     drawing: Pass, rows: range, sweeps: list[TimedStep], finish: list[TimedStep]
-) -> None:
+) -> Job:
     """`sweeps` rasterize a chunk into a tile. `finish` takes the tile on after the last chunk."""
     job, tally = _make_job(drawing, rows), drawing.tally
     with workspaces(drawing.threads) as spaces:
@@ -86,9 +86,10 @@ def draw_region(
                 _make_room(job, space, len(spaces))
         _run_tiles(job, spaces, [("rasterize", begin), *sweeps, *finish], tally, skip_empty=False)
         for space in spaces:
-            tally.fates.update(dict(zip(FATES, space.front.fates.tolist(), strict=True)))
+            tally.fates.update(dict(zip(FATES, space.front.array("fates").tolist(), strict=True)))
             tally.has_shaded |= space.tile.has_shaded
-            tally.has_light |= bool(space.tile.brightest.any())
+            tally.has_light |= bool(space.tile.array("brightest").any())
+    return job
 
 
 def tile_grid(viewport: Viewport, rows: range) -> tuple[int, int]:
@@ -120,8 +121,8 @@ def _hand_out(job: Job, spaces: list[Workspace]) -> None:
     for space in spaces:
         front, tile = space.front, space.tile
         front.job = tile.job = tile.fragments.job = job
-        front.fates.fill(0)
-        tile.brightest.fill(0)
+        front.array("fates").fill(0)
+        tile.array("brightest").fill(0)
         front.next_packet = front.end_packet = tile.last_instance = 0
         tile.has_shaded = False
         for each in (front.solid, front.blended):
@@ -131,9 +132,9 @@ def _hand_out(job: Job, spaces: list[Workspace]) -> None:
 def _bin_chunk(job: Job, spaces: list[Workspace], tally: Tally) -> bool:
     """Run the front end until the bins are full. Returns whether that was the last chunk."""
     started = time.perf_counter()
-    finished = on_threads(fill_bins, [space.front for space in spaces])
-    job.solid = [space.front.solid for space in spaces]
-    job.blended = [space.front.blended for space in spaces]
+    fronts = [space.front for space in spaces]
+    finished = on_threads(fill_bins, fronts)
+    job.update(solid=[one.solid for one in fronts], blended=[one.blended for one in fronts])
     tally.chunks += 1
     tally.add_time("geometry", time.perf_counter() - started)
     return all(finished)
@@ -149,14 +150,14 @@ def _run_tiles(
     job: Job, spaces: list[Workspace], steps: list[TimedStep], tally: Tally, *, skip_empty: bool
 ) -> None:
     started = time.perf_counter()
-    job.tile_steps, job.skips_empty_tiles = [one for _, one in steps], skip_empty
+    job.update(tile_steps=[one for _, one in steps], skips_empty_tiles=skip_empty)
     job.counters[NEXT_TILE] = 0
     tiles = [space.tile for space in spaces[: job.tile_count]]
     for tile in tiles:
-        tile.step_ticks.fill(0)
+        tile.array("step_ticks").fill(0)
     on_threads(draw_tiles, tiles)
     # The stages take turns on each tile, so the wall time is shared out by the CPU's own clock.
-    ticks = np.maximum(sum(tile.step_ticks[: len(steps)] for tile in tiles), 1)
+    ticks = np.maximum(sum(tile.array("step_ticks")[: len(steps)] for tile in tiles), 1)
     shares = ticks * ((time.perf_counter() - started) / ticks.sum())
     for (stage, _), seconds in zip(steps, shares.tolist(), strict=True):
         tally.add_time(stage, seconds)

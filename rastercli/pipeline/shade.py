@@ -51,7 +51,7 @@ class _Samples(NamedTuple):
 def _shade_fragments(tile: Tile, ids: Ints) -> None:
     """Leaves colour multiplied by alpha in the fragments."""
     f, watch = tile.fragments, tile.job.watch
-    run_program(f, f.shader.surface, ids)  # type: ignore[arg-type]
+    run_program(f, f.shader.surface, ids)
     f.alpha = clamp(f.alpha, 0.0, 1.0) if f.shader.kind == BLENDED else Floats(1.0)
     color = clamp(f.color, 0.0, _BRIGHTEST)
     tile.brightest = maximum(tile.brightest, color.x + color.y + color.z)
@@ -148,8 +148,8 @@ def _shade_queue(tile: Tile, queue: Queue, samples: _Samples) -> None:
     pixels = select(is_used, load(queue.pixels, 0), queue.pixels[0])
     f.coverage = select(is_used, load(queue.coverage, 0), queue.coverage[0])
     point_at(f, queue.instance, queue.shader, ids)
-    column = Floats(block_left(pixels >> 4) + (pixels & 3))  # type: ignore[arg-type]
-    row = Floats(block_top(pixels >> 4) + ((pixels >> 2) & 3))  # type: ignore[arg-type]
+    column = Floats(block_left(pixels >> 4) + (pixels & 3))
+    row = Floats(block_top(pixels >> 4) + ((pixels >> 2) & 3))
     f.x, f.y = column + samples.x, row + samples.y
     _find_spots(tile, column, row, samples)
     _shade_fragments(tile, ids)

@@ -1,6 +1,6 @@
 """A tile: one thread's state from rasterizing to resolving, and the loop over a region's tiles."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -142,13 +142,13 @@ def block_at(x: int, y: int) -> int:
 
 
 @kernel
-def block_left(block: int) -> int:
+def block_left(block: Any) -> Any:
     """In pixels from the tile's corner."""
     return (block & (BLOCKS_ACROSS - 1)) << BLOCK_BITS
 
 
 @kernel
-def block_top(block: int) -> int:
+def block_top(block: Any) -> Any:
     return (block >> 4) << BLOCK_BITS
 
 

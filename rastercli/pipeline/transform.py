@@ -14,6 +14,7 @@ from rastercli.jit import (
     Ints,
     Struct,
     Vec3,
+    in_doubles,
     kernel,
     load,
     select,
@@ -45,7 +46,7 @@ def _row(matrix: Buffer[float], start: int, p: Vec3) -> Doubles:
 
 @kernel
 def to_clip(placement: Placement, mesh_position: Vec3) -> ClipVertex:
-    m, p = placement.clip_from_mesh, Doubles(mesh_position)
+    m, p = placement.clip_from_mesh, in_doubles(mesh_position)
     return ClipVertex(_row(m, 0, p), _row(m, 4, p), _row(m, 8, p), _row(m, 12, p))
 
 

@@ -54,7 +54,8 @@ def workspaces(count: int) -> Iterator[list[Workspace]]:
     taken = [_take() for _ in range(count)]
     yield taken
     for space in taken:  # let the scene go
-        space.front.job = space.tile.job = space.tile.fragments.job = None  # type: ignore[assignment]
+        for state in (space.front, space.tile, space.tile.fragments):
+            state.update(job=None)
     _idle.extend(reversed(taken))
 
 

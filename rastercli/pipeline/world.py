@@ -17,7 +17,7 @@ class Step(Struct):
     """
 
     run: Callable[[Struct, Struct], None]
-    settings: Struct | None
+    settings: Struct
 
 
 def step(run: Any, settings: Struct | None = None) -> Step:
@@ -45,8 +45,8 @@ class Shader(Struct):
     culls_back: bool
     culls_front: bool
     alpha_cutoff: Floats  # for each pixel of a block, so that it can dither
-    alpha: Program | None  # of a cut-out: what the rasterizer runs to find the holes
-    surface: Program | None
+    alpha: Program  # of a cut-out alone: what the rasterizer runs to find the holes
+    surface: Program
 
 
 class Instance(Struct):

@@ -1,5 +1,7 @@
 """From a camera's keys to a viewpoint. What they leave out is fitted to the scene."""
 
+from typing import Any
+
 import numpy as np
 from msgspec import structs
 
@@ -24,19 +26,14 @@ def frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewp
         camera = _file_camera(scene, camera, layout)
     perspective = camera.projection == "perspective"
     pose = find_pose(camera, extent, scene.origin)
-    # A camera given by angles keeps one distance and one scale all the way round.
-    orbits = pose.target is not None and (camera.azimuth, camera.elevation) != (None, None)
-    window = _given_window(scene, camera) or _fitted_window(scene, pose, extent, orbits)
+    window = _given_window(scene, camera) or _fitted_window(scene, pose, extent)
+    distance = pose.distance
+    if distance is None and perspective:
+        distance = _fitted_distance(pose, window, extent)
+    elif distance is None:
+        distance = 2.0 * extent.radius(pose.anchor)
     world_from_view = np.eye(4)
-    world_from_view[:3, :3] = pose.axes
-    if pose.eye is None:
-        assert pose.target is not None
-        distance = 2.0 * extent.radius(pose.target)
-        if perspective:
-            distance = _fitted_distance(pose, window, extent, orbits)
-        world_from_view[:3, 3] = pose.target + pose.axes[:, 2] * distance
-    else:
-        world_from_view[:3, 3] = pose.eye
+    world_from_view[:3] = np.column_stack([pose.axes, pose.anchor + pose.axes[:, 2] * distance])
     view = Viewpoint(scene.image.size, world_from_view, window, 0.0, 0.0, perspective)
     nearest = _NEAREST if scene.render.depth_buffer == "reversed" else _NEAREST_IF_NOT_REVERSED
     near, far = fit_depth(view, extent, nearest)
@@ -84,8 +81,7 @@ def _given_window(scene: Scene, camera: Camera) -> Window | None:
 
 
 def _in_view_space(pose: Pose, extent: Extent) -> tuple[Array, Array, Array]:
-    anchor = pose.target if pose.eye is None else pose.eye
-    offsets = extent.points - anchor
+    offsets = extent.points - pose.anchor
     return (
         dot(offsets, pose.axes[:, 0]),
         dot(offsets, pose.axes[:, 1]),
@@ -93,10 +89,10 @@ def _in_view_space(pose: Pose, extent: Extent) -> tuple[Array, Array, Array]:
     )
 
 
-def _fitted_window(scene: Scene, pose: Pose, extent: Extent, orbits: bool) -> Window:
+def _fitted_window(scene: Scene, pose: Pose, extent: Extent) -> Window:
     width, height = scene.image.size
-    if orbits and pose.target is not None:
-        half_width = half_height = extent.radius(pose.target)
+    if pose.orbits:
+        half_width = half_height = extent.radius(pose.anchor)
     else:
         x, y, _ = _in_view_space(pose, extent)
         half_width, half_height = float(np.abs(x).max()), float(np.abs(y).max())
@@ -108,11 +104,10 @@ def _room(low: float, high: float) -> float:
     return _FILL * (min(-low, high) if low < 0.0 < high else (high - low) / 2)
 
 
-def _fitted_distance(pose: Pose, window: Window, extent: Extent, orbits: bool) -> float:
-    assert pose.target is not None
+def _fitted_distance(pose: Pose, window: Window, extent: Extent) -> float:
     across, up = _room(window.left, window.right), _room(window.bottom, window.top)
-    radius = extent.radius(pose.target)
-    if orbits:
+    radius = extent.radius(pose.anchor)
+    if pose.orbits:
         slope = min(across, up)
         return radius * float(np.sqrt(1.0 + slope * slope)) / slope
     x, y, z = _in_view_space(pose, extent)
@@ -137,11 +132,11 @@ def _file_camera(scene: Scene, camera: Camera, layout: Layout) -> Camera:
     copy = int(np.argmax(layout.prop_indices == prop_index))
     matrix = matmul(layout.world_from_model[copy], stored.model_from_camera)
     matrix[:3, :3] = normalize(matrix[:3, :3].T).T
-    keys = {"camera_to_world": tuple(map(tuple, matrix)), "axes": "opengl", "from_file": None}
+    keys: dict[str, Any] = {"camera_to_world": tuple(map(tuple, matrix)), "axes": "opengl"}
     lens = camera.fov, camera.height, camera.frustum, camera.intrinsics
     if lens == (None,) * 4 and camera.projection == "perspective":
         projection = "orthographic" if stored.fov is None else "perspective"
-        keys |= {"fov": stored.fov, "height": stored.height, "projection": projection}  # type: ignore[dict-item]
+        keys |= {"fov": stored.fov, "height": stored.height, "projection": projection}
         if camera.near is None and camera.far is None:
-            keys |= {"near": stored.near, "far": stored.far}  # type: ignore[dict-item]
+            keys |= {"near": stored.near, "far": stored.far}
     return structs.replace(camera, **keys)

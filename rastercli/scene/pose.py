@@ -30,8 +30,9 @@ _UNIT_SLACK = 1e-5  # a matrix printed with few digits is still meant to be rigi
 
 class Pose(NamedTuple):
     axes: Array  # 3 x 3; the columns are right, up and back
-    eye: Array | None  # None: to be placed behind `target` so that the scene fits
-    target: Array | None = None
+    anchor: Array  # a point on its line of sight
+    distance: float | None = 0.0  # how far back from there it stands; None: so that all fits
+    orbits: bool = False  # given by angles, so it keeps one distance and scale all the way round
 
 
 def look_along(forward: Array, up: Array | None = None) -> Array:
@@ -52,7 +53,7 @@ def find_pose(camera: Camera, extent: Extent, origin: Origin) -> Pose:
         return Pose(_axes(camera, np.array(camera.direction), up, origin), eye)
     target = extent.centre if camera.look_at is None else np.array(camera.look_at)
     if camera.direction is not None:
-        return Pose(_axes(camera, np.array(camera.direction), up, origin), None, target)
+        return Pose(_axes(camera, np.array(camera.direction), up, origin), target, None)
     if eye is not None and not length(target - eye):
         if camera.look_at is not None:
             raise RasterError(
@@ -63,7 +64,8 @@ def find_pose(camera: Camera, extent: Extent, origin: Origin) -> Pose:
     if eye is not None and camera.azimuth is None and camera.elevation is None:
         return Pose(_axes(camera, target - eye, up, origin), eye)
     axes = _from_angles(camera, _Y if up is None else up)
-    return Pose(axes, None if eye is None else target + axes[:, 2] * length(target - eye), target)
+    distance = None if eye is None else float(length(target - eye))
+    return Pose(axes, target, distance, (camera.azimuth, camera.elevation) != (None, None))
 
 
 def _axes(camera: Camera, forward: Array, up: Array | None, origin: Origin) -> Array:
@@ -91,7 +93,7 @@ def _from_matrix(camera: Camera, origin: Origin) -> Pose:
     matrix = np.array(getattr(camera, key))
     if abs(determinant(normalize(matrix[:3, :3]))) <= _FLAT:
         raise RasterError(
-            f"{key} flattens space and so is no camera's pose; its upper 3 x 3 should be a rotation",
+            f"{key} flattens space; its upper 3 x 3 should be a rotation",
             origin.locate_camera(camera.view_index, key),
         )
     if key == "world_to_camera":

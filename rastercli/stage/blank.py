@@ -8,6 +8,8 @@ from rastercli.scene.camera import Viewpoint
 from rastercli.scene.extent import Extent, box_corners
 
 _MOST_BOXES = 100_000  # with more, the scene's own box stands for them
+_EMPTY = "the scene has nothing to draw; add an object"
+_OFF_SCREEN = "everything is off screen; aim the camera, or leave it out to have the scene framed"
 
 
 def why_blank(drawn: Pass, view: Viewpoint, extent: Extent, *, is_lit: bool) -> str | None:
@@ -15,7 +17,7 @@ def why_blank(drawn: Pass, view: Viewpoint, extent: Extent, *, is_lit: bool) -> 
     if tally.has_shaded and (tally.has_light or not is_lit):
         return None
     if extent.is_empty:
-        return "the image is blank: the scene has nothing to draw; add an object"
+        return f"the image is blank: {_EMPTY}"
     bounds = f"the scene spans {_point(extent.low)} to {_point(extent.high)}"
     place = f"{bounds}, and the camera is at {_point(view.eye)}"
     if tally.has_shaded:
@@ -43,22 +45,28 @@ def _reason(drawn: Pass, view: Viewpoint, extent: Extent) -> str:
             "everything in view is smaller than a pixel, seen edge-on or just off screen; "
             "move the camera, or leave it out to have the scene framed"
         )
-    return _out_of_view(view, extent)
+    return why_out_of_view(view, extent) or _OFF_SCREEN
 
 
-def _out_of_view(view: Viewpoint, extent: Extent) -> str:
+def why_out_of_view(view: Viewpoint, extent: Extent) -> str | None:
+    """From the boxes alone. None if something may be in view."""
+    if extent.is_empty:
+        return _EMPTY
     few = len(extent.lows) <= _MOST_BOXES
     corners = box_corners(extent.lows, extent.highs) if few else extent.corners[None]
-    depths = dot(corners - view.eye, -view.view_from_world()[2, :3])
+    x, y, depths, w = (dot(corners, row[:3]) + row[3] for row in view.clip_from_world())
     nearest, farthest = depths.min(axis=1), depths.max(axis=1)
     if farthest.max() <= min(view.near, 0.0):
         return "everything is behind the camera; turn it round, or leave look_at out"
-    if ((farthest < view.near) | (nearest > view.far)).all():
+    is_out = (farthest < view.near) | (nearest > view.far)
+    if is_out.all():
         return (
             f"everything is outside near and far ({view.near:.4g} to {view.far:.4g}), at distances "
             f"from {nearest.min():.4g} to {farthest.max():.4g}; leave near and far out"
         )
-    return "everything is off screen; aim the camera, or leave it out to have the scene framed"
+    for beyond in (x < 0, y < 0, x > w * view.size[0], y > w * view.size[1]):
+        is_out |= beyond.all(axis=1)
+    return _OFF_SCREEN if is_out.all() else None
 
 
 def _point(point: np.ndarray) -> str:

@@ -2,22 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.errors import Location
 from rastercli.files import LoadLog
-from rastercli.mesh.load import load_model
 from rastercli.mesh.material import Material
-from rastercli.mesh.mesh import Mesh, Model
+from rastercli.mesh.mesh import Mesh
 from rastercli.pipeline.geometry import LINE, POINT, TRIANGLE, PackedMesh
 from rastercli.pipeline.world import BLENDED, CUTOUT, Instance, Shader, World
 from rastercli.portable import Array, cofactors, dot, matmul, transform_points
 from rastercli.scene.extent import Extent, box_corners
-from rastercli.scene.layout import Prop, lay_out
+from rastercli.scene.layout import Layout, Prop
 from rastercli.scene.model import Scene
 from rastercli.stage.library import Library
 from rastercli.stage.looks import Look
@@ -44,10 +41,9 @@ class Part(NamedTuple):
 
 
 class Cast:
-    def __init__(self, scene: Scene, library: Library, log: LoadLog) -> None:
-        self._scene, self._library, self._log = scene, library, log
-        self._looks = cache(lambda *key: Look(*key, scene.render, library))  # type: ignore[call-arg]
-        self.layout = lay_out(scene, self._load_model, log)
+    def __init__(self, scene: Scene, layout: Layout, library: Library, log: LoadLog) -> None:
+        self.layout, self._library, self._log = layout, library, log
+        self._looks = cache(partial(Look, render=scene.render, library=library))
         by_prop = [self._parts_of(prop) for prop in self.layout.props]
         self.parts = [part for parts in by_prop for part in parts]
         self.meshes = list(dict.fromkeys(part.mesh for part in self.parts))
@@ -79,12 +75,6 @@ class Cast:
         """... x 3 x 4, for positions relative to the packed mesh's origin."""
         rows = self._instances["world_from_mesh"][instances]
         return rows.reshape(*rows.shape[:-1], 3, 4)
-
-    def _load_model(self, path: Path, where: Location | None, with_materials: bool) -> Model:
-        def load(log: LoadLog) -> Model:
-            return load_model(path, log, where, with_materials=with_materials)
-
-        return self._library.get((path, with_materials), load, self._log)
 
     def _parts_of(self, prop: Prop) -> list[Part]:
         parts, first = [], 0
@@ -137,13 +127,14 @@ class Cast:
         table["world_from_mesh_normal"], table["mirrored"] = _normal_matrices(matrices)
         table["object_id"] = self.copy_indices + 1
         geometries = {mesh: index for index, mesh in enumerate(self.meshes)}
-        for name, values in {
+        columns: dict[str, list] = {
             "geometry": [geometries[part.mesh] for part in parts],
             "first_shader": [self._first_shaders[part.wardrobe] for part in parts],
             "uses_slots": [_uses_slots(part) for part in parts],
             "first_in_object": [part.first_in_object for part in parts],
             "thickness": [_thickness(part) for part in parts],
-        }.items():
+        }
+        for name, values in columns.items():
             table[name] = self._of_instances(values)
         return table
 
@@ -172,7 +163,7 @@ class Cast:
 
 
 def _expand(by_prop: list[list[Part]], prop_indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each instance in scene order, which copy of a prop it belongs to, and which part it is."""
+    """For each instance in scene order: the copy of a prop that it belongs to, and its part."""
     sizes = np.array([len(parts) for parts in by_prop], np.int64)
     counts = sizes[prop_indices]
     copies = np.repeat(np.arange(len(counts)), counts)

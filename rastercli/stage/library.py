@@ -1,14 +1,17 @@
-"""A scene's images, as the planes that each use of them needs."""
+"""A scene's models, and its images as the planes that each use of them needs."""
 
 import math
 from collections.abc import Callable, Hashable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from rastercli.assets import AssetCache
-from rastercli.errors import RasterError
+from rastercli.errors import RasterError, Where
 from rastercli.files import LoadLog
+from rastercli.mesh.load import load_model
+from rastercli.mesh.mesh import Model
 from rastercli.texture.build import build_color, build_scalar, build_vectors, scalar_values
 from rastercli.texture.bump import normals_from_heights
 from rastercli.texture.classify import AlphaKind, alpha_kind, looks_like_normal_map
@@ -37,6 +40,12 @@ class Library:
         if (shared := self._shared) is None:
             return self._own.get(key, make, log)
         return self._own.get(key, lambda inner: shared.get(key, make, inner), log)
+
+    def model(self, path: Path, where: Where, with_materials: bool, log: LoadLog) -> Model:
+        def load(inner: LoadLog) -> Model:
+            return load_model(path, inner, where, with_materials=with_materials)
+
+        return self.get((path, with_materials), load, log)
 
     def pixels(self, source: ImageSource, log: LoadLog) -> np.ndarray | None:
         def decode(inner: LoadLog) -> np.ndarray | None:

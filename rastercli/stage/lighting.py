@@ -48,11 +48,11 @@ def _steps_of(light: Light, view: Viewpoint, shadow: LightView | None) -> Iterat
         yield step(lights.reflect_ambient, lamp)
         return
     if isinstance(light, DirectionalLight | SpotLight):
-        lamp.to_light = -normalize(light.direction)  # type: ignore[assignment]
+        lamp.update(to_light=-normalize(light.direction))
     if isinstance(light, DirectionalLight):
         yield step(lights.aim_at_sun, lamp)
     else:
-        lamp.from_eye = light.position - view.eye
+        lamp.update(from_eye=light.position - view.eye)
         yield step(lights.aim_at_point, lamp)
     if isinstance(light, SpotLight):
         edge, core = sin_cos([light.angle, light.angle * (1.0 - light.softness)])[1]

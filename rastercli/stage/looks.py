@@ -1,10 +1,11 @@
 """A material with its maps loaded, and with `alpha: auto` decided."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from rastercli.files import LoadLog
 from rastercli.mesh.material import Material
@@ -39,6 +40,7 @@ class Look:
     has_vertex_alpha: bool
     render: Render
     library: Library
+    sources: WeakKeyDictionary[SurfaceMap, TextureMap] = field(default_factory=WeakKeyDictionary)
 
     @property
     def is_lit(self) -> bool:
@@ -141,7 +143,7 @@ class Look:
             planes = self.library.color(map, log, use_alpha=False)
             return planes and self._surface_map(map, planes[0])
         plane = self.library.scalar(map, log)
-        return plane and self._surface_map(map, plane)
+        return self._surface_map(map, plane) if plane else None
 
     def _surface_map(self, map: TextureMap, plane: Plane, alpha: Plane | None = None) -> SurfaceMap:
         sampler = partial(
@@ -152,7 +154,7 @@ class Look:
             forced_level=self.render.mip_level,
             max_anisotropy=self.render.max_anisotropy,
         )
-        return SurfaceMap(
+        loaded = SurfaceMap(
             sampler=sampler(plane),
             alpha=alpha and sampler(alpha),
             uv_set=map.uv_set,
@@ -160,3 +162,5 @@ class Look:
             transform=map.transform,
             strength=map.strength,
         )
+        self.sources[loaded] = map
+        return loaded

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rastercli.pipeline import counts
+from rastercli.pipeline.job import Job
 from rastercli.pipeline.resolve import Resolve, resolve_linear, resolve_srgb
 from rastercli.pipeline.run import Pass, TimedStep, draw_region, tile_grid
 from rastercli.pipeline.shading import record
@@ -19,10 +20,15 @@ from rastercli.portable import Array, exp2
 from rastercli.scene.model import BLACK, Color, Image
 
 
+class Colors(NamedTuple):
+    srgb: np.ndarray  # uint8, with straight alpha
+    linear: np.ndarray | None  # float32, multiplied by alpha
+    job: Job
+
+
 def draw_colors(
     drawing: Pass, rows: range, image: Image, sky: SkyLight | None, *, linear: bool
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """uint8 sRGB with straight alpha, and if asked, float32 linear light multiplied by alpha."""
+) -> Colors:
     shape = len(rows), drawing.viewport.width, 4
     color, light = np.empty(shape, np.uint8), np.empty(shape, np.float32) if linear else None
     background = image.background if isinstance(image.background, Color) else BLACK
@@ -42,8 +48,7 @@ def draw_colors(
     finish.append(("resolve", step(resolve_srgb, resolve)))
     if linear:
         finish.append(("resolve", step(resolve_linear, resolve)))
-    draw_region(drawing, rows, depth_sweeps(drawing.world), finish)
-    return color, light
+    return Colors(color, light, draw_region(drawing, rows, depth_sweeps(drawing.world), finish))
 
 
 class _Array(NamedTuple):
@@ -89,12 +94,13 @@ def draw_data(
     traversals = Traversal.table(grid[0] * grid[1], zeroed=True) if "traversal" in names else None
     sweeps: list[TimedStep] = depth_sweeps(world, traversals)
     if "overdraw" in names:
-        overdraw = counts.Overdraw(counts=np.zeros((*grid, TILE * TILE), np.int32))
+        by_tile = np.zeros((*grid, TILE * TILE), np.int32)
+        overdraw = counts.Overdraw(counts=by_tile)
         for which in solid_lists(world):
             sweeps.append(("rasterize", sweep(world, which, counts.count_overdraw, overdraw)))
     draw_region(drawing, rows, sweeps, shading_steps(world, supersample=False) if data else [])
     if "overdraw" in names:
-        padded = counts.overdraw_rows(overdraw.counts, grid)  # type: ignore[arg-type]
+        padded = counts.overdraw_rows(by_tile, grid)
         data["overdraw"] = np.ascontiguousarray(padded[: len(rows), :width])
     if traversals is not None:
         data["traversal"] = counts.traversal_rows(traversals, grid)[: len(rows), :width].copy()

@@ -58,14 +58,14 @@ class Shot:
             centres = make_viewport(view, 1, scene.render.depth_buffer)
             records = Pass(world, centres, colors.clip_from_world, self._threads)
         for rows in regions(colors.viewport):
-            color, linear = draw_colors(colors, rows, scene.image, stage.sky, linear=self._linear)
+            drawn = draw_colors(colors, rows, scene.image, stage.sky, linear=self._linear)
             started, data = time.perf_counter(), {}
             if self._data:
                 data = draw_data(records, rows, self._data, view.eye)
                 colors.tally.add_time("data", time.perf_counter() - started)
             if rows.stop == view.size[1]:
                 self._sum_up(colors, log)
-            yield Band(rows.start, color, linear, data)
+            yield Band(rows.start, drawn.srgb, drawn.linear, data)
 
     def whole(self) -> Band:
         height, whole = self.view.size[1], None

@@ -14,6 +14,7 @@ from rastercli.files import LoadLog
 from rastercli.pipeline.shading.environment import Sky, SkyLight, pack_sky
 from rastercli.pipeline.world import World
 from rastercli.scene.framing import frame
+from rastercli.scene.layout import lay_out
 from rastercli.scene.model import Camera, DirectionalLight, Scene, SpotLight
 from rastercli.stage import programs
 from rastercli.stage.cast import Cast
@@ -39,7 +40,8 @@ class Stage:
         self._library = Library(cache)
         self._data_worlds = AssetCache(np.inf)
         with np.errstate(all="ignore"):  # absurd numbers may overflow; the kernels drop those
-            self.cast = Cast(scene, self._library, self.log)
+            layout = lay_out(scene, partial(self._library.model, log=self.log), self.log)
+            self.cast = Cast(scene, layout, self._library, self.log)
             looks = list(dict.fromkeys(look for look, _ in self.cast.shader_keys))
             self.is_lit = any(look.is_lit and has.normals for look, has in self.cast.shader_keys)
             self._prefetch([self._load_sky, *(one for look in looks for one in look.errands())])

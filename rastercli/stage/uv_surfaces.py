@@ -35,7 +35,7 @@ def uv_surfaces(cast: Cast, library: Library) -> list[UvSurface]:
     return [
         (
             np.concatenate(uvs),
-            source and library.pixels(source, LoadLog()),
+            library.pixels(source, LoadLog()) if source else None,
             source.path.name if source else "no texture",
         )
         for source, uvs in found.items()

@@ -40,6 +40,8 @@ class TexelRead(Struct):
     column: int  # of the padded level: `width` stands for column 0
     row: int  # from the bottom, likewise
     weight: float
+    tap_u: float  # of the tap that read it, wrapped
+    tap_v: float
 
 
 class TexelLog(Struct):
@@ -118,16 +120,6 @@ def unit(plane: Plane) -> Vec3:
     return step * step * plane.scale if plane.encoding == COLOR else step
 
 
-@kernel
-def _log_read(lookup: Lookup, level: MipLevel, column: Ints, row: Ints, weight: Floats) -> None:
-    log = lookup.log
-    if log is not None and weight[0] > 0.0 and log.count < len(log.reads):
-        read = log.reads[log.count]
-        read.level, read.column, read.row = level.number[0], column[0], row[0]
-        read.weight = weight[0]
-        log.count += 1
-
-
 class Tap(NamedTuple):
     u: Floats  # wrapped
     v: Floats
@@ -135,10 +127,21 @@ class Tap(NamedTuple):
 
 
 @kernel
+def _log_read(log: TexelLog, level: MipLevel, tap: Tap, texel: tuple[Ints, Ints, Floats]) -> None:
+    column, row, weight = texel
+    if weight[0] > 0.0 and log.count < len(log.reads):
+        read = log.reads[log.count]
+        read.level, read.column, read.row = level.number[0], column[0], row[0]
+        read.weight, read.tap_u, read.tap_v = weight[0], tap.u[0], tap.v[0]
+        log.count += 1
+
+
+@kernel
 def nearest_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) -> Vec3:
     column = Ints(clamp(tap.u * Floats(level.width), 0.0, Floats(level.width - 1)))
     row = Ints(clamp(tap.v * Floats(level.height), 0.0, Floats(level.height - 1)))
-    _log_read(lookup, level, column, row, tap.weight)
+    if lookup.log is not None:
+        _log_read(lookup.log, level, tap, (column, row, tap.weight))
     words = sampler.plane.words[level.start + row * (level.width + 1) + column]
     return decode(sampler.plane, words) * tap.weight
 
@@ -164,10 +167,9 @@ def bilinear_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) ->
     upper, left = tap.weight * up, 1.0 - right
     lower = tap.weight - upper
     if lookup.log is not None:
-        _log_read(lookup, level, column, row, lower * left)
-        _log_read(lookup, level, column + 1, row, lower * right)
-        _log_read(lookup, level, column, row + 1, upper * left)
-        _log_read(lookup, level, column + 1, row + 1, upper * right)
+        for corner in range(4):
+            weight = (upper if corner >> 1 else lower) * (right if corner & 1 else left)
+            _log_read(lookup.log, level, tap, (column + (corner & 1), row + (corner >> 1), weight))
     return (
         decode(plane, lower_left) * (lower * left) + decode(plane, lower_right) * (lower * right)
     ) + (decode(plane, upper_left) * (upper * left) + decode(plane, upper_right) * (upper * right))

@@ -166,7 +166,7 @@ def _select(mask: Any, a: Any, b: Any) -> Any:
     return shared, emit
 
 
-def _conversion(function: type, element: Any) -> None:
+def _conversion(function: Any, element: Any) -> None:
     @define(function, *[(kind,) for kind in _ANY])
     def rule(x: Any) -> Any:
         target = LanesType(element, getattr(x, "parts", 1))
@@ -178,6 +178,8 @@ _conversion(lanes.Ints, types.int32)
 _conversion(lanes.Longs, types.int64)
 _conversion(lanes.Floats, types.float32)
 _conversion(lanes.Doubles, types.float64)
+_conversion(lanes.in_floats, types.float32)
+_conversion(lanes.in_doubles, types.float64)
 
 
 @define(lanes.Vec3, *product((LanesType, types.Number), repeat=3))

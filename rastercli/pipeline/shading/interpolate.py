@@ -12,6 +12,7 @@ from rastercli.jit import (
     any_of,
     entry,
     gather_pairs,
+    in_floats,
     kernel,
     maximum,
     minimum,
@@ -35,7 +36,7 @@ class BaseColor(Struct):
 @kernel
 def _in_tile(f: Fragments, plane: Vec3) -> Vec3:
     """The plane with its origin moved to the tile's corner, and only then in float32."""
-    return Floats(Vec3(plane.x, plane.y, plane.x * f.left + plane.y * f.top + plane.z))  # type: ignore
+    return in_floats(Vec3(plane.x, plane.y, plane.x * f.left + plane.y * f.top + plane.z))
 
 
 @entry

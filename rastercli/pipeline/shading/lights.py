@@ -52,7 +52,6 @@ def begin_lighting(f: Fragments, finish: Finish) -> None:
 
 @entry
 def illuminate(f: Fragments) -> None:
-    f.roughness, f.metallic = clamp(f.roughness, 0.0, 1.0), clamp(f.metallic, 0.0, 1.0)
     run_steps(f.job.view_steps, f)
     f.color = f.radiance
 

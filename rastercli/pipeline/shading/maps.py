@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from rastercli.jit import Buffer, Float32, Floats, Struct, Vec3, entry, kernel, maximum
+from rastercli.lanemath import clamp
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.shading.interpolate import interpolate
 from rastercli.texture.sampler import Sampler
@@ -83,12 +84,12 @@ def apply_opacity_map(f: Fragments, map: SurfaceMap) -> None:
 
 @entry
 def apply_roughness_map(f: Fragments, map: SurfaceMap) -> None:
-    f.roughness *= sample(f, map).x
+    f.roughness = clamp(f.roughness * sample(f, map).x, 0.0, 1.0)
 
 
 @entry
 def apply_metallic_map(f: Fragments, map: SurfaceMap) -> None:
-    f.metallic *= sample(f, map).x
+    f.metallic = clamp(f.metallic * sample(f, map).x, 0.0, 1.0)
 
 
 @entry

@@ -1,0 +1,86 @@
+"""raster explain"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rastercli.cli import console, options
+from rastercli.errors import RasterError, nearest
+
+if TYPE_CHECKING:
+    from rastercli.scene.model import Camera, Scene
+
+
+@click.command()
+@click.argument("scene_file", metavar="SCENE", type=click.Path(path_type=Path))
+@click.argument("x", type=int)
+@click.argument("y", type=int)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Also draw the pixel's footprint and taps on its texture.",
+)
+@click.option(
+    "--view", metavar="NAME", help="Which of the scene's views. The default is the first."
+)
+@options.size_option
+@options.settings_option
+@options.threads_option
+@options.json_option
+def command(
+    scene_file: Path,
+    x: int,
+    y: int,
+    output: Path | None,
+    view: str | None,
+    size: str | None,
+    settings: tuple[str, ...],
+    threads: int | None,
+    as_json: bool,
+) -> None:
+    """Follow one pixel through every stage, with the numbers.
+
+    X counts from 0 at the left, and Y from 0 at the top. SCENE may be a mesh file.
+    """
+    # Imported here so that --help needs no NumPy.
+    from rastercli.explain.picture import draw_footprint
+    from rastercli.explain.text import describe
+    from rastercli.explain.trace import trace_pixel
+    from rastercli.files import refuse_overwrite
+    from rastercli.output.images import image_format, save_image
+    from rastercli.scene.load import load_scene
+    from rastercli.stage import Stage
+
+    if output:
+        image_format(output)
+    scene = load_scene(scene_file, options.scene_overrides(settings, size))
+    camera = _camera_of(scene, view)
+    stage = Stage(scene, threads=threads)
+    for text in (*scene.origin.warnings, *stage.log.warnings):
+        console.warning(text)
+    refuse_overwrite([output] if output else [], [*scene.origin.files, *stage.log.files])
+    document, lookups = trace_pixel(stage, camera, x, y)
+    if output and lookups:
+        save_image(output, draw_footprint(lookups[0], (x, y)))
+        document["picture"] = str(output)
+    if as_json:
+        console.result_json(document)
+    else:
+        console.result(describe(document))
+    if output and not lookups:
+        console.warning(f"no texture shows at this pixel, so {output} was not written")
+
+
+def _camera_of(scene: "Scene", name: str | None) -> "Camera":
+    from rastercli.scene.views import iter_views
+
+    names = []
+    for view in iter_views(scene):
+        if name in (None, view.name):
+            return view.camera
+        names += [view.name] if view.name else []
+    remedy = nearest(str(name), names[:50]) if names else "it has no views, so leave --view out"
+    raise RasterError(f"there is no view '{name}'; {remedy}", scene.origin.path)

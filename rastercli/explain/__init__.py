@@ -1,0 +1,1 @@
+"""`raster explain`: one pixel, followed through the real pipeline."""

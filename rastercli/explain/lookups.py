@@ -1,0 +1,104 @@
+"""One lookup in a texture, with every texel that it reads."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rastercli.errors import short_path
+from rastercli.pipeline.fragments import Fragments
+from rastercli.pipeline.shading.maps import SurfaceMap
+from rastercli.texture import plane as planes
+from rastercli.texture.maps import TextureMap
+from rastercli.texture.plane import Plane, chain_levels
+from rastercli.texture.sampler import TexelLog, TexelRead
+
+_MOST_READS = 8192  # EWA at its longest reads about a third of this
+
+
+class Sampled(NamedTuple):
+    role: str  # the material's key
+    source: TextureMap
+    filter: str
+    plane: Plane
+    uv: np.ndarray
+    derivatives: np.ndarray  # rows u and v; columns x and y
+    level: float
+    value: np.ndarray
+    weights: dict[tuple[int, int, int], float]  # by level, column, and row from the bottom
+    taps: list[tuple[float, float]]  # wrapped
+
+    def texel_steps(self) -> np.ndarray:
+        return self.derivatives * [[self.plane.width], [self.plane.height]]
+
+    def to_json(self) -> dict[str, Any]:
+        levels, steps = chain_levels(self.plane.width, self.plane.height), self.texel_steps()
+        texels = [
+            {
+                "level": level,
+                "column": column,
+                "row": levels[level].height - 1 - row,
+                "weight": weight,
+                "value": texel_values(self.plane, level, column, row).tolist(),
+            }
+            for (level, column, row), weight in self.weights.items()
+        ]
+        return {
+            "map": self.role,
+            "file": short_path(self.source.image.path),
+            "size": [self.plane.width, self.plane.height],
+            "filter": self.filter,
+            "wrap": list(self.source.wrap),
+            "uv": self.uv.tolist(),
+            "duv_dx": self.derivatives[:, 0].tolist(),
+            "duv_dy": self.derivatives[:, 1].tolist(),
+            "texels_a_step": np.hypot(*steps).tolist(),
+            "footprint_axes": np.linalg.svd(np.nan_to_num(steps), compute_uv=False).tolist(),
+            "level": self.level,
+            "taps": len(self.taps),
+            "texels": sorted(texels, key=lambda texel: -texel["weight"]),
+            "value": self.value.tolist(),
+        }
+
+
+def sample_again(
+    f: Fragments, map: SurfaceMap, role: str, source: TextureMap, filter: str
+) -> Sampled:
+    """Repeat the lookup that a step has just made, this time with a log."""
+    lookup, plane, reads = f.lookup, map.sampler.plane, TexelRead.table(_MOST_READS)
+    lookup.log = log = TexelLog(reads=reads)
+    map.sampler.filter(map.sampler, lookup)
+    lookup.log, reads = None, reads[: log.count]
+    levels = chain_levels(plane.width, plane.height)
+    weights: dict[tuple[int, int, int], float] = defaultdict(float)
+    total = float(reads["weight"].sum())
+    for level, column, row, weight, _, _ in reads.tolist():
+        weights[level, column % levels[level].width, row % levels[level].height] += weight / total
+
+    def lane(name: str) -> np.ndarray:
+        return lookup.array(name)[..., 0].astype(np.float64)
+
+    return Sampled(
+        role,
+        source,
+        filter,
+        plane,
+        np.array([lane("u"), lane("v")]),
+        np.array([[lane("du_dx"), lane("du_dy")], [lane("dv_dx"), lane("dv_dy")]]),
+        float(lane("level")),
+        lane("value")[: 1 if plane.encoding == planes.SCALAR else 3],
+        dict(weights),
+        list(dict.fromkeys(reads[["tap_u", "tap_v"]].tolist())),
+    )
+
+
+def texel_values(plane: Plane, level: int, columns: Any, rows: Any) -> np.ndarray:
+    """... x 3, or x 1 for a plane of scalars. Rows count from the bottom."""
+    start, width, _ = chain_levels(plane.width, plane.height)[level]
+    words = np.asarray(plane.words)[np.asarray(start + rows * (width + 1) + columns)[..., None]]
+    if plane.encoding == planes.SCALAR:
+        return words.view(np.float32).astype(np.float64)
+    masks = [planes.RED_GREEN_MASK, planes.RED_GREEN_MASK, planes.BLUE_MASK]
+    codes = (words >> [0, planes.GREEN_SHIFT, planes.BLUE_SHIFT]) & masks
+    values = codes / [planes.RED_GREEN_ONE, planes.RED_GREEN_ONE, planes.BLUE_ONE]
+    return values * values * plane.scale if plane.encoding == planes.COLOR else values

@@ -1,0 +1,173 @@
+"""A trace, for people to read."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from rastercli.color import linear_to_srgb
+
+_MOST_ROWS = 12  # of primitives or texels; --json has them all
+_SPACES = ("world", "view", "clip", "normalised", "window")
+
+Record = dict[str, Any]
+
+
+def describe(trace: Record) -> str:
+    (x, y), (width, height), winner = trace["pixel"], trace["size"], trace["winner"]
+    sections = [[f"Pixel ({x}, {y}) of {width} x {height} is {trace['hex']}"], _coverage(trace)]
+    if winner:
+        sections += [_vertices(winner), _weights(winner), *map(_lookup, winner["maps"])]
+        sections += [_shading(winner)]
+    return "\n\n".join("\n".join(section) for section in (*sections, _resolve(trace)))
+
+
+def _number(value: float | None) -> str:
+    return "?" if value is None else f"{value + 0.0:.6g}"
+
+
+def _numbers(values: Sequence[float | None]) -> str:
+    text = ", ".join(map(_number, values))
+    return text if len(values) == 1 else f"({text})"
+
+
+def _color(linear: Sequence[float | None]) -> str:
+    """With the hex of its sRGB, as a colour picker would show it."""
+    if None in linear or len(linear) < 3:
+        return _numbers(linear)
+    codes = np.floor(linear_to_srgb(np.clip(np.array(linear[:3]), 0, 1)) * 255 + 0.5)
+    return f"{_numbers(linear)} #{bytes(codes.astype(np.uint8)).hex()}"
+
+
+def _table(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _name(one: Record) -> str:
+    return f"{one['kind']} {one['triangle']} of object {one['object']} ({one['name']})"
+
+
+def _more(count: int) -> list[str]:
+    return [f"  and {count - _MOST_ROWS} more, which --json lists"] if count > _MOST_ROWS else []
+
+
+def _coverage(trace: Record) -> list[str]:
+    primitives, positions = trace["primitives"], trace["sample_positions"]
+    several = len(positions) > 1
+    where = f"its {len(positions)} samples" if several else f"its centre {_numbers(positions[0])}"
+    if not primitives:
+        return [f"Rasterize: no primitive covers {where}"]
+    rows = [["primitive", "depth", "outcome"]]
+    for one in primitives[:_MOST_ROWS]:
+        outcomes = [
+            key.replace("_", " ") + (f" at {', '.join(map(str, sorted(one[key])))}" * several)
+            for key in ("visible", "cut_out", "hidden")
+            if one[key]
+        ]
+        wins = trace["winner"] and _name(one) == _name(trace["winner"])
+        rows.append(
+            [_name(one), _number(one["depth"]), "wins: " * bool(wins) + "; ".join(outcomes)]
+        )
+    return [
+        f"Rasterize: what covers {where}, nearest first",
+        *_table(rows),
+        *_more(len(primitives)),
+    ]
+
+
+def _vertices(winner: Record) -> list[str]:
+    vertices = winner["vertices"]
+    rows = [
+        ["", *(f"vertex {n}" + " (clipped)" * one["clipped"] for n, one in enumerate(vertices))]
+    ]
+    for space in _SPACES:
+        rows.append(
+            [space, *(_numbers(v[space]) if v[space] else "behind the eye" for v in vertices)]
+        )
+    side = "front" if winner["front_facing"] else "back"
+    seen = f", seen from the {side}" if winner["kind"] == "triangle" else ""
+    return [f"Transform: {_name(winner)}{seen}", *_table(rows)]
+
+
+def _weights(winner: Record) -> list[str]:
+    weights, count = winner["barycentric"], len(winner["vertices"])
+    is_affine = weights["interpolation"] == "affine"
+    rows = [
+        ["on the screen", _numbers(weights["screen"][:count]), "used: affine" * is_affine],
+        ["perspective-correct", _numbers(weights["perspective_correct"][:count]), ""],
+    ]
+    return [f"Interpolate: barycentric weights at {_numbers(winner['shaded_at'])}", *_table(rows)]
+
+
+def _lookup(lookup: Record) -> list[str]:
+    show = _color if lookup["map"] in ("texture", "layer", "emission_map", "lightmap") else _numbers
+    (across, down), (major, minor) = lookup["texels_a_step"], lookup["footprint_axes"]
+    texels, taps = lookup["texels"], lookup["taps"]
+    in_taps = f" in {taps} taps" if taps > 1 and lookup["filter"] != "ewa" else ""
+    facts = [
+        ["uv", _numbers(lookup["uv"])],
+        ["d(uv)/dx", f"{_numbers(lookup['duv_dx'])}: {_number(across)} texels a pixel"],
+        ["d(uv)/dy", f"{_numbers(lookup['duv_dy'])}: {_number(down)} texels a pixel"],
+        ["footprint", f"an ellipse of {_number(major)} x {_number(minor)} texels"],
+        ["mip level", _number(lookup["level"])],
+        ["reads", f"{len(texels)} texel{'s' * (len(texels) != 1)}{in_taps}"],
+        ["value", show(lookup["value"])],
+    ]
+    rows = [["  level", "column", "row from top", "weight", "linear value"]]
+    for texel in texels[:_MOST_ROWS]:
+        place = f"  {texel['level']}", str(texel["column"]), str(texel["row"])
+        rows.append([*place, _number(texel["weight"]), show(texel["value"])])
+    size, wrap = " x ".join(map(str, lookup["size"])), "/".join(dict.fromkeys(lookup["wrap"]))
+    title = f"Sample {lookup['map']}: {lookup['file']} ({size}, {lookup['filter']}, {wrap})"
+    return [title, *_table(facts), *_table(rows), *_more(len(texels))]
+
+
+def _shading(winner: Record) -> list[str]:
+    rows = [["material colour", _color(winner["material_color"])]]
+    if "with_vertex_colors" in winner:
+        rows.append(["x vertex colour", _color(winner["with_vertex_colors"])])
+    if any(lookup["map"] in ("texture", "layer") for lookup in winner["maps"]):
+        rows.append(["textured", _color(winner["base_color"])])
+    if "lights" in winner:
+        rows += _lighting(winner)
+    if winner["alpha"] < 1:
+        rows.append(["alpha", _number(winner["alpha"])])
+    material = f" with material '{winner['material']}'" if winner["material"] else ""
+    return [f"Shade: {'lit' if 'lights' in winner else 'unlit'}{material}", *_table(rows)]
+
+
+def _lighting(winner: Record) -> Iterator[list[str]]:
+    surface = winner["surface"]
+    yield ["normal", _numbers(surface["normal"])]
+    yield ["to the eye", _numbers(surface["to_eye"])]
+    names = ("roughness", "metallic", "specular", "occlusion")
+    yield ["surface", ", ".join(f"{name} {_number(surface[name])}" for name in names)]
+    if any(surface["emitted_and_baked"]):
+        yield ["+ emission, lightmap", _numbers(surface["emitted_and_baked"])]
+    for light in winner["lights"]:
+        why = ""
+        if "n_dot_l" in light:
+            why = f" from {_numbers(light['incoming'])} at n.l = {_number(light['n_dot_l'])}"
+        if light.get("unshadowed") is not None:
+            why += f", {1 - light['unshadowed']:.0%} in shadow"
+        yield [f"+ {light['type']} light", _numbers(light["adds"]) + why]
+    yield ["= lit", _color(winner["color"])]
+
+
+def _resolve(trace: Record) -> list[str]:
+    fragments, background = trace["fragments"], trace["background"]
+    rows = [
+        [_name(one), f"{_number(one['share'])} x {_color(one['color'])}"]
+        for one in fragments[:_MOST_ROWS]
+    ]
+    if len(fragments) > _MOST_ROWS:
+        rows.append(["", _more(len(fragments))[0].strip()])
+    if trace["exposure"] or trace["tonemap"] != "none":
+        rows.append(["tone", f"exposure {trace['exposure']:+g} stops, tonemap {trace['tonemap']}"])
+    if trace["background_share"] > 1e-6:
+        behind = background if isinstance(background, str) else _numbers(background)
+        rows.append(["background", f"{_number(trace['background_share'])} x {behind}"])
+    rows.append(["= linear", _numbers(trace["linear"])])
+    rows.append(["= sRGB", f"{_numbers(trace['rgba'])} {trace['hex']}"])
+    return ["Resolve: shares of the pixel, in linear light", *_table(rows)]
