@@ -11,6 +11,7 @@ from rastercli.pipeline.probe import Corner, choose_primitive
 from rastercli.pipeline.shading import environment, lights, maps, normals, shadows
 from rastercli.pipeline.shading.interpolate import apply_vertex_colors, find_weights
 from rastercli.pipeline.shading.maps import SurfaceMap
+from rastercli.pipeline.shading.tone import map_tones
 from rastercli.pipeline.viewport import TILE
 from rastercli.stage import Stage
 from rastercli.texture.sampler import Lookup
@@ -29,11 +30,17 @@ _MAP_NAMES = {
 _LIGHT_NAMES = {
     environment.reflect_environment: "environment",
     lights.reflect_ambient: "ambient",
+    lights.reflect_studio: "surrounding",
     lights.aim_at_sun: "directional",
     lights.aim_at_point: "point",
     lights.narrow_to_cone: "spot",
 }
-_ADD_LIGHT = (environment.reflect_environment, lights.reflect_ambient, lights.reflect_lamp)
+_ADD_LIGHT = (
+    environment.reflect_environment,
+    lights.reflect_ambient,
+    lights.reflect_studio,
+    lights.reflect_lamp,
+)
 
 
 class Replay:
@@ -63,8 +70,7 @@ class Replay:
             else:
                 self._call(step)
                 self._note(step)
-        self.found.setdefault("base_color", self._read("color"))
-        self.found["color"] = self._read("radiance" if "lights" in self.found else "color")
+        self.found["color"] = self._read("color")
         self.found["maps"] = [lookup.to_json() for lookup in self.lookups]
 
     def _call(self, step: Any) -> None:
@@ -74,6 +80,10 @@ class Replay:
         return self._f.array(name)[..., 0].tolist()
 
     def _note(self, step: Any) -> None:
+        if step.run is map_tones:
+            self.found["toned"] = self._read("color")
+        elif "lit" not in self.found:
+            self.found["base_color"] = self._read("color")
         if step.run is find_weights:
             b1, b2 = self._read("b1"), self._read("b2")
             weights = np.array([1.0 - b1 - b2, b1, b2])
@@ -93,7 +103,6 @@ class Replay:
             self.lookups.append(sample_again(self._f, step.settings, name, source, filter))
 
     def _note_surface(self) -> None:
-        self.found["base_color"] = self._read("color")
         names = ("normal", "to_eye", "roughness", "metallic", "specular", "occlusion")
         self.found["surface"] = {name: self._read(name) for name in names}
         self.found["surface"]["emitted_and_baked"] = self._read("radiance")
@@ -115,3 +124,5 @@ class Replay:
                 light["adds"] = (self._read("radiance") - radiance).tolist()
                 self.found["lights"].append(light)
                 light = {}
+        self.found["lit"] = self._read("radiance")
+        self._f.update(color=self._f.array("radiance"))

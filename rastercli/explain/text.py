@@ -131,6 +131,8 @@ def _shading(winner: Record) -> list[str]:
         rows.append(["textured", _color(winner["base_color"])])
     if "lights" in winner:
         rows += _lighting(winner)
+    if "toned" in winner:
+        rows.append(["exposed, tone-mapped", _color(winner["toned"])])
     if winner["alpha"] < 1:
         rows.append(["alpha", _number(winner["alpha"])])
     material = f" with material '{winner['material']}'" if winner["material"] else ""
@@ -152,7 +154,7 @@ def _lighting(winner: Record) -> Iterator[list[str]]:
         if light.get("unshadowed") is not None:
             why += f", {1 - light['unshadowed']:.0%} in shadow"
         yield [f"+ {light['type']} light", _numbers(light["adds"]) + why]
-    yield ["= lit", _color(winner["color"])]
+    yield ["= lit", _color(winner["lit"])]
 
 
 def _resolve(trace: Record) -> list[str]:
@@ -163,8 +165,6 @@ def _resolve(trace: Record) -> list[str]:
     ]
     if len(fragments) > _MOST_ROWS:
         rows.append(["", _more(len(fragments))[0].strip()])
-    if trace["exposure"] or trace["tonemap"] != "none":
-        rows.append(["tone", f"exposure {trace['exposure']:+g} stops, tonemap {trace['tonemap']}"])
     if trace["background_share"] > 1e-6:
         behind = background if isinstance(background, str) else _numbers(background)
         rows.append(["background", f"{_number(trace['background_share'])} x {behind}"])

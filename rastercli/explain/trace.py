@@ -47,8 +47,6 @@ def trace_pixel(stage: Stage, camera: Camera, x: int, y: int) -> Trace:
         "fragments": fragments,
         "background": list(background.linear) if isinstance(background, Color) else background,
         "background_share": max(1.0 - sum(one["share"] for one in fragments), 0.0),
-        "exposure": image.exposure,
-        "tonemap": image.tonemap,
         "linear": tracer.captured.linear.tolist(),
         "rgba": srgb,
         "hex": "#" + bytes(srgb[: 3 if srgb[3] == 255 else 4]).hex(),

@@ -118,14 +118,16 @@ def _welded_indices(mesh: Mesh) -> np.ndarray:
 
 def _choose_step(dicer: Dicer, reliefs: list[_Relief], log: LoadLog) -> float:
     """The distance between vertices, where 1 is what the maps need."""
+    settings = [relief.material.displacement for relief in reliefs]
+    budget = min(TRIANGLE_BUDGET, *(one.triangles or math.inf for one in settings if one))
     if any(relief.field.spacing == 1 for relief in reliefs):
         for step, allowed in _FINER_STEPS:
-            if dicer.added_triangles(step) <= allowed:
+            if dicer.added_triangles(step) <= min(allowed, budget):
                 return step
     step = 1.0
-    while (added := dicer.added_triangles(step)) > TRIANGLE_BUDGET:
-        step *= max(math.sqrt(added / TRIANGLE_BUDGET), _LEAST_COARSENING)
-    if step > 1:
+    while (added := dicer.added_triangles(step)) > budget:
+        step *= max(math.sqrt(added / budget), _LEAST_COARSENING)
+    if step > 1 and budget == TRIANGLE_BUDGET:
         finest = min(reliefs, key=lambda relief: relief.field.spacing).material.displacement
         log.warn(
             f"displacement is limited to {TRIANGLE_BUDGET:,} new triangles a mesh, so they are "

@@ -22,6 +22,7 @@ class Layer:
 class Displacement:
     map: TextureMap
     scale: float = 0.1  # in the mesh's own units, for a value of 1
+    triangles: int | None = None  # the most to add to a mesh; None leaves that to the map
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Material:
     roughness: float = 0.6
     roughness_map: TextureMap | None = None
     specular: float = 1.0
+    transmission: float = 0.0  # the share of what would be diffuse light that passes through
     emission: Rgb = (0.0, 0.0, 0.0)
     emission_map: TextureMap | None = None
     normal_map: TextureMap | None = None

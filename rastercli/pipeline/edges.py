@@ -36,7 +36,7 @@ def grid_row() -> Ints:
 @kernel
 def _edge(x0: int, y0: int, x1: int, y1: int, margin: int) -> Edge:
     a, b = y0 - y1, x1 - x0
-    is_top_or_left = (a > 0) | ((a == 0) & (b > 0))
+    is_top_or_left = (a > 0) | ((a == 0) & (b >= 0))  # an edge of no length excludes nothing
     # Any other edge gives up the samples that lie exactly on it, by needing 1 where these need 0.
     c = -a * x0 - b * y0 - (1 - is_top_or_left) + margin * (abs(a) + abs(b))
     grid = Longs(Ints(a)) * Longs(grid_column()) + Longs(Ints(b)) * Longs(grid_row())

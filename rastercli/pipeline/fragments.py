@@ -14,6 +14,7 @@ from rastercli.pipeline.world import Instance, Program, Shader, run_steps
 from rastercli.texture.sampler import Lookup
 
 NOTHING = 2**31 - 1  # the id of no primitive, which loses every tie
+BRIGHTEST = 1e30  # so that sums of light stay finite
 
 # An attribute at the first corner, and its change from there to the second and to the third.
 Varying = Annotated[Buffer[Vec3], 3]

@@ -46,6 +46,7 @@ class Job(Struct):
     tile_steps: Buffer[Step]
     skips_empty_tiles: bool
     view_steps: Buffer[Step]  # the end of a surface's program: this view's lights, or recorders
+    clips_light: bool  # at white, before samples are averaged; for an image that ends there anyway
     watch: Step | None  # sees each batch of fragments once it is shaded
 
 

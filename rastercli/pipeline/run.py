@@ -56,6 +56,7 @@ class Pass:
     clip_from_world: np.ndarray
     threads: int
     view_steps: Sequence[Step] = ()
+    clips_light: bool = False
     watch: Step | None = None
     tally: Tally = field(default_factory=Tally)
 
@@ -113,6 +114,7 @@ def _make_job(drawing: Pass, rows: range) -> Job:
         set_up_clipped=set_up_clipped,
         set_up_lines=set_up_lines if drawing.world.has_lines else None,
         view_steps=drawing.view_steps,
+        clips_light=drawing.clips_light,
         watch=drawing.watch,
     )
 

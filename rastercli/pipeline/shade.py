@@ -26,12 +26,16 @@ from rastercli.jit import (
 )
 from rastercli.lanemath import clamp
 from rastercli.pipeline.edges import grid_column, grid_row
-from rastercli.pipeline.fragments import NOTHING, forget_primitives, point_at, run_program
+from rastercli.pipeline.fragments import (
+    BRIGHTEST,
+    NOTHING,
+    forget_primitives,
+    point_at,
+    run_program,
+)
 from rastercli.pipeline.tile import QUEUES, Queue, Tile, block_left, block_top
 from rastercli.pipeline.viewport import SUBPIXELS, TILE_BLOCKS
 from rastercli.pipeline.world import BLENDED, CUTOUT, find_instance, find_shader
-
-_BRIGHTEST = 1e30  # so that sums stay finite
 
 
 class Shading(Struct):
@@ -52,8 +56,9 @@ def _shade_fragments(tile: Tile, ids: Ints) -> None:
     """Leaves colour multiplied by alpha in the fragments."""
     f, watch = tile.fragments, tile.job.watch
     run_program(f, f.shader.surface, ids)
-    f.alpha = clamp(f.alpha, 0.0, 1.0) if f.shader.kind == BLENDED else Floats(1.0)
-    color = clamp(f.color, 0.0, _BRIGHTEST)
+    is_blended = f.shader.kind == BLENDED
+    f.alpha = clamp(f.alpha, 0.0, 1.0) if is_blended else Floats(1.0)
+    color = clamp(f.color, 0.0, 1.0 if tile.job.clips_light and not is_blended else BRIGHTEST)
     tile.brightest = maximum(tile.brightest, color.x + color.y + color.z)
     tile.has_shaded |= any_of(f.alpha > 0.0)
     f.color = color * f.alpha

@@ -15,7 +15,7 @@ from rastercli.scene.pose import Pose, find_pose
 
 FOV = 45.0
 
-_FILL = 0.92  # how much of the image a fitted scene spans
+_FILL = 0.88  # how much of the image a fitted scene spans
 _DEPTH_SLACK = 0.01  # of the scene's depth, left free at each end
 # How near the near plane may come, as a share of far. Only a reversed buffer loses nothing by it.
 _NEAREST, _NEAREST_IF_NOT_REVERSED = 1e-8, 1e-3

@@ -40,7 +40,9 @@ def resolve_material(material: SceneMaterial) -> Material:
         if (texture := getattr(material, key))
     }
     if displacement := material.displacement:
-        maps["displacement"] = Displacement(texture_map(displacement.map), displacement.scale)
+        maps["displacement"] = Displacement(
+            texture_map(displacement.map), displacement.scale, displacement.triangles
+        )
     return Material(
         name=material.name,
         color=(red, green, blue),
@@ -51,6 +53,7 @@ def resolve_material(material: SceneMaterial) -> Material:
         metallic=material.metallic,
         roughness=material.roughness,
         specular=material.specular,
+        transmission=material.transmission,
         emission=(glow_red, glow_green, glow_blue),
         layers=tuple(
             Layer(texture_map(layer.texture), layer.blend, layer.opacity)

@@ -173,6 +173,7 @@ class Texture(Struct, frozen=True):
 class SceneDisplacement(Struct, frozen=True):
     map: Texture
     scale: float = 0.1
+    triangles: int | None = None
 
 
 class SceneLayer(Struct, frozen=True):
@@ -192,6 +193,7 @@ class SceneMaterial(Struct, frozen=True):
     metallic: float = 0.0
     roughness: float = 0.6
     specular: float = 1.0
+    transmission: float = 0.0
     emission: Color = BLACK
     emission_intensity: float = 1.0
     shading: Shading | None = None

@@ -17,29 +17,28 @@ from rastercli.stage.shadow_maps import LightView
 # The rig of a scene with no light of its own. Directions are the way the light travels in view
 # space: a key light from over the left shoulder, and a fill from the right.
 _RIG_AMBIENT = 0.18
-_RIG_LAMPS = (((0.45, -0.65, -0.6), 0.72), ((-0.8, 0.1, -0.55), 0.2))
+_RIG_LAMPS = (((0.45, -0.65, -0.6), 0.68), ((-0.8, 0.1, -0.55), 0.2))
 _SHARPEST_CONE = 1e6
-
-
-def lights_of(scene: Scene, view: Viewpoint) -> tuple[Light, ...]:
-    if scene.lights is not None or scene.environment:
-        return scene.lights or ()
-    axes = view.world_from_view[:3, :3]
-    lamps = (
-        DirectionalLight(tuple(dot(axes, direction).tolist()), intensity=intensity)
-        for direction, intensity in _RIG_LAMPS
-    )
-    return AmbientLight(intensity=_RIG_AMBIENT), *lamps
 
 
 def light_steps(
     scene: Scene, view: Viewpoint, shadows: Mapping[int, LightView], sky: SkyLight | None
 ) -> list[Step]:
     """`shadows` is by the light's place in the scene's list."""
+    if scene.lights is None and sky is None:
+        return list(_rig_steps(view))
     steps = [step(reflect_environment, sky)] if sky else []
-    for index, light in enumerate(lights_of(scene, view)):
+    for index, light in enumerate(scene.lights or ()):
         steps += _steps_of(light, view, shadows.get(index))
     return steps
+
+
+def _rig_steps(view: Viewpoint) -> Iterator[Step]:
+    axes = view.world_from_view[:3, :3]
+    yield step(lights.reflect_studio, Lamp(color=_RIG_AMBIENT, to_light=axes[:, 1]))
+    for direction, intensity in _RIG_LAMPS:
+        lamp = Lamp(color=intensity, to_light=-normalize(dot(axes, direction)))
+        yield from (step(lights.aim_at_sun, lamp), step(lights.reflect_lamp))
 
 
 def _steps_of(light: Light, view: Viewpoint, shadow: LightView | None) -> Iterator[Step]:

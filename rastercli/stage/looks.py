@@ -46,6 +46,15 @@ class Look:
     def is_lit(self) -> bool:
         return (self.material.shading or self.render.shading) == "lit"
 
+    @property
+    def opacity(self) -> float:
+        return 1.0 if self.material.alpha == "opaque" else self.material.opacity
+
+    @property
+    def stopping_power(self) -> float:
+        """The share of light that it does not let through, where its maps are opaque."""
+        return self.opacity * (1.0 - self.material.transmission * (1.0 - self.material.metallic))
+
     def errands(self) -> Iterator[Callable[[LoadLog], object]]:
         """The loading that a colour image needs, in pieces for separate threads."""
         yield self.base
@@ -85,6 +94,8 @@ class Look:
 
     def _kind(self, is_blended: bool, alpha_varies: bool) -> int:
         material = self.material
+        if material.transmission and self.opacity:
+            return BLENDED
         if material.alpha == "opaque":
             return OPAQUE
         if material.opacity <= 0.0 if is_blended else material.opacity < material.alpha_cutoff:

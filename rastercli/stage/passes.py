@@ -13,10 +13,9 @@ from rastercli.pipeline.shading import record
 from rastercli.pipeline.shading.environment import SkyLight, draw_environment
 from rastercli.pipeline.sweeps import depth_sweeps, shading_steps, solid_lists, sweep
 from rastercli.pipeline.tile import Traversal
-from rastercli.pipeline.tone import Tone, map_tones
 from rastercli.pipeline.viewport import TILE
 from rastercli.pipeline.world import step
-from rastercli.portable import Array, exp2
+from rastercli.portable import Array
 from rastercli.scene.model import BLACK, Color, Image
 
 
@@ -42,9 +41,6 @@ def draw_colors(
     finish = shading_steps(drawing.world, supersample=image.supersample)
     if image.background == "environment" and sky:
         finish.append(("shade", step(draw_environment, sky)))
-    if image.exposure or image.tonemap != "none":
-        tone = Tone(gain=exp2(image.exposure), is_neutral=image.tonemap == "neutral")
-        finish.append(("resolve", step(map_tones, tone)))
     finish.append(("resolve", step(resolve_srgb, resolve)))
     if linear:
         finish.append(("resolve", step(resolve_linear, resolve)))

@@ -8,8 +8,9 @@ import numpy as np
 from rastercli.files import LoadLog
 from rastercli.jit import LANES, Struct
 from rastercli.mesh.mesh import Mesh
-from rastercli.pipeline.shading import interpolate, lights, maps, normals, record
+from rastercli.pipeline.shading import glass, interpolate, lights, maps, normals, record
 from rastercli.pipeline.shading.maps import SurfaceMap
+from rastercli.pipeline.shading.tone import Tone, map_tones
 from rastercli.pipeline.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Program, Shader, Step, step
 from rastercli.stage.looks import Base, Look
 from rastercli.texture.maps import TextureMap
@@ -39,10 +40,10 @@ class Attributes(NamedTuple):
 class _Writer:
     """Builds a program, and fetches each attribute when a step first needs it."""
 
-    def __init__(self, look: Look, has: Attributes) -> None:
+    def __init__(self, look: Look, has: Attributes, opacity: float = 1.0) -> None:
         self._has, self._uv_sets = has, set[int]()
         self._per_primitive = [step(interpolate.set_up_weights)]
-        base = interpolate.BaseColor(color=look.material.color, alpha=look.material.opacity)
+        base = interpolate.BaseColor(color=look.material.color, alpha=opacity)
         self._per_fragment: list[Step] = [step(interpolate.find_weights, base)]
         if look.render.interpolation == "affine":
             self.add(interpolate.make_weights_affine)
@@ -83,8 +84,9 @@ class _Writer:
         return Program(per_primitive=self._per_primitive, per_fragment=self._per_fragment)
 
 
-def color_shader(look: Look, has: Attributes, log: LoadLog) -> Shader:
-    base, material, writer = look.base(log), look.material, _Writer(look, has)
+def color_shader(look: Look, has: Attributes, log: LoadLog, tone: Tone) -> Shader:
+    base, is_lit = look.base(log), look.is_lit and has.normals
+    writer = _Writer(look, has, look.opacity if is_lit else look.stopping_power)
     writer.add_vertex_colors()
     if base.texture:
         writer.add(maps.apply_texture, base.texture)
@@ -92,22 +94,34 @@ def color_shader(look: Look, has: Attributes, log: LoadLog) -> Shader:
         writer.add(maps.apply_opacity_map, base.opacity_map)
     for layer in look.layers(log):
         writer.add(maps.apply_layer, layer)
-    if look.is_lit and has.normals:
-        finish = lights.Finish(
-            roughness=material.roughness,
-            metallic=material.metallic,
-            specular=material.specular,
-            emission=material.emission,
-        )
-        writer.fetch(normals.fetch_normals)
-        writer.add(lights.begin_lighting, finish)
-        writer.add_normal_maps(look.normal_maps(log))
-        for entry, map in look.lighting_maps(log):
-            writer.add(entry, map)
-        writer.add(lights.illuminate)
-    shader = _shader(look, has, base, base.kind, material.alpha_cutoff)
+    if is_lit:
+        _add_lighting(writer, look, log)
+    if tone.gain != 1.0 or tone.is_neutral:
+        writer.add(map_tones, tone)
+    shader = _shader(look, has, base, base.kind, look.material.alpha_cutoff)
     shader.surface = writer.program()
     return shader
+
+
+def _add_lighting(writer: _Writer, look: Look, log: LoadLog) -> None:
+    material = look.material
+    finish = lights.Finish(
+        roughness=material.roughness,
+        metallic=material.metallic,
+        specular=material.specular,
+        transmission=material.transmission,
+        emission=material.emission,
+    )
+    writer.fetch(normals.fetch_normals)
+    writer.add(lights.begin_lighting, finish)
+    writer.add_normal_maps(look.normal_maps(log))
+    for entry, map in look.lighting_maps(log):
+        writer.add(entry, map)
+    if material.transmission:
+        writer.add(glass.thin_out_diffuse, finish)
+    writer.add(lights.illuminate)
+    if material.transmission:
+        writer.add(glass.let_light_through, finish)
 
 
 def data_shader(look: Look, has: Attributes, log: LoadLog, names: Collection[str]) -> Shader:
@@ -136,7 +150,7 @@ def shadow_shader(look: Look, has: Attributes, log: LoadLog) -> Shader:
     if not has.is_surface:
         return Shader(kind=INVISIBLE)
     if base.kind == BLENDED:
-        shader = _shader(look, has, base, CUTOUT, _DITHER)
+        shader = _shader(look, has, base, CUTOUT, _DITHER / max(look.stopping_power, _CLEAR))
     else:
         shader = _shader(look, has, base, base.kind, look.material.alpha_cutoff)
     shader.culls_back = shader.culls_front = False  # either side stops light
@@ -152,7 +166,7 @@ def _shader(look: Look, has: Attributes, base: Base, kind: int, cutoff: Any) -> 
         alpha_cutoff=np.broadcast_to(cutoff, LANES),
     )
     if kind == CUTOUT:
-        writer = _Writer(look, has)
+        writer = _Writer(look, has, 1.0 if base.kind == BLENDED else look.material.opacity)
         if look.has_vertex_alpha:
             writer.add_vertex_colors()
         for map in base.alpha_maps:

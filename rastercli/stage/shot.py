@@ -47,7 +47,8 @@ class Shot:
         stage, view, scene = self._stage, self.view, self._stage.scene
         viewport = make_viewport(view, scene.image.samples, scene.render.depth_buffer)
         lights = light_steps(scene, view, stage.shadows, stage.sky) if stage.is_lit else []
-        return Pass(stage.world, viewport, view.clip_from_world(), self._threads, lights)
+        matrix, threads = view.clip_from_world(), self._threads
+        return Pass(stage.world, viewport, matrix, threads, lights, clips_light=not self._linear)
 
     def bands(self) -> Iterator[Band]:
         """From the top down. Only one needs to be in memory at a time."""

@@ -12,7 +12,9 @@ from rastercli.assets import AssetCache
 from rastercli.errors import RasterError
 from rastercli.files import LoadLog
 from rastercli.pipeline.shading.environment import Sky, SkyLight, pack_sky
+from rastercli.pipeline.shading.tone import Tone
 from rastercli.pipeline.world import World
+from rastercli.portable import exp2
 from rastercli.scene.framing import frame
 from rastercli.scene.layout import lay_out
 from rastercli.scene.model import Camera, DirectionalLight, Scene, SpotLight
@@ -39,6 +41,7 @@ class Stage:
         self.scene, self.log, self._threads = scene, LoadLog(), threads or default_threads()
         self._library = Library(cache)
         self._data_worlds = AssetCache(np.inf)
+        self._tone = Tone(gain=exp2(scene.image.exposure), is_neutral=scene.image.tonemap != "none")
         with np.errstate(all="ignore"):  # absurd numbers may overflow; the kernels drop those
             layout = lay_out(scene, partial(self._library.model, log=self.log), self.log)
             self.cast = Cast(scene, layout, self._library, self.log)
@@ -46,7 +49,7 @@ class Stage:
             self.is_lit = any(look.is_lit and has.normals for look, has in self.cast.shader_keys)
             self._prefetch([self._load_sky, *(one for look in looks for one in look.errands())])
             self.sky = self._load_sky(self.log)
-            shader = partial(programs.color_shader, log=self.log)
+            shader = partial(programs.color_shader, log=self.log, tone=self._tone)
             self.world = self.cast.world(shader, with_normals=self.is_lit)
             self.shadows = self._draw_shadows()
         warn_of_missing_uvs(self.cast, self.log)
@@ -102,7 +105,7 @@ class Stage:
         source = ImageSource(environment.map, named_at=self.scene.origin.locate("environment"))
         sky = self._library.derive(source, log, _make_sky)
         turns = environment.rotate % 360 / 360
-        return SkyLight(sky=sky, intensity=environment.intensity, turns=turns)
+        return SkyLight(sky=sky, intensity=environment.intensity, turns=turns, tone=self._tone)
 
     def _draw_shadows(self) -> dict[int, LightView]:
         casting = {

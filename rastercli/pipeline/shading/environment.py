@@ -28,6 +28,7 @@ from rastercli.pipeline.edges import grid_column, grid_row
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.resolve import read_colors, write_colors
 from rastercli.pipeline.shading.lights import albedo
+from rastercli.pipeline.shading.tone import Tone, toned
 from rastercli.pipeline.tile import Tile, block_left, block_top
 from rastercli.pipeline.viewport import TILE_BLOCKS
 from rastercli.texture.environment import EnvironmentMaps
@@ -49,6 +50,7 @@ class SkyLight(Struct):
     sky: Sky
     intensity: float
     turns: float  # how far the map is turned about +Y
+    tone: Tone  # for where it is the background
 
 
 def pack_sky(maps: EnvironmentMaps) -> Sky:
@@ -143,6 +145,6 @@ def draw_environment(tile: Tile, light: SkyLight) -> None:
             y = Floats(grid_row()) + (tile.top + block_top(block) + 0.5)
             ray += viewport.corner + viewport.right * x + viewport.down * y
         u, v = _to_map(light, ray)
-        share = maximum(1.0 - alpha, 0.0) * light.intensity
-        color += _look_up(light.sky, Ints(0), u, v) * share
+        seen = toned(_look_up(light.sky, Ints(0), u, v) * light.intensity, light.tone)
+        color += (minimum(seen, 1.0) if tile.job.clips_light else seen) * maximum(1.0 - alpha, 0.0)
         write_colors(tile.colors[block], color, Floats(1.0))

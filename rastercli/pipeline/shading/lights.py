@@ -3,7 +3,7 @@
 Each lamp is a short program: aim at it, perhaps narrow it to a cone or shadow it, and reflect it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rastercli.jit import (
     Floats,
@@ -31,6 +31,7 @@ class Finish(Struct):
     roughness: float
     metallic: float
     specular: float
+    transmission: float
     emission: Triple
 
 
@@ -89,17 +90,27 @@ def _microfacets(f: Fragments, half: Vec3, n_dot_l: Floats) -> Floats:
     return 0.5 * alpha2 / maximum(spread * spread * (masking + shadowing), TINY)
 
 
+@kernel
+def _fresnel(head_on: Any, cosine: Floats) -> Any:
+    """Schlick's approximation."""
+    away = 1.0 - minimum(cosine, 1.0)
+    return lerp(head_on, 1.0, (away * away) * (away * away) * away)
+
+
+@kernel
+def dielectric_fresnel(f: Fragments, cosine: Floats) -> Floats:
+    return f.specular * _fresnel(_DIELECTRIC, cosine)
+
+
 @entry
 def reflect_lamp(f: Fragments) -> None:
     n_dot_l = maximum(dot(f.normal, f.to_light), 0.0)
     if not any_of(n_dot_l * (f.incoming.x + f.incoming.y + f.incoming.z) > 0.0):
         return
     half = normalize(f.to_light + f.to_eye)
-    away = 1.0 - minimum(dot(f.to_eye, half), 1.0)
-    grazing = (away * away) * (away * away) * away  # Schlick's Fresnel
-    mirror = _microfacets(f, half, n_dot_l)
-    dielectric = lerp(f.color, mirror, f.specular * lerp(_DIELECTRIC, 1.0, grazing))
-    metal = lerp(f.color, 1.0, grazing) * mirror
+    v_dot_h, mirror = dot(f.to_eye, half), _microfacets(f, half, n_dot_l)
+    dielectric = lerp(f.color, mirror, dielectric_fresnel(f, v_dot_h))
+    metal = _fresnel(f.color, v_dot_h) * mirror
     f.radiance += lerp(dielectric, metal, f.metallic) * f.incoming * n_dot_l
 
 
@@ -126,3 +137,17 @@ def albedo(f: Fragments) -> Albedo:
 def reflect_ambient(f: Fragments, lamp: Lamp) -> None:
     shares = albedo(f)
     f.radiance += (shares.diffuse + shares.glossy) * lamp.color * f.occlusion
+
+
+@entry
+def reflect_studio(f: Fragments, lamp: Lamp) -> None:
+    """The default rig's surroundings: a bright ceiling over a dim floor, so that metal has a shape.
+
+    The lamp's colour is the mean, and its direction is up.
+    """
+    shares = albedo(f)
+    mirrored = f.normal * (2.0 * dot(f.normal, f.to_eye)) - f.to_eye
+    height, blur = dot(mirrored, lamp.to_light), 0.12 + f.roughness
+    glossy = shares.glossy * (2.4 + 2.0 * height / sqrt(height * height + blur * blur))
+    diffuse = shares.diffuse * (1.0 + 0.35 * dot(f.normal, lamp.to_light))
+    f.radiance += (diffuse + glossy) * lamp.color * f.occlusion

@@ -85,10 +85,14 @@ def _in_light_space(shadow: Shadow, v: Vec3) -> Vec3:
 
 
 @kernel
-def _project(f: Fragments, shadow: Shadow, map: ShadowMap) -> _Receiver:
-    point = _in_light_space(shadow, f.from_eye - shadow.from_eye)
+def _world_texel(shadow: Shadow, map: ShadowMap, point: Vec3) -> Floats:
+    return point.z * map.texel if shadow.perspective else Floats(map.texel)
+
+
+@kernel
+def _project(f: Fragments, shadow: Shadow, map: ShadowMap, point: Vec3) -> _Receiver:
     normal = _in_light_space(shadow, f.face_normal)
-    world_texel = point.z * map.texel if shadow.perspective else Floats(map.texel)
+    world_texel = _world_texel(shadow, map, point)
     blur = (abs(f.depth) + abs(point.z)) * _ROUNDING
     point += normal * (world_texel * _LIFT + blur)
     depth = point.z - (world_texel * _BIAS + blur)
@@ -134,16 +138,40 @@ def _is_on(map: ShadowMap, at: _Receiver) -> Mask:
     return across & (at.y >= low) & (at.y <= map.height - FILTER_RADIUS - 1.0)
 
 
+@kernel
+def _along_surface(f: Fragments, pixel_step: Vec3) -> Vec3:
+    """How far the point moves on its own plane for a step of one pixel."""
+    sideways = pixel_step * f.depth if f.job.viewport.perspective else pixel_step
+    facing = maximum(dot(f.face_normal, f.to_eye), _LEAST_COSINE)
+    return sideways - f.to_eye * (dot(f.face_normal, sideways) / facing)
+
+
+@kernel
+def _lit_share_of_pixel(f: Fragments, shadow: Shadow, map: ShadowMap, point: Vec3) -> Floats:
+    """With multisampling, a pixel that is wider than the filter is sampled in four places."""
+    viewport = f.job.viewport
+    right = _in_light_space(shadow, _along_surface(f, viewport.right))
+    down = _in_light_space(shadow, _along_surface(f, viewport.down))
+    reach = _world_texel(shadow, map, point) * FILTER_RADIUS
+    is_wide = (maximum(dot(right, right), dot(down, down)) > reach * reach) & (viewport.samples > 1)
+    taps, lit = 4 if any_of(is_wide) else 1, Floats(0.0)
+    x, y = select(is_wide, 0.125, 0.0), select(is_wide, 0.375, 0.0)  # a rotated grid
+    for _ in range(taps):
+        lit += _lit_share(map, _project(f, shadow, map, point + right * x + down * y))
+        x, y = -y, x
+    return lit * (1.0 / taps)
+
+
 @entry
 def cast_shadow(f: Fragments, shadow: Shadow) -> None:
+    point = _in_light_space(shadow, f.from_eye - shadow.from_eye)
     brightness = maximum(maximum(f.incoming.x, f.incoming.y), f.incoming.z)
     pending = (dot(f.normal, f.to_light) > 0.0) & (brightness > 0.0)
     for index in range(len(shadow.maps)):
         if not any_of(pending):
             return
         map = shadow.maps[index]
-        receiver = _project(f, shadow, map)
-        here = pending & _is_on(map, receiver)
+        here = pending & _is_on(map, _project(f, shadow, map, point))
         if any_of(here):
-            f.incoming *= select(here, _lit_share(map, receiver), 1.0)
+            f.incoming *= select(here, _lit_share_of_pixel(f, shadow, map, point), 1.0)
             pending &= ~here

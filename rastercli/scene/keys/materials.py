@@ -17,6 +17,7 @@ from rastercli.scene.scalars import (
     SHARE,
     File,
     Keyword,
+    Number,
     OneOfNumbers,
     Text,
     accent_forms,
@@ -81,6 +82,7 @@ _DISPLACEMENT = Record(
     {
         "map": Field(TEXTURE, "The heights."),
         "scale": Field(ANY, "How far a value of 1 moves the surface, in the mesh's own units."),
+        "triangles": optional(Number(1000, 3_000_000, whole=True), "The most to add to a mesh."),
     },
     required=("map",),
     shorthand="map",
@@ -108,6 +110,9 @@ _MATERIAL = Record(
         "metallic": Field(SHARE, "1 is bare metal."),
         "roughness": Field(SHARE, "0 is a mirror."),
         "specular": Field(SHARE, "0 leaves a purely diffuse surface."),
+        "transmission": Field(
+            SHARE, "1 is clear glass, which still reflects. It does not refract."
+        ),
         "emission": Field(COLOR, "Light that the surface gives off.", default="black"),
         "emission_intensity": Field(NOT_NEGATIVE, "Multiplies emission."),
         "shading": optional(Keyword(Shading), "Overrides render.shading."),

@@ -1,15 +1,16 @@
-"""Exposure and tone mapping, of all that was drawn. A background colour stays as typed."""
+"""Exposure and tone mapping.
+
+They apply to each fragment before it is blended and resolved, as on a GPU. Afterwards, one very
+bright sample would saturate its pixel, and edges would lose their smoothness.
+"""
 
 from rastercli.jit import Struct, Vec3, entry, kernel, maximum, minimum, select
-from rastercli.lanemath import TINY, lerp
-from rastercli.pipeline.resolve import read_colors, write_colors
-from rastercli.pipeline.tile import Tile
-from rastercli.pipeline.viewport import TILE_BLOCKS
+from rastercli.lanemath import clamp, lerp
+from rastercli.pipeline.fragments import BRIGHTEST, Fragments
 
 _FRESNEL = 0.04  # what a dielectric reflects head on, which the curve takes off again
 _SHOULDER = 0.8 - _FRESNEL
 _DESATURATION = 0.15
-_BRIGHTEST = 1e30
 
 
 class Tone(Struct):
@@ -29,11 +30,12 @@ def _neutral(color: Vec3) -> Vec3:
     return select(peak > _SHOULDER, lerp(color * (new_peak / peak), new_peak, whiteness), color)
 
 
+@kernel
+def toned(color: Vec3, tone: Tone) -> Vec3:
+    color = clamp(color * tone.gain, 0.0, BRIGHTEST)
+    return _neutral(color) if tone.is_neutral else color
+
+
 @entry
-def map_tones(tile: Tile, tone: Tone) -> None:
-    for block in range(TILE_BLOCKS):
-        color, alpha = read_colors(tile.colors[block])
-        color = minimum(color * tone.gain, _BRIGHTEST)
-        if tone.is_neutral:
-            color = _neutral(color / maximum(alpha, TINY)) * alpha
-        write_colors(tile.colors[block], color, alpha)
+def map_tones(f: Fragments, tone: Tone) -> None:
+    f.color = toned(f.color, tone)
