@@ -1,9 +1,9 @@
-# Under light from all round, nothing shows where the objects stand.
+# With no shadows, nothing shows where the objects stand.
 extends: bases/small.yaml
-camera: {position: [0.4, 3.2, 4.6], look_at: [0.1, 0.25, 0.1], fov: 32}
+camera: {position: [-0.3, 4.4, 4.2], look_at: [0.1, 0.25, 0.1], fov: 30}
 lights:
   - {type: ambient, intensity: 0.65}
-  - {type: directional, direction: [2.6, -3.4, -1.6], intensity: 0.3}
+  - {type: directional, direction: [2.6, -3.4, 1.6], intensity: 0.3}
 materials:
   floor: {color: "#e6e2da", specular: 0}
 objects:

@@ -1,6 +1,6 @@
 # Each frond is a bent strip. The texture's alpha cuts out the leaves, in the shadow too.
 extends: bases/small.yaml
-camera: {position: [0.3, 1.7, 2.3], look_at: [0.25, 0.42, 0], fov: 32}
+camera: {position: [0.3, 1.9, 2.1], look_at: [0.28, 0.4, 0], fov: 29}
 lights:
   - {type: ambient, color: "#dfe8ff", intensity: 0.45}
   - {type: directional, direction: [3, -4, -1], color: "#fff2dc", intensity: 0.9, shadows: true}

@@ -1,6 +1,6 @@
 # Two triangles. Interpolating u/w, v/w and 1/w keeps the grid's lines straight.
 extends: bases/small.yaml
-camera: {position: [0, 0.62, 0.95], look_at: [0, 0, 0.13], fov: 42}
+camera: {position: [0, 0.7, 0.95], look_at: [0, 0, 0.15], fov: 48}
 render: {shading: unlit}
 objects:
   - mesh:

@@ -14,8 +14,8 @@ objects:
       colors: [royalblue, red, magenta, dodgerblue, lime, yellow, white, cyan]
       lines: [[0, 1, 2, 3, 0], [4, 5, 6, 7, 4], [0, 4], [1, 5], [2, 6], [3, 7]]
       points: [0, 1, 2, 3, 4, 5, 6, 7]
-  - name: grid  # one pixel wide, and long enough to pass behind the camera
-    material: {shading: unlit, color: "#66707f"}
+  - name: grid  # one pixel wide
+    material: {shading: unlit, color: "#8894a8"}
     instances: [{}, {rotate: [0, 90, 0]}]
     children:
       - mesh: {positions: [[0, -1.02, -3], [0, -1.02, 3]], lines: [[0, 1]]}

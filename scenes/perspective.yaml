@@ -1,13 +1,13 @@
 # Perspective divides by depth: equal columns shrink, and parallel lines meet.
 extends: bases/small.yaml
-camera: {position: [4.2, 4.6, 8.6], look_at: [0, 0.7, 0.9], fov: 48}
+camera: {position: [3.6, 4.2, 11.5], look_at: [0, 0.75, 1.6], fov: 40}
 lights:
   - {type: ambient, color: "#dfe8ff", intensity: 0.35}
-  - {type: directional, direction: [-3, -5, -1], color: "#fff2dc", intensity: 0.85, shadows: true}
+  - {type: directional, direction: [3, -5, -2], color: "#fff2dc", intensity: 0.85, shadows: true}
 objects:
   - shape: plane
     scale: [6, 1, 12]
-    material: {texture: {file: ../textures/tiles.jpg, scale: [1.5, 3]}}
+    material: {color: "#d8d8d8", texture: {file: ../textures/tiles.jpg, scale: [1.5, 3]}}
   - instances: [{translate: [-2, 0, 0]}, {translate: [2, 0, 0]}]
     children:
       - mesh: meshes/column.obj

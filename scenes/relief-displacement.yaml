@@ -2,4 +2,4 @@
 extends: relief-none.yaml
 materials:
   bricks:
-    displacement: {map: {file: ../textures/bricks_height.png, scale: [2, 1]}, scale: 0.035}
+    displacement: {map: {file: ../textures/bricks_height.png, scale: [1, 0.75]}, scale: 0.06}

@@ -2,4 +2,4 @@
 extends: relief-none.yaml
 materials:
   bricks:
-    normal_map: {file: ../textures/bricks_normal.jpg, scale: [2, 1]}
+    normal_map: {file: ../textures/bricks_normal.jpg, scale: [1, 0.75]}

@@ -14,6 +14,7 @@ from tools.assets.encode import encode_image
 RECIPES: dict[str, Callable[[], Mapping[str, np.ndarray | str]]] = {
     "checker": charts.checker,
     "uv_grid": charts.uv_grid,
+    "letter": charts.letter,
     "pixel_art": charts.pixel_art,
     "logo": charts.logo,
     "scratches": charts.scratches,
@@ -25,6 +26,7 @@ RECIPES: dict[str, Callable[[], Mapping[str, np.ndarray | str]]] = {
     "fern": fern.frond,
     "floor": baked.floor,
     "sky": skies.sky,
+    "evening": skies.evening,
     "studio": skies.studio,
     "knot": models.knot,
     "vase": models.vase,

@@ -54,6 +54,16 @@ def uv_grid() -> dict[str, Array]:
     return {"uv_grid.png": paint(picture, "#ffffff", labels)}
 
 
+def letter() -> dict[str, Array]:
+    """An F shows every flip, and bands that reach the edges show clamping."""
+    size, bands = 96, 4
+    x, y = (np.floor(bands * axis) for axis in grid(size))
+    cover = np.zeros((size, size))
+    write(cover, "F", (size / 2, size / 2), height=52, width=11)
+    picture = ramp((x + y) / (2 * bands - 2), "#f2802e", "#c9408c", "#4050c8")
+    return {"letter.png": paint(picture, "#ffffff", cover)}
+
+
 def pixel_art() -> dict[str, Array]:
     rows = [[rgb(_PALETTE[key]) for key in row] for row in _POTION.split()]
     return {"pixel_art.png": np.array(rows)}

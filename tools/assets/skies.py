@@ -9,6 +9,8 @@ from tools.assets.fields import bell, fractal, grid, lerp, paint, ramp, rgb, smo
 SUN = normalize([-3.0, 2.0, 2.0])  # toward it
 _SUN_RADIUS, _SUN_LIGHT = 0.024, (700.0, 580.0, 420.0)
 _AIR = ("#f4dfc4", "#c5d3de", "#8fb5dc", "#6497d2", "#497dc3", "#3b69b0")  # from the horizon up
+_LOW_SUN = normalize([-5.0, 2.3, 0.9])
+_WARM_AIR = ("#ffe6c0", "#f6dcc0", "#b9c8d6", "#7ca6d2", "#5488c6", "#4070b6", "#345ca4")
 # Toward each, its half width and half height as tangents, and its light.
 _SOFT_BOXES = (
     ((-3.0, 2.4, 2.6), 0.34, 0.26, (9.0, 8.4, 7.5)),
@@ -59,6 +61,28 @@ def _hills(light: Array, up: Array) -> Array:
         light = paint(light, srgb_to_linear(rgb(color)), smoothstep(0.004, -0.004, up - crest))
     ground = srgb_to_linear(ramp(np.sqrt(np.maximum(-up, 0)), "#8a8a7e", "#756c5a", "#5e5546"))
     return paint(light, ground, smoothstep(-0.015, -0.08, up))
+
+
+def evening() -> dict[str, Array]:
+    """A golden hour over paving. The sun is only a glow: a light with shadows stands for it."""
+    directions = _directions(1024)
+    up, from_sun = directions[..., 1], length(directions - _LOW_SUN)
+    light = srgb_to_linear(ramp(np.sqrt(np.maximum(up, 0)), *_WARM_AIR))
+    light += (0.7 * bell(from_sun / 0.75) + 5 * bell(from_sun / 0.25))[..., None] * (1, 0.72, 0.4)
+    x, z = (0.1 * directions[..., axis] / (np.maximum(up, 0) + 0.12) for axis in (0, 2))
+    density = fractal(x, z, 5, 9, seed=2, octaves=5)
+    cloud = srgb_to_linear(ramp(density, "#ffe0b8", "#ffd2ae", "#c9a5a8"))
+    cloud *= (1.05 + 2.5 * bell(from_sun / 0.7))[..., None]
+    light = paint(light, cloud, smoothstep(0.05, 0.7, density) * smoothstep(0.02, 0.14, up))
+    return {"evening.hdr": paint(light, _paving(directions), smoothstep(-0.03, -0.09, up))}
+
+
+def _paving(directions: Array) -> Array:
+    """Light and dark squares that fade into shade, to give polished metal something to show."""
+    down = np.maximum(-directions[..., 1], 0.02)
+    x, z = (sin_cos(170 * directions[..., axis] / down)[0] for axis in (0, 2))
+    stone = paint(rgb("#807c70"), "#e8d4bc", smoothstep(-0.08, 0.08, x * z))
+    return srgb_to_linear(paint(rgb("#484440"), stone, smoothstep(0.15, 0.6, down)))
 
 
 def studio() -> dict[str, Array]:
