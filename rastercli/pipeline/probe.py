@@ -59,13 +59,15 @@ def note_shaded(f: Fragments, probe: Probe) -> None:
     """A fragment may be noted several times, as spare lanes repeat the first."""
     is_here = (Ints(f.x) == probe.x - f.left) & (Ints(f.y) == probe.y - f.top)
     for lane in range(LANES):
-        if is_here[lane] and probe.shaded_count < len(probe.shaded):
+        if not is_here[lane]:
+            continue
+        if probe.shaded_count < len(probe.shaded):
             shaded = probe.shaded[probe.shaded_count]
             shaded.id, shaded.coverage = f.ids[lane], f.coverage[lane]
             shaded.x, shaded.y = f.x[lane], f.y[lane]
             shaded.color[0], shaded.color[1] = f.color.x[lane], f.color.y[lane]
             shaded.color[2], shaded.color[3] = f.color.z[lane], f.alpha[lane]
-        probe.shaded_count += is_here[lane]
+        probe.shaded_count += 1
 
 
 class Corner(Struct):

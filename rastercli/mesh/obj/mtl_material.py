@@ -141,6 +141,6 @@ def _relief(material: Material, reader: _Reader) -> Material:
     )
     if (height := reader.map("disp", "map_disp")) is None:
         return material
-    stated = {} if height.gain is None else {"scale": height.gain}
+    scale = Displacement.scale if height.gain is None else height.gain
     texture = replace(height.texture, strength=1.0)
-    return replace(material, displacement=Displacement(texture, **stated))
+    return replace(material, displacement=Displacement(texture, scale))

@@ -1,0 +1,47 @@
+# Each target sets up what it needs, in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+RUNTIME := .venv/.runtime
+DEV := .venv/.dev
+
+# What a CPU without AVX or FMA would run.
+OLD_CPU := NUMBA_CPU_NAME=generic OPENBLAS_CORETYPE=Nehalem \
+	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" \
+	GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX2,-FMA
+
+.PHONY: render test test-bounds test-portable lint bench clean
+
+render: $(RUNTIME)
+	$(BIN)/raster render scenes/showcase.yaml -o out/showcase.png
+
+test: $(DEV)
+	$(BIN)/pytest -q
+	$(BIN)/raster test scenes/
+
+# Kernels do not check bounds. Here they do, on all that feeds them.
+test-bounds: $(DEV)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/jit tests/mesh tests/texture tests/mipmap \
+		tests/pipeline tests/stage
+
+test-portable: $(RUNTIME)
+	$(OLD_CPU) $(BIN)/raster test scenes/ --threads 7
+
+lint: $(DEV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(DEV)
+	$(BIN)/python -m benchmarks $(SECTIONS)
+
+clean:
+	rm -rf .venv .venv-peers .kernel-cache node_modules out
+
+$(RUNTIME): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(DEV): $(RUNTIME)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@

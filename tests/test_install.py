@@ -1,0 +1,51 @@
+"""The package as users get it: from a wheel, away from the checkout."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+PROJECT = Path(__file__).parent.parent
+
+
+def test_a_wheel_has_every_file_and_renders(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, PROJECT]
+    subprocess.run(build, check=True, capture_output=True)
+    (wheel,) = tmp_path.glob("*-py3-none-any.whl")
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+
+    def files(root):
+        found = (path for path in (root / "rastercli").rglob("*.*") if path.suffix != ".pyc")
+        return sorted(path.relative_to(root) for path in found)
+
+    assert files(tmp_path / "site") == files(PROJECT)
+    script = (
+        "import rastercli; print(rastercli.__file__);"
+        "rastercli.Renderer({'objects': [{'shape': 'cube'}]}).render().save('cube.png')"
+    )
+    env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=env)
+    assert Path(printed.decode().strip()).is_relative_to(tmp_path)
+    assert (tmp_path / "cube.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["render", "--help"], ["schema"]])
+def test_light_commands_load_no_compiler(raster, arguments):
+    done = raster(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert (done.returncode, "click" in done.stderr) == (0, True)
+    assert "numba" not in done.stderr
+    assert "llvmlite" not in done.stderr
+
+
+def test_the_first_run_says_once_that_it_compiles_and_warmup_leaves_nothing(raster, tmp_path):
+    env = {"RASTER_CACHE_DIR": str(tmp_path / "cache")}
+    done = raster("warmup", env=env)
+    assert (done.returncode, done.stderr.count("compiling")) == (0, 1)
+    kernels = sorted((tmp_path / "cache").iterdir())
+    done = raster("render", PROJECT / "scenes", "--size", "32x32", "--debug", "mip,tiles", env=env)
+    assert (done.returncode, done.stderr.count("compiling")) == (0, 0)
+    assert sorted((tmp_path / "cache").iterdir()) == kernels
