@@ -1,7 +1,7 @@
 # One HDR picture is the background, the light and the reflection. Roughness blurs the reflection.
 extends: bases/small.yaml
 image: {background: environment, tonemap: neutral}
-camera: {position: [0, -0.55, 3.7], look_at: [0, 0.15, 0], fov: 36}
+camera: {position: [0, -0.55, 3.7], look_at: [0, 0.25, 0], fov: 38}
 environment: ../textures/sky.hdr
 objects:
   - {shape: sphere, translate: [-1.15, 0, 0], material: {metallic: 1, roughness: 0}}

@@ -1,6 +1,6 @@
 # Lines and points have a width in pixels, take vertex colours, and hide behind surfaces.
 extends: bases/small.yaml
-camera: {position: [2.6, 1.9, 4.4], look_at: [0, -0.1, 0], fov: 42}
+camera: {position: [2.6, 1.9, 4.4], look_at: [0, -0.2, 0], fov: 38}
 objects:
   - {shape: sphere, scale: 1.7, material: {color: "#8d97a8"}}
   - name: cage

@@ -5,4 +5,3 @@ camera: {position: [0.5, 1.1, 1.7], look_at: [0, 0.4, 0], fov: 40, near: 1.72, f
 objects:
   - {shape: plane, scale: 2.4, material: {texture: ../textures/uv_grid.png}}
   - {mesh: meshes/knot.obj, translate: [0, 0.5, 0], material: {color: "#f0e8d8"}}
-test: {debug: [wireframe]}

@@ -1,13 +1,13 @@
 # Perspective divides by depth: equal columns shrink, and parallel lines meet.
 extends: bases/small.yaml
-camera: {position: [3.6, 4.2, 11.5], look_at: [0, 0.75, 1.6], fov: 40}
+camera: {position: [3.4, 5.6, 11.8], look_at: [0, 0.15, 1.2], fov: 41}
 lights:
   - {type: ambient, color: "#dfe8ff", intensity: 0.35}
   - {type: directional, direction: [3, -5, -2], color: "#fff2dc", intensity: 0.85, shadows: true}
 objects:
   - shape: plane
     scale: [6, 1, 12]
-    material: {color: "#d8d8d8", texture: {file: ../textures/tiles.jpg, scale: [1.5, 3]}}
+    material: {texture: {file: ../textures/tiles.jpg, scale: [1.5, 3]}}
   - instances: [{translate: [-2, 0, 0]}, {translate: [2, 0, 0]}]
     children:
       - mesh: meshes/column.obj

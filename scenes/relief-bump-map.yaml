@@ -2,4 +2,4 @@
 extends: relief-none.yaml
 materials:
   bricks:
-    bump_map: {file: ../textures/bricks_height.png, scale: [1, 0.75]}
+    bump_map: {file: ../textures/bricks_height.png, scale: 0.5}

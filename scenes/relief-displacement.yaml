@@ -2,4 +2,7 @@
 extends: relief-none.yaml
 materials:
   bricks:
-    displacement: {map: {file: ../textures/bricks_height.png, scale: [1, 0.75]}, scale: 0.06}
+    displacement:
+      map: {file: ../textures/bricks_height.png, scale: 0.5}
+      scale: 0.055
+      triangles: 250000

@@ -8,7 +8,7 @@ lights:
 
 materials:
   floor:
-    opacity: 0.84  # lets the mirrored terrace show through
+    opacity: 0.8  # lets the mirrored terrace show through
     texture: &tiles {file: ../textures/tiles.jpg, scale: [2.6, 12.1], rotate: 45}
     normal_map: {<<: *tiles, file: ../textures/tiles_normal.png, strength: 0.5}
     roughness_map: {<<: *tiles, file: ../textures/tiles_roughness.png}
@@ -21,7 +21,10 @@ materials:
   pier:
     color: "#d0e0e8"
     texture: {<<: *bricks, scale: 0.5}
-    displacement: {map: {file: ../textures/bricks_height.png, scale: 0.5}, scale: 0.035}
+    displacement:
+      map: {file: ../textures/bricks_height.png, scale: 0.5}
+      scale: 0.04
+      triangles: 150000
     roughness: 0.85
   sea:
     color: "#0a4c70"
@@ -39,7 +42,7 @@ materials:
   beam: {color: "#98a0b8", texture: {file: ../textures/wood.jpg, scale: [1, 0.12]}}
   gold: {color: "#ffe09c", metallic: 1, roughness: 0.18}
   porcelain: {texture: ../textures/porcelain.png, roughness: 0.1}
-  glass: {color: "#b0fff0", metallic: 1, opacity: 0.5, roughness: 0.06}
+  glass: {color: "#089888", transmission: 0.65, roughness: 0.1}
 
 objects:
   - {name: sea, shape: plane, scale: 4000, translate: [0, -4, 0], material: sea}

@@ -6,4 +6,11 @@ objects:
   - {shape: plane, material: {color: "#ff4030", opacity: 0.6}}
   - {shape: plane, rotate: [90, 0, 0], material: {color: "#2080ff", opacity: 0.6}}
   - {shape: plane, rotate: [0, 0, 90], material: {color: "#ffd020", opacity: 0.6}}
-test: {debug: [overdraw]}
+  - name: backdrop
+    shape: plane
+    scale: 12
+    rotate: [70, 37, 0]
+    translate: [-1.2, -0.9, -1.6]
+    material:
+      color: "#20242b"
+      layers: [{texture: {file: ../textures/checker.png, scale: 6}, opacity: 0.07}]
