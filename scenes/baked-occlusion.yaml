@@ -1,5 +1,4 @@
-# An occlusion map holds how much of the sky each point of the floor sees, and dims the ambient
-# light.
+# An occlusion map holds how much sky each point of the floor sees, and dims the ambient light.
 extends: baked-none.yaml
 materials:
   floor: {occlusion_map: {file: ../textures/floor_occlusion.png, wrap: clamp}}
