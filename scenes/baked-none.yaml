@@ -1,5 +1,5 @@
 # With no shadows, nothing shows where the objects stand.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [0.05, 5.5, 2.9], look_at: [0.05, 0.4, 0], fov: 29}
 lights:
   - {type: ambient, intensity: 0.65}

@@ -1,5 +1,5 @@
 # Each frond is a bent strip. The texture's alpha cuts out the leaves, in the shadow too.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [0.3, 1.9, 2.1], look_at: [0.28, 0.38, 0], fov: 30}
 lights:
   - {type: ambient, color: "#dfe8ff", intensity: 0.45}

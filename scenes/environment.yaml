@@ -1,6 +1,5 @@
 # One HDR picture is the background, the light and the reflection. Roughness blurs the reflection.
-extends: bases/small.yaml
-image: {background: environment, tonemap: neutral}
+image: {size: [480, 320], background: environment, tonemap: neutral}
 camera: {position: [0, -0.55, 3.7], look_at: [0, 0.25, 0], fov: 38}
 environment: ../textures/sky.hdr
 objects:

@@ -1,5 +1,5 @@
 # Left: opacity fades everything, reflections too. Right: transmission keeps them, as glass does.
-extends: bases/studio.yaml
+extends: studio.yaml
 camera: {position: [0, 0.8, 3], look_at: [0, 0.5, 0], fov: 29}
 environment: {intensity: 2.5}
 objects:

@@ -1,5 +1,5 @@
 # Two triangles. Interpolating u/w, v/w and 1/w keeps the grid's lines straight.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [0, 0.7, 0.95], look_at: [0, 0, 0.15], fov: 48}
 render: {shading: unlit}
 objects:

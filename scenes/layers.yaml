@@ -1,5 +1,5 @@
 # Left to right: wood, a logo laid over it, and scratches over both.
-extends: bases/studio.yaml
+extends: studio.yaml
 image: {size: [960, 320]}
 camera: {position: [0, 2.6, 8], look_at: [0.08, 0.47, 0], fov: 12}
 materials:

@@ -1,5 +1,5 @@
 # A cool sun and a warm spot light cast shadows. A pink point light falls off with distance.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [0, 3, 5.6], look_at: [0, 0.25, 0], fov: 30}
 lights:
   - {type: ambient, color: "#b0c4ff", intensity: 0.04}

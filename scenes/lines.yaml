@@ -1,5 +1,5 @@
 # Lines and points have a width in pixels, take vertex colours, and hide behind surfaces.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [2.6, 1.9, 4.4], look_at: [0, -0.2, 0], fov: 38}
 objects:
   - {shape: sphere, scale: 1.7, material: {color: "#8d97a8"}}

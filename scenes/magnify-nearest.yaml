@@ -1,5 +1,5 @@
 # 16 x 16 texels over 288 x 288 pixels. The nearest texel shows each as a square.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [0, 0, 2], look_at: [0, 0, 0], projection: orthographic, height: 320}
 render: {shading: unlit, filter: nearest}
 objects:

@@ -1,6 +1,5 @@
 # Roughness grows to the right. From the top: metallic 1, 0.5 and 0.
-extends: bases/small.yaml
-image: {tonemap: neutral}
+image: {size: [480, 320], tonemap: neutral}
 camera: {position: [0, 0, 20], look_at: [0, 0, 0], fov: 10.8}
 environment: {map: ../textures/studio.hdr, intensity: 1.5}
 objects:

@@ -1,5 +1,5 @@
 # Four views from one load. Add --data depth,normal,object,camera for arrays that match each image.
-extends: bases/studio.yaml
+extends: studio.yaml
 image: {size: [240, 160]}
 camera: {look_at: [0, 0.22, 0], position: [0, 1.5, 3.1], fov: 33}
 views: {orbit: {count: 4, elevation: 25}}

@@ -1,5 +1,5 @@
 # Perspective divides by depth: equal columns shrink, and parallel lines meet.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [3.4, 5.6, 11.8], look_at: [0, 0.15, 1.2], fov: 41}
 lights:
   - {type: ambient, color: "#dfe8ff", intensity: 0.35}

@@ -1,5 +1,5 @@
 # Bricks as colour alone: the light treats each face as flat.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [0.5, 1.9, 4.6], look_at: [0.42, 0.46, 0], fov: 21.5}
 lights:
   - {type: ambient, color: "#dfe8ff", intensity: 0.25}

@@ -1,5 +1,5 @@
 # One triangle, in pixel units. Only the blocks that an edge crosses are tested sample by sample.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [240, 160, 1], direction: [0, 0, -1], projection: orthographic, height: 320}
 render: {shading: unlit}
 objects:

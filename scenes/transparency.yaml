@@ -1,5 +1,5 @@
 # Three panes pass through each other, so no order of drawing is right. Each sample sorts its own.
-extends: bases/small.yaml
+image: {size: [480, 320]}
 camera: {position: [1.5, 1.1, 2], look_at: [0, -0.03, 0], fov: 32}
 render: {shading: unlit}
 objects:

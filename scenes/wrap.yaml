@@ -1,5 +1,4 @@
 # The middle ninth of each square is the texture. Left to right: repeat, mirror, clamp.
-extends: bases/small.yaml
 image: {size: [960, 320]}
 camera: {position: [0, 0, 2], look_at: [0, 0, 0], projection: orthographic, height: 320}
 render: {shading: unlit}

@@ -1,4 +1,4 @@
-"""Make what the gallery needs besides the golden images: python -m tools.make_pictures"""
+"""Make what the docs need besides the golden images: python -m tools.make_pictures"""
 
 import subprocess
 import sys
@@ -40,6 +40,9 @@ def main() -> None:
     for name, picture in pictures.items():
         with write_whole(PICTURES / f"{name}.png") as stream:
             picture.convert("RGB").save(stream, "PNG", optimize=True)
+    pixel = [str(SCENES / "filter-anisotropic.yaml"), "240", "150"]
+    arguments = ["explain", *pixel, "-o", str(PICTURES / "explain.png")]
+    subprocess.run([sys.executable, "-m", "rastercli", *arguments], check=True, capture_output=True)
 
 
 if __name__ == "__main__":

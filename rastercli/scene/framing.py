@@ -26,7 +26,10 @@ def frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewp
         camera = _file_camera(scene, camera, layout)
     perspective = camera.projection == "perspective"
     pose = find_pose(camera, extent, scene.origin)
-    window = _given_window(scene, camera) or _fitted_window(scene, pose, extent)
+    window = _given_window(scene, camera)
+    if pose.distance is None and camera.look_at is None and not pose.orbits:
+        pose = _recentred(pose, extent, window if perspective else None)
+    window = window or _fitted_window(scene, pose, extent)
     distance = pose.distance
     if distance is None and perspective:
         distance = _fitted_distance(pose, window, extent)
@@ -102,6 +105,19 @@ def _fitted_window(scene: Scene, pose: Pose, extent: Extent) -> Window:
 def _room(low: float, high: float) -> float:
     """The slope that stays in view on both sides of the axis."""
     return _FILL * (min(-low, high) if low < 0.0 < high else (high - low) / 2)
+
+
+def _recentred(pose: Pose, extent: Extent, window: Window | None) -> Pose:
+    """Slid sideways to where the scene's outline is centred, under a perspective window or none."""
+    x, y, z = _in_view_space(pose, extent)
+    slopes = (_room(*window[:2]), _room(*window[2:])) if window else (0.0, 0.0)
+    # How far each side of the frustum must lie from the anchor to touch the scene.
+    sides = [
+        ((across + slope * z).max(), (slope * z - across).max())
+        for across, slope in zip((x, y), slopes, strict=True)
+    ]
+    shift = np.array([(high - low) / 2 for high, low in sides])
+    return pose._replace(anchor=pose.anchor + dot(pose.axes[:, :2], shift))
 
 
 def _fitted_distance(pose: Pose, window: Window, extent: Extent) -> float:

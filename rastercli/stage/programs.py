@@ -80,6 +80,10 @@ class _Writer:
         for _, map in loaded:
             self.add(normals.apply_normal_map, map)
 
+    def add_tone(self, tone: Tone) -> None:
+        if tone.gain != 1.0 or tone.is_neutral:
+            self.add(map_tones, tone)
+
     def program(self) -> Program:
         return Program(per_primitive=self._per_primitive, per_fragment=self._per_fragment)
 
@@ -95,15 +99,15 @@ def color_shader(look: Look, has: Attributes, log: LoadLog, tone: Tone) -> Shade
     for layer in look.layers(log):
         writer.add(maps.apply_layer, layer)
     if is_lit:
-        _add_lighting(writer, look, log)
-    if tone.gain != 1.0 or tone.is_neutral:
-        writer.add(map_tones, tone)
+        _add_lighting(writer, look, log, tone)
+    else:
+        writer.add_tone(tone)
     shader = _shader(look, has, base, base.kind, look.material.alpha_cutoff)
     shader.surface = writer.program()
     return shader
 
 
-def _add_lighting(writer: _Writer, look: Look, log: LoadLog) -> None:
+def _add_lighting(writer: _Writer, look: Look, log: LoadLog, tone: Tone) -> None:
     material = look.material
     finish = lights.Finish(
         roughness=material.roughness,
@@ -120,6 +124,7 @@ def _add_lighting(writer: _Writer, look: Look, log: LoadLog) -> None:
     if material.transmission:
         writer.add(glass.thin_out_diffuse, finish)
     writer.add(lights.illuminate)
+    writer.add_tone(tone)  # before glass divides by its alpha, or a glint could never be white
     if material.transmission:
         writer.add(glass.let_light_through, finish)
 

@@ -116,6 +116,7 @@ def _lit_share(map: ShadowMap, at: _Receiver) -> Floats:
     """Percentage-closer filtering (Reeves, Salesin and Cook, 1987) over 4 x 4 texels."""
     x = clamp(at.x, FILTER_RADIUS - 1.0, map.width - FILTER_RADIUS - 1.0)
     y = clamp(at.y, FILTER_RADIUS - 1.0, map.height - FILTER_RADIUS - 1.0)
+    nearness = at.nearness + at.nearness_dx * (x - at.x) + at.nearness_dy * (y - at.y)
     left, top = floor(x) - (FILTER_RADIUS - 1), floor(y) - (FILTER_RADIUS - 1)
     first, lit, total = Ints(top) * map.width + Ints(left), Floats(0.0), Floats(TINY)
     for row in range(2 * FILTER_RADIUS):
@@ -123,7 +124,7 @@ def _lit_share(map: ShadowMap, at: _Receiver) -> Floats:
         for column in range(0, 2 * FILTER_RADIUS, 2):
             dx = left - x + column
             near, beside = gather_pairs(map.nearness, first + (row * map.width + column))
-            own = at.nearness + at.nearness_dx * dx + at.nearness_dy * dy
+            own = nearness + at.nearness_dx * dx + at.nearness_dy * dy
             weight, next_weight = _tent(dx) * _tent(dy), _tent(dx + 1.0) * _tent(dy)
             lit += select(near > own, 0.0, weight)
             lit += select(beside > own + at.nearness_dx, 0.0, next_weight)
