@@ -1,9 +1,10 @@
 """Drawing one job and writing its files, band by band."""
 
 import hashlib
+import os
 import sys
-from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -50,7 +51,7 @@ class Painter:
         job, kind = self._job, self._recipe.format
         with _open(job.image) as stream:
             if len(job.views) == 1:
-                writer = image_writer(stream, kind, self._height)
+                writer = image_writer(stream, kind, self._height, self._threads)
                 return (self._paint_view(job.views[0], writer, lambda: watch(job, 0)),)
             frames: list[np.ndarray] = []
             drawn = tuple(
@@ -113,8 +114,22 @@ class Painter:
             surfaces=self._stage.surfaces,
             object_names=names,
         )
-        return encode_png(picture)
+        return encode_png(picture, self._threads)
 
 
 def _open(image: Path) -> AbstractContextManager[BinaryIO]:
-    return nullcontext(sys.stdout.buffer) if image == STANDARD_OUTPUT else write_whole(image)
+    return _standard_output() if image == STANDARD_OUTPUT else write_whole(image)
+
+
+@contextmanager
+def _standard_output() -> Iterator[BinaryIO]:
+    try:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:  # the reader has seen enough
+        raise
+    except OSError as error:
+        # Python would try what is left in the buffer again on its way out, with a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        reason = (error.strerror or str(error)).lower()
+        raise RasterError(f"cannot write to standard output: {reason}; give -o a file") from error

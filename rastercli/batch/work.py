@@ -1,5 +1,6 @@
 """Running the jobs of one scene: the same here and on a cluster's workers."""
 
+import errno
 import threading
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from rastercli.scene.model import Scene
 from rastercli.stage import Stage
 
 _OUT_OF_MEMORY = "out of memory; use a smaller image, fewer samples or smaller textures"
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
 class SceneWork:
@@ -33,10 +35,12 @@ class SceneWork:
         self._warnings = list(scene.origin.warnings)
 
     def run(self, job: Job, threads: int, watch: Watch) -> Outcome:
-        """Bad input fails this job alone."""
+        """Bad input fails this job alone. A full disk would fail every job, so that is raised."""
         try:
             return self._run(job, threads, watch)
         except RasterError as error:
+            if getattr(error.__cause__, "errno", None) in _DISK_FULL:
+                raise
             of_view = error.warnings if isinstance(error, StrictError) else ()
             return Outcome("failed", (), (*self._warnings, *of_view), str(error))
         except MemoryError:

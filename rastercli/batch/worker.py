@@ -16,9 +16,14 @@ from rastercli.threads import default_threads
 
 _SCENES_KEPT = 2
 
+
+class _Loaded(NamedTuple):
+    work: SceneWork
+    assets: AssetCache  # shared by the scenes of one run
+
+
 _lock = threading.Lock()
-_assets = AssetCache()
-_scenes: OrderedDict[tuple[Path, Path], SceneWork] = OrderedDict()
+_scenes: OrderedDict[tuple[Path, Path], _Loaded] = OrderedDict()  # by marker and source
 
 
 class Task(NamedTuple):
@@ -78,9 +83,12 @@ def _work_for(task: Task) -> SceneWork:
     key = task.marker, task.source
     with _lock:
         if key not in _scenes:
-            scene = pickle.loads(task.scene)
-            _scenes[key] = SceneWork(scene, task.session, _assets, default_threads())
+            # Each run starts afresh: a file that an earlier one missed may be there now.
+            of_run = (one.assets for (marker, _), one in _scenes.items() if marker == task.marker)
+            assets = next(of_run, None) or AssetCache()
+            work = SceneWork(pickle.loads(task.scene), task.session, assets, default_threads())
+            _scenes[key] = _Loaded(work, assets)
             if len(_scenes) > _SCENES_KEPT:
                 _scenes.popitem(last=False)
         _scenes.move_to_end(key)
-        return _scenes[key]
+        return _scenes[key].work

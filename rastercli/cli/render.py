@@ -1,6 +1,9 @@
 """raster render"""
 
+import atexit
+import gc
 import re
+import signal
 import sys
 import time
 from pathlib import Path
@@ -20,6 +23,12 @@ def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tup
     if not match or not 1 <= int(match[1]) <= int(match[2]):
         raise click.BadParameter(f"{text!r} is not K/N with K from 1 to N, such as 2/8")
     return int(match[1]), int(match[2])
+
+
+def _check_fps(_: click.Context, __: click.Parameter, fps: float) -> float:
+    if not 0.1 <= fps <= 50:  # browsers slow down a GIF that is any faster
+        raise click.BadParameter(f"{fps:g} is not from 0.1 to 50")
+    return fps
 
 
 @click.command("render")
@@ -46,7 +55,8 @@ def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tup
 )
 @click.option(
     "--fps",
-    type=click.FloatRange(0.1, 50),
+    type=float,
+    callback=_check_fps,
     default=12,
     show_default=True,
     metavar="N",
@@ -96,7 +106,9 @@ def command(
     from rastercli.threads import default_threads
 
     started = time.time()
-    if output == "-":
+    atexit.register(gc.freeze)  # a last collection would be a tenth of a thumbnail's time
+    if output in ("-", "/dev/stdout"):
+        output = "-"
         _check_standard_output(as_json=as_json, scheduler=scheduler)
     if quiet:
         on_first_compile(None)
@@ -117,6 +129,8 @@ def command(
     keep_records = (is_batch or resume) and not destination.is_stream
     session = Session(recipe, destination.root, started, keep_records, resume, hash_pixels=as_json)
     report = Report(plan, as_json=as_json, quiet=quiet)
+    # Job queues and CI runners stop a job with SIGTERM. Like Ctrl-C, it removes unfinished files.
+    usual_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if scheduler is None:
             run_locally(plan, session, threads or default_threads(), report)
@@ -125,6 +139,7 @@ def command(
 
             run_on_cluster(scheduler, plan, session, threads or 1, report)
     finally:
+        signal.signal(signal.SIGTERM, usual_handler)
         report.close()
     report.print_json()
     if report.failed:

@@ -79,7 +79,7 @@ class Report:
         """Sum up what was done, even if the run was cut short."""
         self._progress.close()
         rendered, skipped, failed = (self._counts[s] for s in ("rendered", "skipped", "failed"))
-        if self._is_batch or not (rendered or failed):
+        if self._is_batch or skipped or not self._plan.job_count:
             seconds = time.monotonic() - self._started
             summary = f"rendered {rendered:,} image{'s' * (rendered != 1)} in {duration(seconds)}"
             summary += f" ({rendered / seconds:,.1f} images/s)" if rendered > 1 else ""

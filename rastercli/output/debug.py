@@ -4,12 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from rastercli.output.names import PICTURE_SOURCES, PICTURES
-
-__all__ = ["PICTURES", "UvSurface", "data_for", "draw_picture"]
-
-# A texture's triangles (N x 3 x 2, in its own space), its pixels if it has any, and its name.
-UvSurface = tuple[np.ndarray, np.ndarray | None, str]
+from rastercli.output.names import PICTURE_SOURCES
+from rastercli.stage.uv_surfaces import UvSurface
 
 
 def data_for(names: Iterable[str]) -> set[str]:
@@ -28,8 +24,8 @@ def draw_picture(
 ) -> np.ndarray:
     """One picture as uint8 RGBA: the image's size, with the legend's strip added below.
 
-    Above the strip the bits are the same on every machine. Text depends on the font library, so
-    it appears in the strip alone.
+    Above the strip the bits are the same on every machine. Lettering depends on the font library,
+    so it appears in the strip alone.
     """
     # Imported here, as every render asks `data_for` and few draw a picture.
     from rastercli.output import heatmaps, overlays, uv_layout

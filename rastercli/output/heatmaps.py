@@ -14,7 +14,7 @@ Painted = tuple[Colors, Legend]
 
 _EMPTY_SWATCH = Swatch(EMPTY, "empty")
 _TICKS = 5
-_LOG_DEPTH_RATIO = 20  # past this far / near, a linear scale would show the foreground flat
+_LOG_DEPTH_RATIO = 4  # past this far / near, a linear scale would show the foreground flat
 _ANISOTROPY_OCTAVES = 6
 _OVERDRAW_STEPS = (1, 2, 3, 4, 5, 6, 7, 9, 13, 17, 33)  # the least count of each colour
 _NAMED_OBJECTS = 14

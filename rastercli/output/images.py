@@ -1,5 +1,6 @@
 """Still images: PNG, JPEG, WebP, TIFF, EXR and GIF."""
 
+import io
 import os
 from functools import partial
 from pathlib import Path
@@ -59,10 +60,10 @@ def check_writable(path: Path, kind: str, size: tuple[int, int]) -> None:
     raise RasterError(f"{limit}, and this image is {width} x {height}; write a .png", path)
 
 
-def image_writer(stream: BinaryIO, kind: str, height: int) -> RowWriter:
+def image_writer(stream: BinaryIO, kind: str, height: int, threads: int = 1) -> RowWriter:
     """A writer of uint8 sRGB rows with straight alpha; for EXR, of linear premultiplied ones."""
     if kind == "png":
-        return PngWriter(stream, height)
+        return PngWriter(stream, height, threads)
     if kind == "exr":
         return WholeWriter(height, partial(write_exr, stream, channels="RGBA"))
     if kind == "gif":
@@ -109,4 +110,7 @@ def _write_with_pillow(stream: BinaryIO, kind: str, color: np.ndarray) -> None:
     from PIL import Image
 
     image = Image.fromarray(_over_white(color) if kind == "jpeg" else color)
-    image.save(stream, kind, **_PILLOW_OPTIONS[kind])
+    # Given a real file, Pillow's encoders write past Python, and misreport a full disk.
+    encoded = io.BytesIO()
+    image.save(encoded, kind, **_PILLOW_OPTIONS[kind])
+    stream.write(encoded.getbuffer())

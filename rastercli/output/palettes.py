@@ -19,13 +19,17 @@ def gradient(stops: ArrayLike) -> Colors:
     return ((stops[index] * (255 - part) + stops[index + 1] * part + 127) // 255).astype(np.uint8)
 
 
-EMPTY, UNTEXTURED = _colors("000000 5a5a5a")
+EMPTY, UNTEXTURED = _colors("000000 6e6e6e")
 
 # Viridis (van der Walt and Smith, CC0) in eleven even steps: lighter always means more.
 HEAT_STEPS = _colors("440154 482475 414487 355f8d 2a788e 21918c 22a884 44bf70 7ad151 bddf26 fde725")
 HEAT = gradient(HEAT_STEPS)
-# One for each level of the largest texture. The rare last levels fade on to white.
-MIP_LEVELS = np.concatenate([HEAT_STEPS, _colors("feed6b fef3a0 fff9d0 ffffff")])
+# One for each level of the largest texture, far enough apart to be matched with the legend. The
+# first ten, from cold to hot, are after Paul Tol's discrete rainbow; the rest are rarely seen.
+MIP_LEVELS = _colors(
+    "882e72 1965b0 7bafde 4eb265 cae0ab f7f056 f4a736 e8601c dc050c 72190e "
+    "ae76a3 e6c8e6 ffffff 00e5ff 2b1b8f"
+)
 
 # Okabe and Ito's Color Universal Design palette.
 _DISTINCT = _colors("e69f00 56b4e9 009e73 f0e442 0072b2 d55e00 cc79a7")

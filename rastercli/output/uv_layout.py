@@ -6,9 +6,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from rastercli.color import linear_to_srgb
-from rastercli.output.debug import UvSurface
 from rastercli.output.legend import Legend, Swatch
 from rastercli.output.palettes import EMPTY, Colors, mix, to_byte
+from rastercli.stage.uv_surfaces import UvSurface
 
 _SMALLEST_PANEL = 32
 _OUTSIDE, _GRID, _BARE = (30, 32, 36), (70, 74, 82), (110, 110, 110)
@@ -17,6 +17,8 @@ _TEXTURE_SHARE = 165  # of 255: dimmed, so that white edges show on a white text
 _CLOSEST_GRID_LINES = 6  # pixels
 _TAPS = 4  # a side, of the texture in each pixel
 _FINEST_CANVAS = 4096  # edges are drawn up to three times as large, then averaged down
+# Digits of 3 x 5 dots, an octal figure a row. A font would give other bits on other machines.
+_DIGITS = "75557 26227 71747 71717 55711 74717 74757 71111 75757 75717"
 
 
 def uv_layout(surfaces: Sequence[UvSurface], width: int, height: int) -> tuple[Colors, Legend]:
@@ -36,15 +38,26 @@ def uv_layout(surfaces: Sequence[UvSurface], width: int, height: int) -> tuple[C
     for index, (uvs, texture, label) in enumerate(shown):
         uvs = uvs[np.isfinite(uvs).all(axis=(1, 2))].astype(np.float64)
         panel = _panel(uvs, texture, side - 2 * gap)
+        if len(shown) > 1:
+            _stamp(panel, index + 1)
         x, y = left + index % columns * side, top + index // columns * side
         pixels[y : y + len(panel), x : x + len(panel)] = panel
         number = f"{index + 1}. " if len(shown) > 1 else ""
         swatches.append(Swatch(None, f"{number}{label} ({_ranges(uvs)})"))
     if len(surfaces) > len(shown):
         swatches.append(Swatch(None, f"and {len(surfaces) - len(shown)} more that do not fit"))
-    order = "; panels in reading order" if len(shown) > 1 else ""
-    title = f"UV layout: u runs right, v up; the texture spans 0 to 1{order}"
+    title = "UV layout: u runs right, v up; the texture spans 0 to 1"
     return pixels, Legend(title, swatches=swatches)
+
+
+def _stamp(panel: Colors, number: int) -> None:
+    """Write the number in the panel's top left corner."""
+    rows = np.array([list(map(int, _DIGITS.split()[int(digit)])) for digit in str(number)]).T
+    dots = (rows[..., None] & (4, 2, 1, 0)).reshape(len(rows), -1) > 0
+    scale = 1 + len(panel) // 100
+    label = np.pad(dots, ((1, 1), (1, 0))).repeat(scale, axis=0).repeat(scale, axis=1)
+    label = label[: len(panel), : len(panel)]
+    panel[: label.shape[0], : label.shape[1]] = np.where(label[..., None], _EDGE, EMPTY)
 
 
 def _ranges(uvs: np.ndarray) -> str:

@@ -18,6 +18,12 @@ distributed = pytest.importorskip("distributed")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 BATCH = "orbit.yaml still.yaml --set views.orbit.count=150 --size 64x48 --data depth,camera"
+# Makes a worker that seems not to have this folder mounted.
+BLIND = """\
+import os
+exists = os.path.exists
+os.path.exists = lambda path: {folder!r} not in str(path) and exists(path)
+"""
 
 
 def wait_for(condition):
@@ -93,6 +99,18 @@ def test_losing_a_worker_changes_no_image(render, contents, dask):
     assert list(contents("few")) == ["still.png"]
 
 
+def test_a_worker_looks_again_for_a_file_that_an_earlier_run_missed(render, contents, dask):
+    render("orbit.yaml -o local")
+    dask.add_workers(1)
+    command = f"orbit.yaml -o out --scheduler {dask.address}"
+    for name in ("paint.png", "wedge.mtl"):
+        Path(name).rename("aside")
+        assert name in render(command).stderr
+        Path("aside").rename(name)
+        assert "warning" not in render(f"{command} --resume").stderr
+        assert contents("out") == contents("local")
+
+
 def test_losing_the_scheduler_is_an_error(render, dask):
     render("still.yaml")
     dask.add_workers(1)
@@ -108,11 +126,12 @@ def test_unfit_workers_are_named_before_any_work(render, contents, dask, tmp_pat
     with config.set({"distributed.comm.timeouts.connect": "1s"}):
         assert "has no workers" in render(command, status=2).stderr
 
-    hide = f"exists = os.path.exists; os.path.exists = lambda p: {str(tmp_path)!r} not in str(p) and exists(p)"
-    dask.add_workers(1, "--preload", f"import os\n{hide}")
+    Path("blind.py").write_text(BLIND.format(folder=str(tmp_path)))
+    dask.add_workers(1, "--preload", tmp_path / "blind.py")
     assert "cannot see" in render(command, status=2).stderr
 
-    dask.add_workers(1, "--preload", "import rastercli\nrastercli.__version__ = '0.0.1'")
+    Path("old.py").write_text("import rastercli\nrastercli.__version__ = '0.0.1'")
+    dask.add_workers(1, "--preload", tmp_path / "old.py")
     assert "has raster 0.0.1" in render(command, status=2).stderr
     assert contents("out") == {}
 

@@ -34,7 +34,8 @@ def test_one_image_is_the_api_s_and_leaves_nothing_else(render):
 
 def test_standard_output_carries_the_png_alone(render):
     render("still.yaml")
-    assert render("still.yaml -o -").stdout_bytes == Path("still.png").read_bytes()
+    for name in ("-", "/dev/stdout"):
+        assert render(f"still.yaml -o {name}").stdout_bytes == Path("still.png").read_bytes()
 
 
 def test_json_has_the_outputs_and_a_hash_of_the_pixels(render):
@@ -159,6 +160,7 @@ def test_a_warning_is_given_once_and_fails_under_strict(render, contents):
         ("still.yaml -o a.webp --size 16384x1", "16,383"),
         ("orbit.yaml -o a.gif --size 20000x20000", "an animation holds at most"),
         ("still.yaml --debug mips", "did you mean 'mip'"),
+        ("orbit.yaml -o a.gif --fps nan", "from 0.1 to 50"),
         ("still.yaml --shard 0/2", "K from 1 to N"),
         ("still.yaml --data uv --data-format png16", "png16 cannot hold 'uv'"),
         ("still.yaml -o wedge.obj/a.png", "cannot write"),

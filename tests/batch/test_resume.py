@@ -87,7 +87,7 @@ def test_only_missing_or_replaced_outputs_are_made_again(render, contents):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
 def test_a_stopped_batch_leaves_whole_files_and_resumes(render, contents, name, status):
     flags = "orbit.yaml --set views.orbit.count=150 --size 96x96 --data depth --threads 2 -o"
     render(f"{flags} whole")

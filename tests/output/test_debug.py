@@ -5,8 +5,9 @@ import pytest
 
 from rastercli.color import srgb_to_linear
 from rastercli.output import heatmaps, palettes
-from rastercli.output.debug import PICTURES, data_for, draw_picture
+from rastercli.output.debug import data_for, draw_picture
 from rastercli.output.legend import number_labels
+from rastercli.output.names import PICTURES
 
 TRIANGLE = np.float32([[[0.125, 0.125], [0.875, 0.125], [0.125, 0.875]]])
 # Viénot, Brettel and Mollon (1999), on linear RGB.
@@ -90,10 +91,10 @@ def test_colours_stay_apart_for_colour_blind_eyes(vision):
     def seen(colors):
         return (srgb_to_linear(colors / 255) @ np.transpose(vision)).clip(0) ** (1 / 2.2) * 255
 
-    levels = seen(palettes.MIP_LEVELS)
-    assert (np.diff(levels**2.2 @ [0.2126, 0.7152, 0.0722]) > 0).all()
-    for colors in (levels, seen(palettes.distinct(np.arange(7)))):
-        assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(colors, 2)) > 15
+    assert (np.diff(seen(palettes.HEAT_STEPS) ** 2.2 @ [0.2126, 0.7152, 0.0722]) > 0).all()
+    levels = seen(np.vstack([palettes.MIP_LEVELS, palettes.EMPTY, palettes.UNTEXTURED]))
+    for colors, least in ((levels, 30), (seen(palettes.distinct(np.arange(7))), 15)):
+        assert min(np.linalg.norm(a - b) for a, b in itertools.combinations(colors, 2)) > least
 
 
 def test_the_wireframe_touches_only_pixels_near_an_edge():
@@ -112,6 +113,18 @@ def test_uv_layout_has_the_origin_at_the_bottom_left(white):
     edges = picture[..., 1] > 0
     assert edges[34, 5:35].all() and edges[5:35, 5].all() and edges[19, 19:21].any()
     assert not edges[:15, 25:].any()
+
+
+def test_uv_layout_numbers_its_panels():
+    picture = draw("uv-layout", (40, 80), [(TRIANGLE[:0], None, "a")] * 2)
+    rows = ["".join(".#"[int(red == 255)] for red in row) for row in picture[1:6, :, 0]]
+    assert [f"{row[1:4]} {row[41:44]}" for row in rows] == [
+        ".#. ###",
+        "##. ..#",
+        ".#. ###",
+        ".#. #..",
+        "### ###",
+    ]
 
 
 def test_uv_layout_widens_to_hold_uvs_beyond_the_texture():

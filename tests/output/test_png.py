@@ -1,5 +1,6 @@
 import io
 import tracemalloc
+import zlib
 
 import cv2
 import numpy as np
@@ -40,6 +41,22 @@ def test_the_filter_follows_the_direction_of_stripes(along):
     data = encode_png(pixels)
     assert np.array_equal(np.asarray(Image.open(io.BytesIO(data))), pixels)
     assert len(data) < pixels.nbytes / 50
+
+
+def test_any_number_of_threads_writes_one_valid_stream():
+    pixels = np.random.default_rng(4).integers(0, 9, (1100, 700, 3), np.uint16).cumsum(0, np.uint16)
+    data = encode_png(pixels, threads=3)
+    assert data == encode_png(pixels)
+    assert np.array_equal(read_with_libpng(data, 3), pixels)
+    bodies, at = [], 8
+    while at < len(data):
+        end = at + 8 + int.from_bytes(data[at : at + 4])
+        assert zlib.crc32(data[at + 4 : end]) == int.from_bytes(data[end : end + 4])
+        bodies.append(data[at + 8 : end])
+        at = end + 4
+    assert len(bodies) > 12
+    # zlib, unlike libpng, insists on the checksum that is joined from the strips'.
+    assert len(zlib.decompress(b"".join(bodies[1:]))) == pixels.nbytes + len(pixels)
 
 
 def test_memory_follows_the_band_and_not_the_image(tmp_path):
