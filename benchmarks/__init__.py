@@ -1,0 +1,1 @@
+"""raster timed and compared beside its peers: `python -m benchmarks --help`."""

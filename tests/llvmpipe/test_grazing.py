@@ -1,0 +1,34 @@
+"""On a grazing floor, against a supersampled ideal, beside llvmpipe's anisotropic filter."""
+
+from functools import cache
+
+import pytest
+
+from benchmarks.fidelity.grazing import (
+    ANGLES,
+    BARS,
+    OWN_TEXTURES,
+    THIRD_PARTY_TEXTURE,
+    GrazingFloor,
+)
+
+pytestmark = [
+    pytest.mark.usefixtures("llvmpipe"),
+    pytest.mark.parametrize("bar", BARS, ids=lambda bar: f"{bar.filter}-{bar.pixel_filter}"),
+]
+
+scores_of = cache(GrazingFloor.scores)
+
+
+def check_every_angle(texture, bar):
+    gains = {angle: bar.gain(scores_of(GrazingFloor(texture, angle))) for angle in ANGLES}
+    assert min(gains.values()) >= bar.least_gain, gains
+
+
+@pytest.mark.parametrize("texture", OWN_TEXTURES, ids=lambda path: path.stem)
+def test_own_textures(texture, bar):
+    check_every_angle(texture, bar)
+
+
+def test_a_photographed_floor(assets, bar):
+    check_every_angle(assets / THIRD_PARTY_TEXTURE, bar)
