@@ -1,0 +1,15 @@
+"""The section for benchmarks/batch.py, which has options of its own when it is run alone."""
+
+import subprocess
+import sys
+
+import click
+
+from benchmarks.settings import Settings
+from benchmarks.suite import ROOT
+
+
+def run(_: Settings) -> None:
+    command = [sys.executable, "-m", "benchmarks.batch"]
+    if subprocess.run(command, cwd=ROOT, check=False).returncode:
+        raise click.ClickException("python -m benchmarks.batch failed")

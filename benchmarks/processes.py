@@ -1,0 +1,42 @@
+"""Whole commands, each in a new process."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import click
+
+from benchmarks.suite import ROOT
+
+Command = Sequence[str | Path]
+
+# A child's peak starts at its parent's, so the command is started by a small, new parent.
+_REPORT_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+_PEAK_UNITS_A_MIB = 2**20 if sys.platform == "darwin" else 2**10
+
+
+def render_command(scene: Path, output: Path, *options: str) -> Command:
+    return [sys.executable, "-m", "rastercli", "render", scene, "-o", output, *options]
+
+
+def execute(command: Command, environment: Mapping[str, str] | None = None) -> str:
+    """Returns what it printed."""
+    variables = {**os.environ, **(environment or {})}
+    variables.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+    done = subprocess.run(
+        command, cwd=ROOT, env=variables, capture_output=True, text=True, check=False
+    )
+    if done.returncode:
+        raise click.ClickException(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
+    return done.stdout
+
+
+def peak_mib(command: Command) -> float:
+    """Its greatest resident memory."""
+    return int(execute([sys.executable, "-c", _REPORT_PEAK, *command])) / _PEAK_UNITS_A_MIB

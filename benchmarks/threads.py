@@ -1,0 +1,90 @@
+"""Two threads against one, and what the serial part of a frame predicts for more."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from statistics import median
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+import rastercli
+from benchmarks import report
+from benchmarks.settings import Settings
+from benchmarks.timing import race
+from rastercli.pipeline.workers import on_threads
+from rastercli.scene.model import Scene
+from rastercli.threads import default_threads
+
+_LEAST_SPEED_UP = 1.6
+_CORES = (2, 8, 32)
+
+
+class Split(NamedTuple):
+    """The calling thread's CPU seconds in one frame."""
+
+    serial: float  # Python, which holds the GIL, and the kernels that only this thread runs
+    shared: float  # in the kernels that all threads run
+
+
+def run(settings: Settings) -> None:
+    path, rounds = settings.suite.interior, settings.rounds(15)
+    scene = rastercli.load_scene(path)
+    report.say(f"Medians of {rounds} frames of {path.stem}.")
+    if default_threads() < 2:
+        report.say("This machine has one CPU, so two threads against one is not measured.")
+    else:
+        _report_speed_up(scene, rounds)
+    alone = _split(scene, 1, rounds)
+    report.say(
+        f"On one thread, {alone.serial / sum(alone):.1%} of a frame is serial or holds the GIL: "
+        f"{report.duration(alone.serial)} of {report.duration(sum(alone))} of CPU time. Each "
+        "further thread adds to that, so the second prediction uses the serial time measured with "
+        "as many threads. Both are upper bounds: they leave out memory bandwidth and uneven tiles."
+    )
+    report.table(
+        ["Cores", "Amdahl's law", "Serial time with as many threads", "Speed-up with that"],
+        (_prediction(alone, _split(scene, cores, rounds), cores) for cores in _CORES),
+    )
+
+
+def _report_speed_up(scene: Scene, rounds: int) -> None:
+    runs = {threads: rastercli.Renderer(scene, threads).render for threads in (1, 2)}
+    one, two = race(runs, rounds).values()
+    cells = [report.duration(one), report.duration(two), f"{one / two:.2f} x"]
+    report.table(
+        ["One thread", "Two threads", "Speed-up", "Bar", "Met"],
+        [[*cells, f"{_LEAST_SPEED_UP} x", report.verdict(one / two >= _LEAST_SPEED_UP)]],
+    )
+
+
+def _prediction(alone: Split, together: Split, cores: int) -> list[str]:
+    plain, measured = (
+        sum(alone) / (one.serial + alone.shared / cores) for one in (alone, together)
+    )
+    return [str(cores), f"{plain:.1f} x", report.duration(together.serial), f"{measured:.1f} x"]
+
+
+def _split(scene: Scene, threads: int, rounds: int) -> Split:
+    renderer = rastercli.Renderer(scene, threads)
+    renderer.render()
+    frames = [_split_of_frame(renderer) for _ in range(rounds)]
+    return Split(*map(median, zip(*frames, strict=True)))
+
+
+def _split_of_frame(renderer: rastercli.Renderer) -> Split:
+    """CPU time, unlike wall time, means the same with more threads than cores."""
+    caller, shared = threading.current_thread(), []
+
+    def timed_on_threads(kernel: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        def timed(item: Any) -> Any:
+            started, result = time.thread_time(), kernel(item)
+            if threading.current_thread() is caller:
+                shared.append(time.thread_time() - started)
+            return result
+
+        return on_threads(timed, items)
+
+    with patch("rastercli.pipeline.run.on_threads", timed_on_threads):
+        started = time.thread_time()
+        renderer.render()
+        return Split(time.thread_time() - started - sum(shared), sum(shared))
