@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from rastercli.batch import cluster
+from rastercli.batch import cluster, worker
 
 distributed = pytest.importorskip("distributed")
 
@@ -21,8 +21,7 @@ BATCH = "orbit.yaml still.yaml --set views.orbit.count=150 --size 64x48 --data d
 # Makes a worker that seems not to have this folder mounted.
 BLIND = """\
 import os
-exists = os.path.exists
-os.path.exists = lambda path: {folder!r} not in str(path) and exists(path)
+os.path.exists = lambda path: {folder!r} not in str(path) and os.access(path, os.F_OK)
 """
 
 
@@ -41,8 +40,10 @@ class Cluster:
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
 
-    def add_workers(self, count, *arguments):
-        options = ["--nthreads", "1", "--no-nanny", *arguments]
+    def add_workers(self, count, preload=""):
+        script = self._folder / "preload.py"
+        script.write_text(preload)
+        options = ["--nthreads", "1", "--no-nanny", "--preload", script]
         with distributed.Client(self.address, set_as_default=False) as client:
             before = len(client.nthreads())
             workers = [self._start("worker", self.address, *options) for _ in range(count)]
@@ -126,14 +127,18 @@ def test_unfit_workers_are_named_before_any_work(render, contents, dask, tmp_pat
     with config.set({"distributed.comm.timeouts.connect": "1s"}):
         assert "has no workers" in render(command, status=2).stderr
 
-    Path("blind.py").write_text(BLIND.format(folder=str(tmp_path)))
-    dask.add_workers(1, "--preload", tmp_path / "blind.py")
+    dask.add_workers(1, preload=BLIND.format(folder=str(tmp_path)))
     assert "cannot see" in render(command, status=2).stderr
 
-    Path("old.py").write_text("import rastercli\nrastercli.__version__ = '0.0.1'")
-    dask.add_workers(1, "--preload", tmp_path / "old.py")
+    Path("rastercli-0.0.1.dist-info").mkdir()
+    Path("rastercli-0.0.1.dist-info/METADATA").write_text("Name: rastercli\nVersion: 0.0.1\n")
+    dask.add_workers(1, preload=f"import sys\nsys.path.insert(0, {str(tmp_path)!r})")
     assert "has raster 0.0.1" in render(command, status=2).stderr
     assert contents("out") == {}
+
+
+def test_a_task_of_another_version_is_not_even_unpacked():
+    assert "this is version 0.0.1" in worker.run_task("0.0.1", b"no pickle")
 
 
 def test_an_unreachable_scheduler(render, monkeypatch):

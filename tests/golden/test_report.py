@@ -65,6 +65,7 @@ def browser():
     options.binary_location = chromium
     for flag in FLAGS.split():
         options.add_argument(flag)
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")  # offline
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.add_argument("--no-sandbox")  # Chromium does not start as root with it
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
