@@ -49,8 +49,8 @@ def test_of_thousands_of_equal_triangles_the_first_wins():
 
 @pytest.mark.parametrize("projection", [{}, {"projection": "orthographic", "height": 3}], ids=str)
 def test_a_decal_in_the_plane_of_a_wall_wins_if_it_comes_first(projection):
-    decal = quad(SQUARE * [0.7, 0.3, 1] + [0.1, 0.2, -3.3])
-    wall = triangles(np.array([(-90, -70, 0), (110, -80, 0), (3, 130, 0)]) + [0, 0, -3.3])
+    decal = quad(placed(SQUARE, [0.7, 0.3, 1], translate=[0.1, 0.2, -3.3]))
+    wall = triangles([(-90, -70, -3.3), (110, -80, -3.3), (3, 130, -3.3)])
     alone, both = (unlit((90, 90), AHEAD | projection, one) for one in ([decal], [decal, wall]))
     assert np.array_equal(array(both, "object") == 1, array(alone, "object") == 1)
 
@@ -69,7 +69,7 @@ def test_an_orthographic_near_plane_may_lie_behind_the_camera():
 
 
 def test_what_is_behind_the_eye_is_not_mirrored_into_view():
-    behind, ahead = quad(SQUARE + [0, 0, 2]), quad(SQUARE * 9 - [0, 0, 5])
+    behind, ahead = (quad(placed(SQUARE, 9, translate=[0, 0, z])) for z in (2, -5))
     assert (array(unlit((8, 8), AHEAD | {"near": 1e-6}, [behind, ahead]), "overdraw") == 1).all()
 
 

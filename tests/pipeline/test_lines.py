@@ -125,10 +125,11 @@ def test_wide_lines_are_rectangles_and_points_are_squares():
 
 @pytest.mark.parametrize("width", [0.5, 2, 7.5])
 def test_a_slanting_line_covers_its_rectangle_once(width):
-    wire = line((10, 10), (50, 40), width=width, material={"opacity": 0.5})
+    start, end = np.array([(10, 10), (50, 40)])
+    wire = line(start, end, width=width, material={"opacity": 0.5})
     alpha = linear(on_screen((60, 50), [wire], image={"samples": 16}))[..., 3]
     across = np.array([-0.6, 0.8]) * width / 2
-    halves = fan([(10, 10) - across, (50, 40) - across, (50, 40) + across, (10, 10) + across])
+    halves = fan([start - across, end - across, end + across, start + across])
     count = sum(triangle_covers(half, (60, 50), spot) for half in halves for spot in SAMPLES[16])
     assert_allclose(alpha, 0.5 * count / 16, atol=1e-6)
 

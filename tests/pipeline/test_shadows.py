@@ -61,7 +61,8 @@ def check(scene, casters, blur=0.04):
     is_lit, is_dark = np.all(verdicts, axis=0), ~np.any(verdicts, axis=0)
     share = share[np.isfinite(share)]
     assert min(is_lit.sum(), is_dark.sum()) > 50
-    assert ((share[is_lit] < 0.98).sum(), (share[is_dark] > 0.02).sum()) == (0, 0)
+    acne, leaks = (share[is_lit] < 0.98).sum(), (share[is_dark] > 0.02).sum()
+    assert acne == leaks == 0, f"{acne} pixels are too dark, and {leaks} too bright"
 
 
 def yard(light, ground, camera=CAMERA, extra=()):

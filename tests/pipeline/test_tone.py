@@ -28,12 +28,8 @@ def test_neutral_is_the_khronos_curve_after_exposure(stops):
 
 def test_a_background_colour_stays_as_typed():
     image = {"exposure": 2, "tonemap": "neutral", "background": "#20242b"}
-    assert draw(on_screen((2, 1), [pane((1, 1))], image=image)).color[0, 1].tolist() == [
-        0x20,
-        0x24,
-        0x2B,
-        255,
-    ]
+    color = draw(on_screen((2, 1), [pane((1, 1))], image=image)).color
+    assert color[0, 1].tobytes().hex() == "20242bff"
 
 
 def test_tone_mapping_leaves_no_fringe_on_a_transparent_background():

@@ -1,1 +1,1 @@
-"""Slow, plain models of what the renderer should do. Only `scenes` and `digests` use it."""
+"""Slow, plain models of what raster should draw. Only `scenes` and `digests` use it."""

@@ -1,4 +1,4 @@
-"""Hashes of all that a scene draws. As a script, prints those of the scene files that it is given."""
+"""Hashes of all that a scene draws. As a script, prints those of the given scene files."""
 
 import hashlib
 import json
