@@ -9,7 +9,8 @@ from benchmarks.settings import Settings
 from benchmarks.suite import ROOT
 
 
-def run(_: Settings) -> None:
-    command = [sys.executable, "-m", "benchmarks.batch"]
+def run(settings: Settings) -> None:
+    rounds = [f"--rounds={settings.asked_rounds}"] if settings.asked_rounds else []
+    command = [sys.executable, "-m", "benchmarks.batch", *rounds]
     if subprocess.run(command, cwd=ROOT, check=False).returncode:
         raise click.ClickException("python -m benchmarks.batch failed")
