@@ -3,6 +3,7 @@
 import hashlib
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
@@ -34,6 +35,16 @@ class StrictError(RasterError):
         count = "a warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
         super().__init__(f"--strict makes {count} an error; fix the cause or drop --strict", where)
         self.warnings = warnings
+
+
+class _Stopwatch:
+    seconds = 0.0
+
+    def __enter__(self) -> None:
+        self.seconds -= time.perf_counter()
+
+    def __exit__(self, *_: object) -> None:
+        self.seconds += time.perf_counter()
 
 
 class Painter:
@@ -72,6 +83,7 @@ class Painter:
         pixel_hash = hashlib.sha256() if self._session.hash_pixels else None
         extras = list(self._job.extras(view, recipe))
         whole: dict[str, np.ndarray] = {}
+        writing = _Stopwatch()
         with ExitStack() as files:
             writers = [self._gather(name, whole) for name in (_COLOR, *needed) if recipe.debug]
             for kind, name, path in extras:
@@ -81,20 +93,22 @@ class Painter:
                     writers.append((name, writer))
             for band in shot.bands():
                 on_band()
-                image.write(band.linear if linear and band.linear is not None else band.color)
-                for name, writer in writers:
-                    writer.write(band.color if name == _COLOR else band.data[name])
+                with writing:
+                    image.write(band.color if band.linear is None else band.linear)
+                    for name, writer in writers:
+                        writer.write(band.color if name == _COLOR else band.data[name])
                 if pixel_hash:
                     pixel_hash.update(np.ascontiguousarray(band.color).data)
             warnings = tuple(shot.warnings)
             if recipe.strict and warnings:
                 raise StrictError(warnings, self._stage.scene.origin.path)
-            for writer in (image, *(writer for _, writer in writers)):
-                writer.finish()
-            for extra in extras:
-                if extra.kind != "array":
+            with writing:
+                for writer in (image, *(writer for _, writer in writers)):
+                    writer.finish()
+                for extra in (extra for extra in extras if extra.kind != "array"):
                     stream = files.enter_context(write_whole(extra.path))
                     stream.write(self._describe(extra, shot, whole))
+        shot.statistics["seconds"]["write"] = round(writing.seconds, 6)
         sha256 = pixel_hash.hexdigest() if pixel_hash else None
         return Drawn(shot.view.size, sha256, shot.statistics, warnings)
 

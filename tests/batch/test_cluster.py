@@ -100,6 +100,15 @@ def test_losing_a_worker_changes_no_image(render, contents, dask):
     assert list(contents("few")) == ["still.png"]
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs Linux's /dev/full")
+def test_a_worker_s_full_disk_ends_the_run(render, contents, dask):
+    dask.add_workers(1)
+    Path("out").mkdir()
+    Path("out/orbit.0000.png").symlink_to("/dev/full")
+    assert "no space left" in render(f"{BATCH} -o out --scheduler {dask.address}", status=2).stderr
+    assert "still.0149.png" not in contents("out")
+
+
 def test_a_worker_looks_again_for_a_file_that_an_earlier_run_missed(render, contents, dask):
     render("orbit.yaml -o local")
     dask.add_workers(1)

@@ -4,8 +4,10 @@ import hashlib
 import io
 import json
 import os
+import struct
 import subprocess
 import sys
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +45,9 @@ def test_json_has_the_outputs_and_a_hash_of_the_pixels(render):
     (image,) = document["images"]
     assert (image["outputs"], image["size"]) == (["a.png", "a.depth.npy"], [9, 7])
     assert image["sha256"] == hashlib.sha256(pixels("a.png").tobytes()).hexdigest()
-    assert image["statistics"]
+    triangles, seconds = image["statistics"]["triangles"], image["statistics"]["seconds"]
+    assert triangles.pop("submitted") == 4 == sum(triangles.values()) - triangles["clipped"]
+    assert set(seconds) == {"geometry", "rasterize", "shade", "resolve", "data", "write"}
     assert (document["rendered"], document["errors"]) == (1, [])
 
 
@@ -182,6 +186,17 @@ def test_a_plain_render_imports_no_more_than_it_needs(render):
     imported = {line.split("|")[-1].strip() for line in log.splitlines()}
     assert "numpy" in imported
     assert not imported & {"rich", "dask", "OpenEXR", "trimesh", "numba", "PIL.ImageFont"}
+
+
+def test_a_huge_png_is_never_whole_in_memory(render):
+    side = 8192
+    render("still.yaml")  # compiles, if need be
+    tracemalloc.start()
+    render(f"still.yaml --size {side}x{side} --threads 2")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < side * side * 4 / 3
+    assert struct.unpack_from(">16xII", Path("still.png").read_bytes()) == (side, side)
 
 
 def test_an_image_of_many_bands_is_put_together_in_order(render, monkeypatch):
