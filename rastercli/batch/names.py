@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rastercli.errors import RasterError, nearest
 from rastercli.output.images import FORMATS, image_format
+from rastercli.scene.model import Scene
 
 STANDARD_OUTPUT = Path("-")
 _FIELDS = ("scene", "view", "folder")
@@ -53,6 +54,19 @@ class Destination:
         if self.is_folder:
             name += f"/{source.stem}.png" if view is None else f"/{source.stem}.{view}.png"
         return self._prefix / name
+
+
+def check_view_names(scene: Scene) -> None:
+    """Outside a UTF-8 locale, a file's name cannot have every letter."""
+    for view in scene.views if isinstance(scene.views, tuple) else ():
+        try:
+            os.fsencode(view.name or "")
+        except UnicodeEncodeError as error:
+            raise RasterError(
+                f"the view name {view.name!r} cannot be part of a file name in this locale; "
+                "set PYTHONUTF8=1, or rename the view",
+                scene.origin.path,
+            ) from error
 
 
 def _check_name(name: str, what: str, source: Path) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rastercli.batch.jobs import Job, Listener, Outcome, Recipe
-from rastercli.batch.names import Destination
+from rastercli.batch.names import Destination, check_view_names
 from rastercli.errors import RasterError
 from rastercli.output.animation import check_animation
 from rastercli.output.images import check_writable
@@ -86,6 +86,7 @@ class Plan:
     def _survey(self, source: Path, keep: bool) -> Entry:
         try:
             scene = load_scene(source, overrides=self._overrides)
+            check_view_names(scene)
             views, size = count_views(scene), scene.image.size
             image = self.destination.image_path(source, next(iter_views(scene)).name)
             check_writable(image, self.recipe.format, size)

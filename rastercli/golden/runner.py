@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rastercli.assets import AssetCache
 from rastercli.batch.inputs import SCENE_SUFFIXES
+from rastercli.batch.names import check_view_names
 from rastercli.errors import RasterError, located, short_path
 from rastercli.files import refuse_overwrite
 from rastercli.golden import store
@@ -63,7 +64,8 @@ class Runner:
             yield Result(short_path(path), Status.ERROR, message)
 
     def _results(self, path: Path) -> Iterator[Result]:
-        shots = Shots(load_scene(path), self._assets, self._threads)
+        check_view_names(loaded := load_scene(path))
+        shots = Shots(loaded, self._assets, self._threads)
         self.files_read.update(shots.files)
         tolerance = self._limits.over(shots.tolerance)
         scene = short_path(path)

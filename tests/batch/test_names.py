@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import pytest
@@ -51,3 +52,13 @@ def test_nor_can_a_scene():
 def test_a_misspelt_field_is_not_taken_for_a_name():
     with pytest.raises(RasterError, match=r"\{veiw\}; did you mean 'view'"):
         Destination("out/{veiw}.png", INPUTS)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, file names are always Unicode")
+@pytest.mark.parametrize("command", [["render"], ["test", "--update"]])
+def test_a_view_name_that_the_locale_cannot_spell(raster, tmp_path, command):
+    (tmp_path / "a.yaml").write_bytes("objects: [{shape: cube}]\nviews: [{name: é}]".encode())
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    result = raster(*command, "a.yaml", env=ascii_only)
+    assert result.returncode == 2
+    assert "set PYTHONUTF8=1" in result.stderr
