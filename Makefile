@@ -31,7 +31,9 @@ lint: $(DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Without the peers, their rows say that they are absent.
 bench: $(DEV)
+	-test -d .venv-peers || PYTHON=$(PYTHON) sh benchmarks/peers/install.sh
 	$(BIN)/python -m benchmarks $(SECTIONS)
 
 clean:

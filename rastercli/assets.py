@@ -25,7 +25,10 @@ class _Entry(NamedTuple):
 
 
 class AssetCache:
-    """Keeps what was used most recently, up to `budget` bytes, while its files are unchanged."""
+    """Keeps what was used most recently, up to `budget` bytes, while its files are unchanged.
+
+    With no limit it keeps everything for good, whatever becomes of the files.
+    """
 
     def __init__(self, budget: float = BUDGET) -> None:
         self._budget = budget
@@ -51,7 +54,9 @@ class AssetCache:
         with self._lock:
             if entry := self._entries.get(key):
                 self._entries.move_to_end(key)
-        return entry if entry and entry.stamps == list(map(_stamp, entry.log.files)) else None
+        if entry and self._budget < math.inf and entry.stamps != list(map(_stamp, entry.log.files)):
+            return None
+        return entry
 
     def _make(self, key: Hashable, make: Callable[[LoadLog], Any]) -> _Entry:
         log = LoadLog()

@@ -1,7 +1,7 @@
 # Left: opacity fades everything, reflections too. Right: transmission keeps them, as glass does.
 extends: studio.yaml
 camera: {position: [0, 0.8, 3], look_at: [0, 0.5, 0], fov: 29}
-environment: {intensity: 2.5}
+environment: {map: ../textures/studio.hdr, intensity: 2.5}
 objects:
   - name: backdrop
     shape: plane

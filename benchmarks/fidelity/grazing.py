@@ -20,15 +20,17 @@ class Bar(NamedTuple):
     filter: str
     pixel_filter: str  # of the ideal
     least_gain: float  # in dB, on llvmpipe's anisotropic filter
+    is_claimed: bool = True  # one that is not is still reported
 
     def gain(self, scores: Scores) -> float:
         return scores[self.pixel_filter][self.filter] - scores[self.pixel_filter]["llvmpipe"]
 
 
+# No filter can be near both a box and a Gaussian, so each is held to the ideal on its own side.
 BARS = [
     Bar("anisotropic", "box", -1.0),
-    Bar("anisotropic", "Gaussian", -1.0),
-    Bar("ewa", "box", 1.0),
+    Bar("anisotropic", "Gaussian", -1.0, is_claimed=False),
+    Bar("ewa", "box", 1.0, is_claimed=False),
     Bar("ewa", "Gaussian", 1.0),
 ]
 FILTERS = ("trilinear", "anisotropic", "ewa")

@@ -31,6 +31,7 @@ Triple = Annotated[Vec3, "triple"]  # three float32 in memory, read into every l
 _CACHE_LINE = 64
 _SCALARS = {bool: "?", int: "i8", float: "f8"}
 _LANES = {Ints: "i4", Longs: "i8", Floats: "f4", Doubles: "f8"}
+_FLOAT32_MAX = 3.4e38
 _ADDRESS = np.dtype(np.uint64)
 
 T = TypeVar("T")
@@ -199,6 +200,8 @@ class Struct:
             value = 0 if value is None else value.address
         elif storage.kind == "inline":
             value = np.reshape(value, storage.dtype.shape)
+        elif storage.kind == "triple":
+            value = np.clip(value, -_FLOAT32_MAX, _FLOAT32_MAX)
         own["_record"][name][0] = value
 
     if TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """From a camera's keys to a viewpoint. What they leave out is fitted to the scene."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -16,19 +17,35 @@ from rastercli.scene.pose import Pose, find_pose
 FOV = 45.0
 
 _FILL = 0.88  # how much of the image a fitted scene spans
+_CLEARANCE = 0.1  # of the scene's radius, for a scene that is a line toward the camera
+_LARGEST = 1e38  # kernels hold the camera in float32
 _DEPTH_SLACK = 0.01  # of the scene's depth, left free at each end
 # How near the near plane may come, as a share of far. Only a reversed buffer loses nothing by it.
 _NEAREST, _NEAREST_IF_NOT_REVERSED = 1e-8, 1e-3
 
 
 def frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
+    with np.errstate(all="ignore"), contextlib.suppress(ZeroDivisionError):
+        view = _frame(scene, camera, layout, extent)
+        numbers = [*view.window, *view.world_from_view.flat, view.near, view.far]
+        in_range = (np.abs(numbers) <= _LARGEST).all() and view.near < view.far
+        if in_range and np.isfinite(view.clip_from_world()).all():
+            return view
+    raise RasterError(
+        "the camera or the scene has numbers too large or too small to work with; check the "
+        "camera's lens and pose, and the objects' coordinates",
+        scene.origin.locate_camera(camera.view_index, "position"),
+    )
+
+
+def _frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
     if camera.from_file is not None:
         camera = _file_camera(scene, camera, layout)
     perspective = camera.projection == "perspective"
     pose = find_pose(camera, extent, scene.origin)
     window = _given_window(scene, camera)
     if pose.distance is None and camera.look_at is None and not pose.orbits:
-        pose = _recentred(pose, extent, window if perspective else None)
+        pose = _placed_freely(pose, extent, window, perspective)
     window = window or _fitted_window(scene, pose, extent)
     distance = pose.distance
     if distance is None and perspective:
@@ -107,17 +124,22 @@ def _room(low: float, high: float) -> float:
     return _FILL * (min(-low, high) if low < 0.0 < high else (high - low) / 2)
 
 
-def _recentred(pose: Pose, extent: Extent, window: Window | None) -> Pose:
-    """Slid sideways to where the scene's outline is centred, under a perspective window or none."""
+def _placed_freely(pose: Pose, extent: Extent, window: Window | None, perspective: bool) -> Pose:
+    """With nothing to look at, it may slide sideways too, until the scene's outline is centred."""
     x, y, z = _in_view_space(pose, extent)
-    slopes = (_room(*window[:2]), _room(*window[2:])) if window else (0.0, 0.0)
-    # How far each side of the frustum must lie from the anchor to touch the scene.
-    sides = [
-        ((across + slope * z).max(), (slope * z - across).max())
-        for across, slope in zip((x, y), slopes, strict=True)
-    ]
-    shift = np.array([(high - low) / 2 for high, low in sides])
-    return pose._replace(anchor=pose.anchor + dot(pose.axes[:, :2], shift))
+    sides = np.reshape(window or (0.0,) * 4, (2, 2))
+    middles = sides.mean(axis=1)
+    slopes = middles[:, None] + (sides - middles[:, None]) * _FILL if perspective else sides * 0.0
+    # Where each side of the frustum crosses the anchor's plane when it touches the scene.
+    lows = np.array([(x + slopes[0, 0] * z).min(), (y + slopes[1, 0] * z).min()])
+    highs = np.array([(x + slopes[0, 1] * z).max(), (y + slopes[1, 1] * z).max()])
+    radius = extent.radius(pose.anchor)
+    distance = 2.0 * radius
+    if perspective:
+        needed = (highs - lows) / (slopes[:, 1] - slopes[:, 0])
+        distance = max(needed.max(), z.max() + _CLEARANCE * radius)
+    shift = (lows + highs) / 2 - middles * (distance if perspective else 1.0)
+    return Pose(pose.axes, pose.anchor + dot(pose.axes[:, :2], shift), float(distance))
 
 
 def _fitted_distance(pose: Pose, window: Window, extent: Extent) -> float:
@@ -127,7 +149,7 @@ def _fitted_distance(pose: Pose, window: Window, extent: Extent) -> float:
         slope = min(across, up)
         return radius * float(np.sqrt(1.0 + slope * slope)) / slope
     x, y, z = _in_view_space(pose, extent)
-    clearance = 0.1 * radius  # for a scene that is a line toward the camera
+    clearance = _CLEARANCE * radius
     return float((z + np.maximum(np.maximum(abs(x) / across, abs(y) / up), clearance)).max())
 
 

@@ -76,6 +76,12 @@ class Cast:
         rows = self._instances["world_from_mesh"][instances]
         return rows.reshape(*rows.shape[:-1], 3, 4)
 
+    def sample_primitives(self, instance: int, most: int) -> Array:
+        """The corners in world space of an instance's primitives, or of an even share of them."""
+        packed = self.parts[self.part_indices[instance]].mesh
+        corners = packed.mesh.positions[packed.mesh.indices[:: packed.count // most + 1]]
+        return transform_points(self.world_from_mesh(instance), corners - packed.origin)
+
     def _parts_of(self, prop: Prop) -> list[Part]:
         parts, first = [], 0
         for node in prop.model.nodes:

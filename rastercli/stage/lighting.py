@@ -58,14 +58,8 @@ def _steps_of(light: Light, view: Viewpoint, shadow: LightView | None) -> Iterat
         lamp.cone_edge, lamp.cone_sharpness = edge, 1.0 / max(core - edge, 1 / _SHARPEST_CONE)
         yield step(lights.narrow_to_cone, lamp)
     if shadow:
-        right, up, back = shadow.view.world_from_view[:3, :3].T
         settings = Shadow(
-            maps=shadow.maps,
-            perspective=shadow.view.perspective,
-            from_eye=shadow.view.eye - view.eye,
-            right=right,
-            down=-up,
-            forward=-back,
+            maps=shadow.maps, perspective=shadow.perspective, from_eye=shadow.eye - view.eye
         )
         yield step(cast_shadow, settings)
     yield step(lights.reflect_lamp)

@@ -1,11 +1,11 @@
 """Shadow maps, fitted to the scene and not to a camera, so that every view shares them."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rastercli.pipeline.run import Pass, draw_region, regions
 from rastercli.pipeline.shading.shadows import FILTER_RADIUS, DepthTarget, ShadowMap, resolve_depth
@@ -14,20 +14,21 @@ from rastercli.pipeline.viewport import make_viewport
 from rastercli.pipeline.world import World, step
 from rastercli.portable import Array, dot, tan
 from rastercli.scene.camera import Viewpoint, Window
-from rastercli.scene.extent import Extent, box_corners
+from rastercli.scene.extent import Extent
 from rastercli.scene.framing import fit_depth
 from rastercli.scene.model import DirectionalLight, SpotLight
 from rastercli.scene.pose import look_along
+from rastercli.stage.cast import Cast
+from rastercli.stage.shadow_windows import choose_windows
 
-_WIDEST_CONE = 80.0  # degrees from the axis; one flat map cannot reach 90
-_MOST_MAPS = 3
-_SHRINKAGE = 0.3  # a further map has to cover at most this share of the area of the one before
+_WIDEST_CONE = 60.0  # degrees from the axis, for one flat map; a wider spot gets half a cube
 _MARGIN = FILTER_RADIUS + 4  # texels, for the filter and for a receiver that is lifted
 
 
 class LightView(NamedTuple):
-    view: Viewpoint  # of which only the pose and the projection hold for every map
-    maps: list[ShadowMap]  # finest first
+    eye: Array
+    perspective: bool
+    maps: list[ShadowMap]  # a point uses the first that it lies on
 
 
 def map_side(image_size: tuple[int, int]) -> int:
@@ -36,62 +37,44 @@ def map_side(image_size: tuple[int, int]) -> int:
 
 
 def draw_shadow_maps(
-    light: DirectionalLight | SpotLight, world: World, extent: Extent, side: int, threads: int
+    light: DirectionalLight | SpotLight, world: World, cast: Cast, side: int, threads: int
 ) -> LightView:
-    view = _light_view(light, extent)
-    windows = list(_nested_windows(_spans(view, extent), view.window))
-    maps = [_draw(_with_window(view, window, side), world, threads) for window in reversed(windows)]
-    return LightView(view, maps)
+    views = _spot_views(light) if isinstance(light, SpotLight) else [_sun_view(light, cast.extent)]
+    maps = []
+    for view in views:
+        near, far = fit_depth(view, cast.extent)
+        view = replace(view, near=near if view.perspective else -far, far=far)
+        windows = choose_windows(view, cast, side)
+        # Beyond the second, more maps do not take more memory.
+        each = side / math.sqrt(max(len(windows) * len(views) / 2, 1))
+        maps += [_draw(_with_window(view, window, each), world, threads) for window in windows]
+    return LightView(views[0].eye, views[0].perspective, maps)
 
 
-def _light_view(light: DirectionalLight | SpotLight, extent: Extent) -> Viewpoint:
+def _view(axes: Array, eye: ArrayLike, window: Window, *, perspective: bool) -> Viewpoint:
     world_from_view = np.eye(4)
-    world_from_view[:3, :3] = look_along(np.array(light.direction))
-    if isinstance(light, SpotLight):
-        world_from_view[:3, 3], reach = light.position, tan(min(light.angle, _WIDEST_CONE))
-    else:
-        centre, back = 0.5 * (extent.low + extent.high), world_from_view[:3, 2]
-        world_from_view[:3, 3] = centre + back * (1.1 * dot(extent.corners - centre, back).max())
-        reach = math.inf
-    window = Window(-reach, reach, -reach, reach)
-    view = Viewpoint((1, 1), world_from_view, window, 0.0, 0.0, isinstance(light, SpotLight))
-    near, far = fit_depth(view, extent)
-    return replace(view, near=near if view.perspective else -far, far=far)
+    world_from_view[:3] = np.column_stack([axes, eye])
+    return Viewpoint((1, 1), world_from_view, window, 0.0, 0.0, perspective)
 
 
-def _spans(view: Viewpoint, extent: Extent) -> Array:
-    """N x 4: left, right, bottom and top of each placed mesh, as the light sees it."""
-    offsets = box_corners(extent.lows, extent.highs) - view.eye
-    x, y, z = (dot(offsets, axis) for axis in view.world_from_view[:3, :3].T)
-    if view.perspective:
-        x, y = x / np.maximum(-z, view.near), y / np.maximum(-z, view.near)
-    spans = np.stack([x.min(axis=1), x.max(axis=1), y.min(axis=1), y.max(axis=1)], axis=1)
-    if view.perspective:
-        spans[(-z < view.near).any(axis=1)] = view.window  # it passes the light: no bounds hold
-        spans = spans[(-z > 0.0).any(axis=1)]
-    return spans
+def _sun_view(light: DirectionalLight, extent: Extent) -> Viewpoint:
+    axes, centre = look_along(np.array(light.direction)), 0.5 * (extent.low + extent.high)
+    eye = centre + axes[:, 2] * (1.1 * dot(extent.corners - centre, axes[:, 2]).max())
+    return _view(axes, eye, Window(-math.inf, math.inf, -math.inf, math.inf), perspective=False)
 
 
-def _nested_windows(spans: Array, limit: Window) -> Iterator[Window]:
-    """One round everything, then smaller ones round what is left without the largest meshes.
-
-    So a small model on a huge ground still gets a map of its own.
-    """
-    spans = spans.clip(limit.left, limit.right)
-    areas = (spans[:, 1] - spans[:, 0]) * (spans[:, 3] - spans[:, 2])
-    spans = spans[areas > 0.0][np.argsort(areas[areas > 0.0], kind="stable")]
-    lows, highs = np.minimum.accumulate(spans), np.maximum.accumulate(spans)
-    unions = np.where([True, False, True, False], lows, highs)  # row n spans the n + 1 smallest
-    areas = (unions[:, 1] - unions[:, 0]) * (unions[:, 3] - unions[:, 2])
-    count = len(unions)
-    for _ in range(_MOST_MAPS):
-        if not count:
-            return
-        yield Window(*unions[count - 1].tolist())
-        count = int(np.count_nonzero(areas <= _SHRINKAGE * areas[count - 1]))
+def _spot_views(light: SpotLight) -> list[Viewpoint]:
+    axes = look_along(np.array(light.direction))
+    reach = tan(light.angle) if light.angle <= _WIDEST_CONE else 1.0
+    faces = [(axes, Window(-reach, reach, -reach, reach))]
+    if light.angle > _WIDEST_CONE:
+        right, up, back = axes.T
+        sides = [look_along(outward, up=-back) for outward in (right, -right, up, -up)]
+        faces += [(side, Window(-1.0, 1.0, 0.0, 1.0)) for side in sides]
+    return [_view(axes, light.position, window, perspective=True) for axes, window in faces]
 
 
-def _with_window(view: Viewpoint, window: Window, side: int) -> Viewpoint:
+def _with_window(view: Viewpoint, window: Window, side: float) -> Viewpoint:
     across, down = window.right - window.left, window.top - window.bottom
     texel = max(math.sqrt(across) * math.sqrt(down), max(across, down) / 2) / side
     width, height = (math.ceil(span / texel) + 2 * _MARGIN for span in (across, down))
@@ -107,7 +90,11 @@ def _draw(view: Viewpoint, world: World, threads: int) -> ShadowMap:
     for rows in regions(drawing.viewport):
         target = DepthTarget(words=nearness[rows.start : rows.stop].view(np.int32))
         draw_region(drawing, rows, depth_sweeps(world), [("resolve", step(resolve_depth, target))])
+    right, up, back = view.world_from_view[:3, :3].T
     return ShadowMap(
+        right=right,
+        down=-up,
+        forward=-back,
         nearness=nearness,
         width=width,
         height=height,

@@ -79,7 +79,6 @@ class Stage:
         def make(inner: LoadLog) -> World:
             shader = partial(programs.data_shader, log=inner, names=measures)
             world = self.cast.world(shader, with_normals="normal" in measures)
-            inner.files.clear()  # what is loaded stays, even if its file changes
             inner.warnings = [text for text in inner.warnings if text not in self.log.warnings]
             return world
 
@@ -116,9 +115,9 @@ class Stage:
         if not (casting and self.is_lit):
             return {}
         world = self.cast.world(partial(programs.shadow_shader, log=self.log), with_normals=False)
-        side, extent = map_side(self.scene.image.size), self.cast.extent
+        side = map_side(self.scene.image.size)
         return {
-            index: draw_shadow_maps(light, world, extent, side, self._threads)
+            index: draw_shadow_maps(light, world, self.cast, side, self._threads)
             for index, light in casting.items()
         }
 

@@ -35,10 +35,11 @@ from rastercli.texture.sampler import (
     wrap,
 )
 
-_PIXEL_SIGMA = 0.5
-_RECONSTRUCTION_VARIANCE = 0.17  # texels squared; keeps a magnified texture smooth
-_CUTOFF_SIGMAS = 2.5
-_WEIGHT_AT_CUTOFF = 0.0439369  # exp(-2.5^2 / 2), taken off so that weights fall to zero
+_PIXEL_SIGMA = 0.475  # a mip level adds a little blur of its own
+_BILINEAR_VARIANCE = 1 / 6  # in level-0 texels squared
+_LEAST_VARIANCE = 0.2  # in texels squared of the level being read; with less they show as blocks
+_CUTOFF_SIGMAS = 3.0
+_WEIGHT_AT_CUTOFF = 0.011109  # exp(-3^2 / 2), taken off so that weights fall to zero
 
 
 class _Gaussian(NamedTuple):
@@ -50,20 +51,26 @@ class _Gaussian(NamedTuple):
 
 
 @kernel
+def _variance(axis: Floats, least: Floats) -> Floats:
+    """Along one axis, in level-0 texels: the pixel's Gaussian, over a bilinear texture."""
+    return maximum(axis * axis * (_PIXEL_SIGMA * _PIXEL_SIGMA) + _BILINEAR_VARIANCE, least)
+
+
+@kernel
 def _gaussian(sampler: Sampler, level: MipLevel, ellipse: Ellipse, minor: Floats) -> _Gaussian:
     s_scale = Floats(level.width) * (1.0 / sampler.plane.width)
     t_scale = Floats(level.height) * (1.0 / sampler.plane.height)
     # A bias, a forced level or the chain's end can leave the ellipse too large for its level.
     widest = 2.0 * Floats(1 << level.number)
     minor, major = minimum(minor, widest), minimum(ellipse.major, widest * sampler.max_anisotropy)
-    long_s, long_t = ellipse.along_s * major * s_scale, ellipse.along_t * major * t_scale
-    short_s, short_t = -ellipse.along_t * minor * s_scale, ellipse.along_s * minor * t_scale
-    variance = _PIXEL_SIGMA * _PIXEL_SIGMA
-    ss = (long_s * long_s + short_s * short_s) * variance + _RECONSTRUCTION_VARIANCE
-    tt = (long_t * long_t + short_t * short_t) * variance + _RECONSTRUCTION_VARIANCE
-    st = (long_s * long_t + short_s * short_t) * variance
+    least = _LEAST_VARIANCE / (s_scale * t_scale)
+    long, short = _variance(major, least), _variance(minor, least)
+    s, t = ellipse.along_s, ellipse.along_t
+    ss = (long * s * s + short * t * t) * (s_scale * s_scale)
+    tt = maximum((long * t * t + short * s * s) * (t_scale * t_scale), _LEAST_VARIANCE)
+    st = (long - short) * s * t * (s_scale * t_scale)
     shear = st / tt
-    return _Gaussian(sqrt(tt), sqrt(maximum(ss - st * shear, _RECONSTRUCTION_VARIANCE)), shear)
+    return _Gaussian(sqrt(tt), sqrt(maximum(ss - st * shear, _LEAST_VARIANCE)), shear)
 
 
 @kernel

@@ -2,8 +2,20 @@
 
 from typing import Any
 
-from rastercli.jit import Floats, Ints, Vec3, any_of, entry, floor, kernel, maximum, select
-from rastercli.lanemath import clamp, log2
+from rastercli.jit import (
+    Floats,
+    Ints,
+    Vec3,
+    any_of,
+    entry,
+    floor,
+    kernel,
+    maximum,
+    minimum,
+    select,
+    sqrt,
+)
+from rastercli.lanemath import log2
 from rastercli.texture.ewa import sample_ewa
 from rastercli.texture.footprint import (
     choose_level,
@@ -26,7 +38,9 @@ from rastercli.texture.sampler import (
     wrap,
 )
 
-_ROUND_ENOUGH = 0.05  # a footprint this little longer than N taps gets no further tap
+_ROUND_ENOUGH = 1.05  # a footprint whose axes have no greater ratio takes a single tap
+_TAPS_A_SHORT_AXIS = 1.5
+_TAP_BLUR = 0.75  # of the short axis squared
 
 
 @kernel
@@ -64,25 +78,28 @@ def sample_trilinear(sampler: Sampler, lookup: Lookup) -> None:
 
 @entry
 def sample_anisotropic(sampler: Sampler, lookup: Lookup) -> None:
-    """N trilinear taps the size of the short axis, at (i + 1/2) / N along the long one."""
+    """Trilinear taps the size of the short axis, weighted by a tent along the long one.
+
+    The tent reaches the next pixel's centre, less the blur that each tap brings by itself.
+    """
     plane = sampler.plane
     ellipse = footprint_ellipse(plane, lookup)
     minor = shortest_axis(sampler, ellipse)
     lookup.level = choose_level(sampler, log2(minor))
-    wanted = -floor(_ROUND_ENOUGH - ellipse.major / maximum(minor, 1.0))
-    count = clamp(wanted, 1.0, floor(sampler.max_anisotropy + 0.999))
-    share = 1.0 / count
-    axis_u = ellipse.along_s * ellipse.major * (1.0 / plane.width)
-    axis_v = ellipse.along_t * ellipse.major * (1.0 / plane.height)
-    total, index = Vec3(0.0, 0.0, 0.0), 0.0
+    ratio = minimum(ellipse.major / maximum(minor, 1.0), sampler.max_anisotropy)
+    count = select(ratio > _ROUND_ENOUGH, -floor(-_TAPS_A_SHORT_AXIS * ratio), 1.0)
+    reach = sqrt(maximum(ellipse.major * ellipse.major - _TAP_BLUR * minor * minor, 0.0))
+    reach_u = ellipse.along_s * reach * (1.0 / plane.width)
+    reach_v = ellipse.along_t * reach * (1.0 / plane.height)
+    total, total_weight, index, spacing = Vec3(0.0, 0.0, 0.0), Floats(0.0), 0.0, 2.0 / count
     while any_of(count > index):
-        is_wanted = count > index
-        offset = select(is_wanted, (index + 0.5) * share - 0.5, 0.0)
-        u, v = lookup.u + axis_u * offset, lookup.v + axis_v * offset
-        tap = _wrapped_tap(sampler, u, v, select(is_wanted, share, 0.0))
+        offset = minimum((index + 0.5) * spacing - 1.0, 1.0)  # past its last tap, a lane weighs 0
+        u, v = lookup.u + reach_u * offset, lookup.v + reach_v * offset
+        tap = _wrapped_tap(sampler, u, v, 1.0 - abs(offset))
         total += _trilinear_tap(sampler, lookup, tap)
+        total_weight += tap.weight
         index += 1.0
-    lookup.value = total * unit(plane)
+    lookup.value = total * unit(plane) * (1.0 / total_weight)
 
 
 _FILTERS: dict[Filter, Any] = {

@@ -14,7 +14,11 @@ from benchmarks.fidelity.grazing import (
 
 pytestmark = [
     pytest.mark.usefixtures("llvmpipe"),
-    pytest.mark.parametrize("bar", BARS, ids=lambda bar: f"{bar.filter}-{bar.pixel_filter}"),
+    pytest.mark.parametrize(
+        "bar",
+        [bar for bar in BARS if bar.is_claimed],
+        ids=lambda bar: f"{bar.filter}-{bar.pixel_filter}",
+    ),
 ]
 
 scores_of = cache(GrazingFloor.scores)

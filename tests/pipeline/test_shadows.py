@@ -127,11 +127,20 @@ def test_a_convex_shape_does_not_shadow_itself(shape, light):
     assert_allclose(linear(scene)[..., 0], bare, atol=0.01 * bare.max())
 
 
-@pytest.mark.parametrize("light", [sun(-1, -1, 0), sun(-1, -0.3, 0), sun(-0.1, -1, 1)], ids=str)
+@pytest.mark.parametrize("light", [sun(-1, -1, 0), sun(-1, -0.3, 0), sun(-0.5, -1, 1)], ids=str)
 def test_a_lit_corner_has_no_dark_line_in_it(light):
     wall = {"shape": "cube", "translate": [-0.5, 0.5, 0], "material": MATTE}
     close_up = {"position": [0.2, 0.2, 0.05], "look_at": [0, 0, 0]}
     assert lit_share(lit(SIZE, close_up, [floor(scale=4), wall], lights=[light])).min() > 0.95
+
+
+def test_under_a_wall_that_light_only_grazes_the_line_is_as_thin_as_the_filter():
+    """From the light, such a wall all but overhangs its foot, which so lies in the penumbra."""
+    wall = {"shape": "cube", "translate": [-0.5, 0.5, 0], "material": MATTE}
+    camera = from_above(0.001, position=[0.01, 50, 0])
+    share = lit_share(lit((20, 1), camera, [floor(scale=4), wall], lights=[sun(-0.1, -1, 1)]))[0]
+    assert share.min() > 0.5
+    assert share[4:].min() > 0.999  # a texel is 0.002 wide
 
 
 @pytest.mark.parametrize("light", [sun(1, -1, 0), sun(1, -0.2, 0), spot([-3, 3, 0])], ids=str)

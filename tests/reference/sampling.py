@@ -78,3 +78,22 @@ def ellipse_axes(texel_steps):
 def psnr(expected, actual):
     """Of linear images, as sRGB."""
     return -10 * np.log10(np.mean((to_srgb(expected) - to_srgb(actual)) ** 2))
+
+
+def anisotropic(chain, uv, texel_steps, wrap, most=16):
+    """Taps under a tent along the long axis, as docs/conventions.md has it."""
+    directions, lengths, _ = np.linalg.svd(texel_steps)
+    major, minor = lengths[..., 0], np.maximum(lengths[..., 1], lengths[..., 0] / most)
+    ratio = major / np.maximum(minor, 1)
+    count = np.where(ratio > 1.05, np.ceil(1.5 * ratio - 1e-9), 1)
+    reach = directions[..., 0] * np.sqrt(major**2 - 0.75 * minor**2)[..., None]
+    total = weights = 0
+    for tap in range(int(count.max())):
+        offset = ((2 * tap + 1) / count - 1)[..., None]
+        weight = np.maximum(1 - abs(offset), 0)
+        place = uv + reach * offset / chain[0].shape[1::-1]
+        total, weights = (
+            total + weight * trilinear(chain, place, np.log2(minor), wrap),
+            weights + weight,
+        )
+    return total / weights

@@ -140,8 +140,19 @@ def test_a_linear_texture_is_not_decoded(tmp_path):
 
 
 @pytest.mark.parametrize("wrap", WRAPS[:3], ids="-".join)
-def test_each_long_filter_is_the_nearest_to_the_ideal_that_it_models(wrap, tmp_path):
-    """For anisotropic that is the mean over the pixel, and for EWA a Gaussian of half a pixel."""
+def test_the_anisotropic_filter_equals_its_reference(wrap, tmp_path):
+    texels = noise(64, 32)
+    chain, steps = (
+        sampling.mip_chain(sampling.to_linear(texels / 255)),
+        ground_steps() * [[64], [32]],
+    )
+    expected = sampling.anisotropic(chain, ground_uvs(), steps, wrap)
+    image = linear(ground({"file": picture(tmp_path, texels), "wrap": wrap}, filter="anisotropic"))
+    assert (abs(image[..., :3] - expected) < STORED).mean() > 0.999  # a count may round otherwise
+
+
+@pytest.mark.parametrize("wrap", WRAPS[:3], ids="-".join)
+def test_each_longer_filter_is_nearer_to_the_ideal(wrap, tmp_path):
     texels = noise(8, 8).repeat(4, axis=0).repeat(4, axis=1)
     light, spots = sampling.to_linear(texels / 255), (np.mgrid[-6:6, -6:6].reshape(2, -1) + 0.5) / 4
     seen = [sampling.bilinear(light, ground_uvs(0.5 + x, 0.5 + y), wrap) for x, y in spots.T]
@@ -151,10 +162,11 @@ def test_each_long_filter_is_the_nearest_to_the_ideal_that_it_models(wrap, tmp_p
     def scores(weights):
         return [sampling.psnr(np.average(seen, 0, weights), image) for image in images]
 
-    trilinear, anisotropic, ewa = scores(abs(spots).max(axis=0) < 0.5)
-    assert anisotropic > max(trilinear + 6, ewa)
-    trilinear, anisotropic, ewa = scores(np.exp(-(spots**2).sum(axis=0) / (2 * 0.5**2)))
-    assert ewa > max(trilinear + 6, anisotropic)
+    tent, gaussian = np.maximum(1 - abs(spots), 0), np.exp(-(spots**2) / (2 * 0.5**2))
+    for pixel_filter in (tent, gaussian):
+        trilinear, anisotropic, ewa = scores(pixel_filter.prod(axis=0))
+        assert ewa > max(trilinear + 6, anisotropic)
+        assert anisotropic > trilinear + 3
 
 
 @pytest.mark.parametrize("filter", FILTERS[4:])

@@ -38,8 +38,10 @@ FILTER_RADIUS = 2  # texels; the filter is a tent
 
 _LIFT = 1.5  # texels along the normal, which clears the facets next to a crease
 _BIAS = 0.5  # texels toward the light
+_CONE_SLOPE = 4.0  # texels toward the light, for each texel aside
 _ROUNDING = 4e-6  # of float32 positions, relative to their size
-_LEAST_COSINE = 0.1  # a plane that is more aslant is taken to have this slope
+# A plane that is more aslant is taken to have these cosines.
+_LEAST_LIGHT_COSINE, _LEAST_EYE_COSINE = 0.002, 0.1
 
 
 class ShadowMap(Struct):
@@ -49,15 +51,15 @@ class ShadowMap(Struct):
     left: float  # the window, as the camera has it
     top: float
     texel: float  # a texel's side, in the window's units
-
-
-class Shadow(Struct):
-    maps: Buffer[ShadowMap]  # finest first; each lies within the next
-    perspective: bool
-    from_eye: Triple  # the light's camera: where it is, and its axes
     right: Triple
     down: Triple
     forward: Triple
+
+
+class Shadow(Struct):
+    maps: Buffer[ShadowMap]  # a point uses the first that it lies on
+    perspective: bool
+    from_eye: Triple  # where the maps were drawn from
 
 
 class DepthTarget(Struct):
@@ -77,11 +79,12 @@ class _Receiver(NamedTuple):
     nearness: Floats
     nearness_dx: Floats
     nearness_dy: Floats
+    nearness_per_texel: Floats  # for a move toward the light by the width of one
 
 
 @kernel
-def _in_light_space(shadow: Shadow, v: Vec3) -> Vec3:
-    return Vec3(dot(v, shadow.right), dot(v, shadow.down), dot(v, shadow.forward))
+def _in_light_space(map: ShadowMap, v: Vec3) -> Vec3:
+    return Vec3(dot(v, map.right), dot(v, map.down), dot(v, map.forward))
 
 
 @kernel
@@ -91,19 +94,20 @@ def _world_texel(shadow: Shadow, map: ShadowMap, point: Vec3) -> Floats:
 
 @kernel
 def _project(f: Fragments, shadow: Shadow, map: ShadowMap, point: Vec3) -> _Receiver:
-    normal = _in_light_space(shadow, f.face_normal)
+    normal = _in_light_space(map, f.face_normal)
     world_texel = _world_texel(shadow, map, point)
     blur = (abs(f.depth) + abs(point.z)) * _ROUNDING
     point += normal * (world_texel * _LIFT + blur)
     depth = point.z - (world_texel * _BIAS + blur)
     if shadow.perspective:
         nearness, x, y = 1.0 / depth, point.x / point.z, point.y / point.z
-        slope = map.texel / minimum(dot(normal, point), -_LEAST_COSINE * point.z)
+        slope = map.texel / minimum(dot(normal, point), -_LEAST_LIGHT_COSINE * point.z)
     else:
         nearness, x, y = -depth, point.x, point.y
-        slope = map.texel / minimum(normal.z, -_LEAST_COSINE)
+        slope = map.texel / minimum(normal.z, -_LEAST_LIGHT_COSINE)
+    per_texel = nearness * map.texel if shadow.perspective else Floats(map.texel)
     x, y = (x - map.left) / map.texel - 0.5, (y + map.top) / map.texel - 0.5
-    return _Receiver(x, y, nearness, normal.x * slope, normal.y * slope)
+    return _Receiver(x, y, nearness, normal.x * slope, normal.y * slope, per_texel)
 
 
 @kernel
@@ -112,23 +116,31 @@ def _tent(distance: Floats) -> Floats:
 
 
 @kernel
+def _is_blocked(at: _Receiver, dx: Floats, dy: Floats, nearness: Floats) -> Mask:
+    """Whether a texel rises above both the point's plane and a cone round the way to the light.
+
+    Without the cone, the other face of every inside corner would draw a dark line in it.
+    """
+    cone = maximum(abs(dx), abs(dy)) * at.nearness_per_texel * _CONE_SLOPE
+    return nearness > at.nearness + maximum(at.nearness_dx * dx + at.nearness_dy * dy, cone)
+
+
+@kernel
 def _lit_share(map: ShadowMap, at: _Receiver) -> Floats:
     """Percentage-closer filtering (Reeves, Salesin and Cook, 1987) over 4 x 4 texels."""
     x = clamp(at.x, FILTER_RADIUS - 1.0, map.width - FILTER_RADIUS - 1.0)
     y = clamp(at.y, FILTER_RADIUS - 1.0, map.height - FILTER_RADIUS - 1.0)
-    nearness = at.nearness + at.nearness_dx * (x - at.x) + at.nearness_dy * (y - at.y)
     left, top = floor(x) - (FILTER_RADIUS - 1), floor(y) - (FILTER_RADIUS - 1)
     first, lit, total = Ints(top) * map.width + Ints(left), Floats(0.0), Floats(TINY)
     for row in range(2 * FILTER_RADIUS):
-        dy = top - y + row
+        dy, row_weight = top + row - at.y, _tent(top + row - y)
         for column in range(0, 2 * FILTER_RADIUS, 2):
-            dx = left - x + column
-            near, beside = gather_pairs(map.nearness, first + (row * map.width + column))
-            own = nearness + at.nearness_dx * dx + at.nearness_dy * dy
-            weight, next_weight = _tent(dx) * _tent(dy), _tent(dx + 1.0) * _tent(dy)
-            lit += select(near > own, 0.0, weight)
-            lit += select(beside > own + at.nearness_dx, 0.0, next_weight)
-            total = total + weight + next_weight
+            pair = gather_pairs(map.nearness, first + (row * map.width + column))
+            for index in range(2):
+                centre = left + (column + index)
+                weight = _tent(centre - x) * row_weight
+                lit += select(_is_blocked(at, centre - at.x, dy, pair[index]), 0.0, weight)
+                total += weight
     return lit / total
 
 
@@ -143,7 +155,7 @@ def _is_on(map: ShadowMap, at: _Receiver) -> Mask:
 def _along_surface(f: Fragments, pixel_step: Vec3) -> Vec3:
     """How far the point moves on its own plane for a step of one pixel."""
     sideways = pixel_step * f.depth if f.job.viewport.perspective else pixel_step
-    facing = maximum(dot(f.face_normal, f.to_eye), _LEAST_COSINE)
+    facing = maximum(dot(f.face_normal, f.to_eye), _LEAST_EYE_COSINE)
     return sideways - f.to_eye * (dot(f.face_normal, sideways) / facing)
 
 
@@ -151,8 +163,8 @@ def _along_surface(f: Fragments, pixel_step: Vec3) -> Vec3:
 def _lit_share_of_pixel(f: Fragments, shadow: Shadow, map: ShadowMap, point: Vec3) -> Floats:
     """With multisampling, a pixel that is wider than the filter is sampled in four places."""
     viewport = f.job.viewport
-    right = _in_light_space(shadow, _along_surface(f, viewport.right))
-    down = _in_light_space(shadow, _along_surface(f, viewport.down))
+    right = _in_light_space(map, _along_surface(f, viewport.right))
+    down = _in_light_space(map, _along_surface(f, viewport.down))
     reach = _world_texel(shadow, map, point) * FILTER_RADIUS
     is_wide = (maximum(dot(right, right), dot(down, down)) > reach * reach) & (viewport.samples > 1)
     taps, lit = 4 if any_of(is_wide) else 1, Floats(0.0)
@@ -165,14 +177,16 @@ def _lit_share_of_pixel(f: Fragments, shadow: Shadow, map: ShadowMap, point: Vec
 
 @entry
 def cast_shadow(f: Fragments, shadow: Shadow) -> None:
-    point = _in_light_space(shadow, f.from_eye - shadow.from_eye)
     brightness = maximum(maximum(f.incoming.x, f.incoming.y), f.incoming.z)
     pending = (dot(f.normal, f.to_light) > 0.0) & (brightness > 0.0)
     for index in range(len(shadow.maps)):
         if not any_of(pending):
             return
         map = shadow.maps[index]
+        point = _in_light_space(map, f.from_eye - shadow.from_eye)
         here = pending & _is_on(map, _project(f, shadow, map, point))
+        if shadow.perspective:
+            here &= point.z > 0.0
         if any_of(here):
             f.incoming *= select(here, _lit_share_of_pixel(f, shadow, map, point), 1.0)
             pending &= ~here

@@ -61,6 +61,11 @@ def overlay(base: model.Camera, values: dict[str, Any], nulls: list[str]) -> mod
 
 def _camera(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> model.Camera:
     camera = overlay(at.reading.camera, values, [k for k, v in written.items() if v is None])
+    if camera.near is not None and camera.far is not None and camera.near >= camera.far:
+        raise at.child(written, "near" if "near" in written else "far").error(
+            f"near ({camera.near:g}) must be less than far ({camera.far:g}); "
+            "swap them, or leave them out to have them fitted"
+        )
     if camera.projection == "orthographic":
         for key in ("fov", "intrinsics"):
             if getattr(camera, key) is not None:
