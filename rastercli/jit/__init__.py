@@ -68,7 +68,9 @@ from rastercli.jit.memory import (
     gather_pairs,
     load,
     load_pairs,
+    prefetch,
     store,
+    store_square,
 )
 
 __all__ = [
@@ -109,10 +111,12 @@ __all__ = [
     "maximum",
     "minimum",
     "permute",
+    "prefetch",
     "prepare",
     "rint",
     "select",
     "sqrt",
     "store",
+    "store_square",
     "ticks",
 ]

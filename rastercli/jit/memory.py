@@ -71,6 +71,16 @@ def store(buffer: Buffer[Any], start: int, values: Any) -> None:
     return only_in_kernels()
 
 
+def store_square(buffer: Buffer[Any], start: int, stride: int, values: Any) -> None:
+    """The lanes as four rows of four, which start `stride` items apart."""
+    return only_in_kernels()
+
+
+def prefetch(buffer: Buffer[Any], index: int) -> None:
+    """Start bringing an item into the cache."""
+    return only_in_kernels()
+
+
 def fetch_add(buffer: Buffer[int], index: int, amount: int) -> int:
     """Add atomically, and return the value before."""
     return only_in_kernels()

@@ -1,6 +1,6 @@
 """What the front end hands to the rasterizer: screen triangles, listed by the tiles they touch."""
 
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,21 @@ END = -1
 PLAIN_LIST, CUTOUT_LIST, LISTS_PER_TILE = 0, 1, 2
 MAX_PIECES = 14  # of one clipped triangle: a fan over a polygon that fits the lanes
 PACKET_PIECES = LANES * MAX_PIECES
+PAGE_ENTRIES = 14  # so that a page is a cache line
+_PACKET_PAGES = PACKET_PIECES // PAGE_ENTRIES + LISTS_PER_TILE  # that one may add to a tile
+
+_TRIANGLES_A_PAGE = 4  # how room is shared out between the two
+
+OUTLINE, THIN_LINE, STAMP = range(3)
+STAMP_SAMPLES = 4
 
 
 class ScreenTriangle(Struct):
-    """Corners are in subpixels and run clockwise. A thin line has its first corner again third."""
+    """What the six numbers hold depends on its shape.
+
+    OUTLINE: three corners in subpixels, clockwise. THIN_LINE: likewise, with the first again third.
+    STAMP: x0 and y0 are the first of 4 x 4 pixels; x1 and then y1 have 16 bits for each sample.
+    """
 
     x0: Int32
     y0: Int32
@@ -23,7 +34,7 @@ class ScreenTriangle(Struct):
     x2: Int32
     y2: Int32
     id: Int32  # of the primitive that it is, or is a piece of
-    is_thin_line: bool
+    shape: Int32
     nearness_dx: float  # nearness = dx x + dy y + at_origin, for x and y in subpixels
     nearness_dy: float
     nearness_at_origin: float
@@ -31,8 +42,9 @@ class ScreenTriangle(Struct):
     nearest: Float32
 
 
-class Link(Struct):
-    triangle: Int32
+class Page(Struct):
+    triangles: Annotated[Buffer[Int32], PAGE_ENTRIES]
+    count: Int32
     next: Int32
 
 
@@ -41,9 +53,9 @@ class Bins(Struct):
 
     triangles: Buffer[ScreenTriangle]
     triangle_count: int
-    links: Buffer[Link]
-    link_count: int
-    heads: Buffer[Int32]  # tile x list
+    pages: Buffer[Page]
+    page_count: int
+    heads: Buffer[Int32]  # tile x list: its newest page
 
 
 class PixelBox(NamedTuple):
@@ -57,37 +69,41 @@ class PixelBox(NamedTuple):
 
 @kernel
 def add_to_list(bins: Bins, list_index: int, triangle_index: int) -> None:
-    link = bins.links[bins.link_count]
-    link.triangle, link.next = triangle_index, bins.heads[list_index]
-    bins.heads[list_index] = bins.link_count
-    bins.link_count += 1
+    head = bins.heads[list_index]
+    if head == END or bins.pages[head].count == PAGE_ENTRIES:
+        bins.pages[bins.page_count].count, bins.pages[bins.page_count].next = 0, head
+        head = bins.heads[list_index] = bins.page_count
+        bins.page_count = head + 1
+    page = bins.pages[head]
+    count = page.count
+    page.triangles[count], page.count = triangle_index, count + 1
 
 
 @kernel
 def has_room_for_a_packet(bins: Bins, tiles: int) -> bool:
-    return bins.triangle_count + PACKET_PIECES <= len(
-        bins.triangles
-    ) and bins.link_count + PACKET_PIECES * tiles <= len(bins.links)
+    has_pages = bins.page_count + _PACKET_PAGES * tiles <= len(bins.pages)
+    return has_pages and bins.triangle_count + PACKET_PIECES <= len(bins.triangles)
 
 
 def reset(bins: Bins, tiles: int, capacity: int) -> None:
     """Empty the bins, for a region of so many tiles."""
-    bins.triangle_count = bins.link_count = 0
+    bins.triangle_count = bins.page_count = 0
     bins.update(heads=np.full(tiles * LISTS_PER_TILE, END, np.int32))
     _reserve(bins, tiles, capacity)
 
 
 def grow(bins: Bins, tiles: int) -> None:
     """Make room for at least as much again."""
-    needed = 2 * max(bins.triangle_count, bins.link_count // 2) + 1
+    needed = 2 * max(bins.triangle_count, bins.page_count * _TRIANGLES_A_PAGE) + 1
     _reserve(bins, tiles, max(needed, len(bins.triangles) - PACKET_PIECES))
 
 
 def _reserve(bins: Bins, tiles: int, capacity: int) -> None:
     """Make room for `capacity` triangles, keeping those there. Untouched room costs no memory."""
-    triangles, links = capacity + PACKET_PIECES, 2 * capacity + PACKET_PIECES * tiles
+    triangles = capacity + PACKET_PIECES
+    pages = capacity // _TRIANGLES_A_PAGE + (_PACKET_PAGES + LISTS_PER_TILE) * tiles
     bins.triangles = _resized(ScreenTriangle, bins.triangles, bins.triangle_count, triangles)
-    bins.links = _resized(Link, bins.links, bins.link_count, links)
+    bins.pages = _resized(Page, bins.pages, bins.page_count, pages)
 
 
 def _resized(struct: type[Struct], table: Any, used: int, size: int) -> Any:

@@ -20,6 +20,7 @@ from rastercli.jit import (
     store,
 )
 from rastercli.lanemath import lerp
+from rastercli.pipeline.bins import OUTLINE
 from rastercli.pipeline.geometry import TRIANGLE, Box
 from rastercli.pipeline.job import CLIPPED, OUTSIDE, RASTERIZED, FrontEnd, Job, PolygonVertices
 from rastercli.pipeline.setup import (
@@ -39,10 +40,10 @@ from rastercli.pipeline.transform import (
     screen_planes,
     to_clip,
 )
-from rastercli.pipeline.viewport import GUARD_BAND, Viewport
+from rastercli.pipeline.viewport import GUARD_BAND, THICKEST_LINE, Viewport
 
 CLIP_PLANES = 6
-_CLIP_BAND = GUARD_BAND / 2  # leaves room for rounding, and for the width of a line
+_CLIP_BAND = GUARD_BAND - THICKEST_LINE  # leaves room for rounding, and for half a line
 
 
 @kernel
@@ -197,11 +198,13 @@ def set_up_clipped(front: FrontEnd) -> None:
         # Snapping can turn a sliver of the fan over, and it would then cover samples twice.
         area = doubled_area(window)
         upright = area > 0 if planes.determinant[lane] > 0.0 else area < 0
-        pieces = bits_of(stage_corners(front, window, 0) & upright & (lane_numbers() + 2 < count))
+        pieces = bits_of(
+            stage_corners(front, window, OUTLINE) & upright & (lane_numbers() + 2 < count)
+        )
         plane = Vec3(Doubles(nearness.x[lane]), nearness.y[lane], nearness.z[lane])
         stage_nearness(front, window, plane)
         store(front.staging.id, 0, Ints(front.first_id + front.packet * LANES + lane))
         store(front.staging.kind, 0, Ints(front.kinds[lane]))
-        bin_staged(front, pieces, False)
+        bin_staged(front, pieces)
         front.fates[RASTERIZED if pieces else OUTSIDE] += 1
         front.fates[CLIPPED] += 1

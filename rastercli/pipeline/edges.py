@@ -6,9 +6,12 @@ one cell a lane, as in Abrash, "Rasterization on Larrabee" (2009).
 
 from typing import Any, NamedTuple
 
-from rastercli.jit import Ints, Longs, Mask, bits_of, kernel, lane_numbers, maximum, minimum
-from rastercli.pipeline.bins import PixelBox, ScreenTriangle
+from rastercli.jit import Ints, Mask, bits_of, kernel, lane_numbers, maximum, minimum
+from rastercli.lanemath import clamp
+from rastercli.pipeline.bins import THIN_LINE, PixelBox, ScreenTriangle
 from rastercli.pipeline.viewport import SUBPIXEL_BITS, SUBPIXELS, Viewport
+
+_INT32_MAX = 2**31 - 1
 
 
 class Edge(NamedTuple):
@@ -17,7 +20,7 @@ class Edge(NamedTuple):
     a: int
     b: int
     c: int
-    grid: Longs  # a x + b y over a 4 x 4 grid of whole pixels
+    grid: Ints  # a i + b j over 4 x 4 cells, with i and j from -1 to 2 so that it fits
 
 
 Edges = tuple[Edge, Edge, Edge]
@@ -34,13 +37,17 @@ def grid_row() -> Ints:
 
 
 @kernel
+def is_top_or_left(a: Any, b: Any) -> Any:
+    """Of an edge of a clockwise triangle. One of no length counts too, as it excludes nothing."""
+    return (a > 0) | ((a == 0) & (b >= 0))
+
+
+@kernel
 def _edge(x0: int, y0: int, x1: int, y1: int, margin: int) -> Edge:
     a, b = y0 - y1, x1 - x0
-    is_top_or_left = (a > 0) | ((a == 0) & (b >= 0))  # an edge of no length excludes nothing
     # Any other edge gives up the samples that lie exactly on it, by needing 1 where these need 0.
-    c = -a * x0 - b * y0 - (1 - is_top_or_left) + margin * (abs(a) + abs(b))
-    grid = Longs(Ints(a)) * Longs(grid_column()) + Longs(Ints(b)) * Longs(grid_row())
-    return Edge(a, b, c, grid << SUBPIXEL_BITS)
+    c = -a * x0 - b * y0 - (1 - is_top_or_left(a, b)) + margin * (abs(a) + abs(b))
+    return Edge(a, b, c, (grid_column() - 1) * a + (grid_row() - 1) * b)
 
 
 @kernel
@@ -54,25 +61,35 @@ def edges_of(t: ScreenTriangle, margin: int) -> Edges:
 
 
 @kernel
-def _over_grid(edge: Edge, x: int, y: int, cell_bits: int) -> Longs:
-    return (edge.grid << cell_bits) + (edge.a * x + edge.b * y + edge.c)
+def _is_inside(edge: Edge, at_first: int, step_bits: int) -> Mask:
+    """At 4 x 4 points 2^step_bits subpixels apart, given the edge's value at the first.
+
+    Shifting the one value down, and not the sixteen steps up, is exact and keeps the lanes narrow.
+    """
+    at_middle = (at_first >> step_bits) + edge.a + edge.b
+    return edge.grid >= clamp(-at_middle, -_INT32_MAX, _INT32_MAX)
+
+
+@kernel
+def _value(edge: Edge, x: int, y: int) -> int:
+    return edge.a * x + edge.b * y + edge.c
 
 
 @kernel
 def samples_inside(edges: Edges, x: int, y: int) -> int:
     """A bit for each of 4 x 4 samples a pixel apart, the first at subpixel (x, y)."""
-    first, second, third = edges
-    signs = _over_grid(first, x, y, 0) | _over_grid(second, x, y, 0) | _over_grid(third, x, y, 0)
-    return bits_of(signs >= 0)
+    inside = _is_inside(edges[0], _value(edges[0], x, y), SUBPIXEL_BITS)
+    inside &= _is_inside(edges[1], _value(edges[1], x, y), SUBPIXEL_BITS)
+    return bits_of(inside & _is_inside(edges[2], _value(edges[2], x, y), SUBPIXEL_BITS))
 
 
 @kernel
 def _sort_cells(edge: Edge, x: int, y: int, cell_bits: int, span: int) -> tuple[Mask, Mask]:
     """Which cells have their innermost corner inside the edge, and which their outermost."""
-    corner = _over_grid(edge, x, y, cell_bits)
-    innermost = (maximum(edge.a, 0) + maximum(edge.b, 0)) * span
-    outermost = (minimum(edge.a, 0) + minimum(edge.b, 0)) * span
-    return corner + innermost >= 0, corner + outermost >= 0
+    corner, step_bits = _value(edge, x, y), cell_bits + SUBPIXEL_BITS
+    innermost = corner + (maximum(edge.a, 0) + maximum(edge.b, 0)) * span
+    outermost = corner + (minimum(edge.a, 0) + minimum(edge.b, 0)) * span
+    return _is_inside(edge, innermost, step_bits), _is_inside(edge, outermost, step_bits)
 
 
 class Grid(NamedTuple):
@@ -115,15 +132,15 @@ def pixel_span(a: Any, b: Any, c: Any, margin: int, viewport: Viewport) -> tuple
 
 
 @kernel
-def margin_of(triangle: ScreenTriangle) -> int:
+def margin_of(shape: int) -> int:
     """How far beyond its corners it may cover samples: a thin line reaches half a pixel."""
-    return triangle.is_thin_line * SUBPIXELS
+    return (shape == THIN_LINE) * SUBPIXELS
 
 
 @kernel
 def pixels_within(t: ScreenTriangle, limit: PixelBox, viewport: Viewport) -> PixelBox:
-    left, right = pixel_span(t.x0, t.x1, t.x2, margin_of(t), viewport)
-    top, bottom = pixel_span(t.y0, t.y1, t.y2, margin_of(t), viewport)
+    left, right = pixel_span(t.x0, t.x1, t.x2, margin_of(t.shape), viewport)
+    top, bottom = pixel_span(t.y0, t.y1, t.y2, margin_of(t.shape), viewport)
     return PixelBox(
         maximum(left, limit.left),
         maximum(top, limit.top),

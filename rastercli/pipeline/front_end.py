@@ -19,7 +19,7 @@ from rastercli.jit import (
     select,
     store,
 )
-from rastercli.pipeline.bins import has_room_for_a_packet
+from rastercli.pipeline.bins import OUTLINE, has_room_for_a_packet
 from rastercli.pipeline.clip import box_is_outside, needs_clipping, outside_frustum
 from rastercli.pipeline.geometry import CLUSTER_PACKETS, TRIANGLE
 from rastercli.pipeline.job import (
@@ -42,6 +42,7 @@ from rastercli.pipeline.setup import (
     stage_nearness,
     to_window,
 )
+from rastercli.pipeline.stamps import make_stamps
 from rastercli.pipeline.transform import Placement, corners_to_clip, load_packet, screen_planes
 from rastercli.pipeline.world import INVISIBLE, Instance, find_interval
 
@@ -132,10 +133,11 @@ def _set_up_triangles(front: FrontEnd, alive: Mask, rules: _Rules) -> None:
     clockwise = select(crosses, planes.determinant > 0.0, area > 0)
     is_back = clockwise ^ (front.instance.mirrored != viewport.mirrored)
     alive = drop(front, alive, select(is_back, rules.culls_back, rules.culls_front), FACING_AWAY)
-    whole = drop(front, alive & ~crosses, ~stage_corners(front, window, 0), BETWEEN_SAMPLES)
+    whole = drop(front, alive & ~crosses, ~stage_corners(front, window, OUTLINE), BETWEEN_SAMPLES)
+    whole = drop(front, whole, make_stamps(front, whole), BETWEEN_SAMPLES)
     if any_of(whole):
         stage_nearness(front, window, nearness_plane(viewport, clip, planes))
-        bin_staged(front, bits_of(whole), False)
+        bin_staged(front, bits_of(whole))
         front.fates[RASTERIZED] += count_bits(bits_of(whole))
     if any_of(alive & crosses):
         front.pending = bits_of(alive & crosses)

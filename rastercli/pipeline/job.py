@@ -60,6 +60,7 @@ class Staging(Struct):
     x2: Annotated[Buffer[Int32], LANES]
     y2: Annotated[Buffer[Int32], LANES]
     id: Annotated[Buffer[Int32], LANES]
+    shape: Annotated[Buffer[Int32], LANES]
     kind: Annotated[Buffer[Int32], LANES]
     only_tile: Annotated[Buffer[Int32], LANES]  # or -1 if it may touch several
     nearness_dx: Annotated[Buffer[float], LANES]

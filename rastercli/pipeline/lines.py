@@ -13,6 +13,7 @@ from rastercli.jit import (
     sqrt,
 )
 from rastercli.lanemath import lerp
+from rastercli.pipeline.bins import OUTLINE, THIN_LINE
 from rastercli.pipeline.clip import CLIP_PLANES, distance_inside, needs_clipping, outside_frustum
 from rastercli.pipeline.front_end import drop
 from rastercli.pipeline.geometry import LINE
@@ -35,7 +36,7 @@ from rastercli.pipeline.setup import (
     to_window,
 )
 from rastercli.pipeline.transform import ClipVertex, corners_to_clip, load_packet, screen_planes
-from rastercli.pipeline.viewport import SUBPIXELS, Viewport
+from rastercli.pipeline.viewport import Viewport
 
 
 @kernel
@@ -80,8 +81,8 @@ def _bin_quad(front: FrontEnd, a: WindowVertex, b: WindowVertex, alive: Mask) ->
     for half in range(2):
         third = _moved(b, -across_x, -across_y) if half else _moved(a, across_x, across_y)
         window = diagonal[0], diagonal[1], third
-        shown = alive & stage_corners(front, window, 0) & (doubled_area(window) != 0)
-        bin_staged(front, bits_of(shown), False)
+        shown = alive & stage_corners(front, window, OUTLINE) & (doubled_area(window) != 0)
+        bin_staged(front, bits_of(shown))
         binned |= shown
     return binned
 
@@ -100,8 +101,8 @@ def set_up_lines(front: FrontEnd) -> None:
     if topology == LINE:
         alive = drop(front, alive, (a.x == b.x) & (a.y == b.y), ZERO_AREA)
     if topology == LINE and front.instance.thickness == 1.0:
-        binned = alive & stage_corners(front, (a, b, a), SUBPIXELS)
-        bin_staged(front, bits_of(binned), True)
+        binned = alive & stage_corners(front, (a, b, a), THIN_LINE)
+        bin_staged(front, bits_of(binned))
     else:
         binned = _bin_quad(front, a, b, alive)
     front.fates[RASTERIZED] += count_bits(bits_of(drop(front, alive, ~binned, BETWEEN_SAMPLES)))

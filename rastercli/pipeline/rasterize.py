@@ -5,8 +5,17 @@ This stage only lists them. What becomes of them, such as the depth test, is the
 
 from collections.abc import Callable
 
-from rastercli.jit import LANES, Buffer, Struct, entry, kernel, lowest_bit
-from rastercli.pipeline.bins import END, LISTS_PER_TILE, PixelBox, ScreenTriangle
+from rastercli.jit import LANES, Buffer, Struct, entry, kernel, lowest_bit, maximum, prefetch
+from rastercli.pipeline.bins import (
+    END,
+    LISTS_PER_TILE,
+    OUTLINE,
+    STAMP,
+    Bins,
+    Page,
+    PixelBox,
+    ScreenTriangle,
+)
 from rastercli.pipeline.edges import (
     Edges,
     Grid,
@@ -17,10 +26,11 @@ from rastercli.pipeline.edges import (
     sort_grid,
 )
 from rastercli.pipeline.tile import COVERAGE_BATCH, Tile, Traversal, block_at, tile_box
-from rastercli.pipeline.viewport import BLOCK, BLOCK_BITS, SUBPIXELS
+from rastercli.pipeline.viewport import BLOCK, BLOCK_BITS, BLOCKS_ACROSS, SUBPIXELS
 
 _SQUARE_BITS = 2 * BLOCK_BITS  # a square is 4 x 4 blocks, and a tile 4 x 4 squares
 _EVERY_LANE = 2**LANES - 1
+_FIRST_COLUMN = 0x1111  # of a block, as lanes
 _FEW_BLOCKS = 4  # a triangle whose box has no more is not worth sorting into squares
 
 
@@ -37,9 +47,10 @@ class Sweep(Struct):
 
 @kernel
 def add_covered(tile: Tile, triangle: ScreenTriangle, block: int, sample: int, lanes: int) -> None:
-    covered = tile.covered[tile.covered_count]
+    count = tile.covered_count
+    covered = tile.covered[count]
     covered.triangle, covered.block, covered.sample, covered.lanes = triangle, block, sample, lanes
-    tile.covered_count += lanes != 0  # no branch to guess wrong
+    tile.covered_count = count + (lanes != 0)  # no branch to guess wrong
 
 
 @kernel
@@ -114,6 +125,49 @@ def _cover_triangle(tile: Tile, triangle: ScreenTriangle, box: PixelBox) -> None
         _cover_large(tile, triangle, edges, box)
 
 
+@kernel
+def _cover_stamp(tile: Tile, stamp: ScreenTriangle) -> None:
+    """Its 4 x 4 pixels fall on up to four blocks."""
+    block, right, down = block_at(stamp.x0, stamp.y0), stamp.x0 % BLOCK, stamp.y0 % BLOCK
+    stays = _FIRST_COLUMN * ((1 << (BLOCK - right)) - 1)  # what is still in the first blocks
+    for sample in range(tile.job.viewport.samples):
+        bits = ((stamp.x1 if sample < 2 else stamp.y1) >> (LANES * (sample & 1))) & _EVERY_LANE
+        near = (bits & stays) << (right + BLOCK * down)
+        far = (bits & ~stays) >> (BLOCK - right) << (BLOCK * down)
+        add_covered(tile, stamp, block, sample, near & _EVERY_LANE)
+        add_covered(tile, stamp, block + 1, sample, far & _EVERY_LANE)
+        add_covered(tile, stamp, block + BLOCKS_ACROSS, sample, near >> LANES)
+        add_covered(tile, stamp, block + BLOCKS_ACROSS + 1, sample, far >> LANES)
+
+
+@kernel
+def _cover(tile: Tile, sweep: Sweep, triangle: ScreenTriangle, limit: PixelBox) -> None:
+    if triangle.shape == STAMP:
+        _cover_stamp(tile, triangle)
+    elif triangle.shape == OUTLINE:
+        _cover_triangle(tile, triangle, pixels_within(triangle, limit, tile.job.viewport))
+    else:
+        tile.triangle = triangle
+        sweep.cover_thin_line(tile)
+
+
+@kernel
+def _hand_on(tile: Tile, sweep: Sweep) -> None:
+    if len(sweep.traversals):
+        for index in range(tile.covered_count):
+            covered = tile.covered[index]
+            tile.traversal.tested_blocks[covered.block] |= covered.triangle.shape != OUTLINE
+    sweep.consume(tile, sweep.settings)
+    tile.covered_count = 0
+
+
+@kernel
+def _prefetch_page(bins: Bins, page: Page) -> None:
+    for index in range(page.count):
+        prefetch(bins.triangles, page.triangles[index])
+    prefetch(bins.pages, maximum(page.next, 0))
+
+
 @entry
 def rasterize(tile: Tile, sweep: Sweep) -> None:
     job, limit = tile.job, tile_box(tile)
@@ -123,16 +177,14 @@ def rasterize(tile: Tile, sweep: Sweep) -> None:
     tile.covered_count = 0
     for thread in range(len(all_bins)):
         bins = all_bins[thread]
-        link = bins.heads[tile.index * LISTS_PER_TILE + sweep.which_list]
-        while link != END:
-            triangle, link = bins.triangles[bins.links[link].triangle], bins.links[link].next
-            if triangle.is_thin_line:
-                tile.triangle = triangle
-                sweep.cover_thin_line(tile)
-            else:
-                _cover_triangle(tile, triangle, pixels_within(triangle, limit, job.viewport))
-            if tile.covered_count >= COVERAGE_BATCH:
-                sweep.consume(tile, sweep.settings)
-                tile.covered_count = 0
+        page_index = bins.heads[tile.index * LISTS_PER_TILE + sweep.which_list]
+        while page_index != END:
+            page = bins.pages[page_index]
+            page_index = page.next
+            _prefetch_page(bins, page if page_index == END else bins.pages[page_index])
+            for index in range(page.count):
+                _cover(tile, sweep, bins.triangles[page.triangles[index]], limit)
+                if tile.covered_count >= COVERAGE_BATCH:
+                    _hand_on(tile, sweep)
     if tile.covered_count:
-        sweep.consume(tile, sweep.settings)
+        _hand_on(tile, sweep)

@@ -1,7 +1,6 @@
 """Resolve: from a tile's sums of linear light to the image's pixels."""
 
 from rastercli.jit import (
-    LANES,
     Buffer,
     Float32,
     Floats,
@@ -13,17 +12,24 @@ from rastercli.jit import (
     all_of,
     entry,
     kernel,
-    lane_numbers,
     load,
     maximum,
     minimum,
-    permute,
     select,
     sqrt,
-    store,
+    store_square,
 )
 from rastercli.lanemath import TINY, clamp
-from rastercli.pipeline.tile import BlockColors, Tile, block_at, tile_box
+from rastercli.pipeline.tile import (
+    BlockColors,
+    Tile,
+    block_at,
+    block_left,
+    block_top,
+    read_colors,
+    tile_box,
+    write_colors,
+)
 from rastercli.pipeline.viewport import BLOCK, TILE_BLOCKS
 
 _SRGB_KNEE, _SRGB_SLOPE = 0.0031308, 12.92
@@ -35,19 +41,6 @@ class Resolve(Struct):
     background_word: Int32  # as typed, for pixels that show nothing else
     words: Buffer[Int32]  # the region's pixels: R, G, B and A, a byte each
     linear: Buffer[Float32]  # rows x columns x 4
-
-
-@kernel
-def read_colors(sums: BlockColors) -> tuple[Vec3, Floats]:
-    return Vec3(load(sums.red, 0), load(sums.green, 0), load(sums.blue, 0)), load(sums.alpha, 0)
-
-
-@kernel
-def write_colors(sums: BlockColors, color: Vec3, alpha: Floats) -> None:
-    store(sums.red, 0, color.x)
-    store(sums.green, 0, color.y)
-    store(sums.blue, 0, color.z)
-    store(sums.alpha, 0, alpha)
 
 
 @entry
@@ -86,35 +79,21 @@ def _encode(sums: BlockColors, resolve: Resolve) -> Ints:
 
 
 @kernel
-def _row_of_four_blocks(words: Buffer[Int32], first_block: int, row: int) -> Ints:
-    lanes, which = (lane_numbers() & 3) + row * BLOCK, lane_numbers() >> 2
-    pixels = Ints(0)
-    for index in range(4):
-        block = load(words, (first_block + index) * LANES)
-        pixels = select(which == index, permute(block, lanes), pixels)
-    return pixels
-
-
-@kernel
-def copy_words_out(tile: Tile, region_words: Buffer[Int32]) -> None:
-    """From the tile's blocks to the region's rows."""
-    box = tile_box(tile)
-    for y in range(box.top, box.bottom + 1):
-        row_start = (y - tile.job.top) * tile.job.viewport.width
-        for x in range(box.left, box.right + 1, LANES):
-            pixels = _row_of_four_blocks(tile.words, block_at(x, y), y & (BLOCK - 1))
-            if x + LANES <= box.right + 1:
-                store(region_words, row_start + x, pixels)
-            else:
-                for lane in range(box.right + 1 - x):
-                    region_words[row_start + x + lane] = pixels[lane]
+def write_block(tile: Tile, region_words: Buffer[Int32], block: int, words: Ints) -> None:
+    job, width = tile.job, tile.job.viewport.width
+    left, top = tile.left + block_left(block), tile.top - job.top + block_top(block)
+    if left + BLOCK <= width and top + BLOCK <= job.rows:
+        store_square(region_words, top * width + left, width, words)
+        return
+    for y in range(minimum(job.rows - top, BLOCK)):
+        for x in range(minimum(width - left, BLOCK)):
+            region_words[(top + y) * width + left + x] = words[y * BLOCK + x]
 
 
 @entry
 def resolve_srgb(tile: Tile, resolve: Resolve) -> None:
     for block in range(TILE_BLOCKS):
-        store(tile.words, block * LANES, _encode(tile.colors[block], resolve))
-    copy_words_out(tile, resolve.words)
+        write_block(tile, resolve.words, block, _encode(tile.colors[block], resolve))
 
 
 @entry

@@ -88,7 +88,7 @@ def draw_region(
         _run_tiles(job, spaces, [("rasterize", begin), *sweeps, *finish], tally, skip_empty=False)
         for space in spaces:
             tally.fates.update(dict(zip(FATES, space.front.array("fates").tolist(), strict=True)))
-            tally.has_shaded |= space.tile.has_shaded
+            tally.has_shaded |= bool(space.tile.array("most_opaque").any())
             tally.has_light |= bool(space.tile.array("brightest").any())
     return job
 
@@ -124,9 +124,8 @@ def _hand_out(job: Job, spaces: list[Workspace]) -> None:
         front, tile = space.front, space.tile
         front.job = tile.job = tile.fragments.job = job
         front.array("fates").fill(0)
-        tile.array("brightest").fill(0)
+        tile.update(brightest=0, most_opaque=0)
         front.next_packet = front.end_packet = tile.last_instance = 0
-        tile.has_shaded = False
         for each in (front.solid, front.blended):
             bins.reset(each, job.tile_count, CHUNK_TRIANGLES // len(spaces))
 

@@ -88,11 +88,12 @@ def stored_nearness(viewport: Viewport, nearness: Doubles) -> Floats:
 
 
 @kernel
-def stage_corners(front: FrontEnd, window: WindowCorners, margin: int) -> Mask:
+def stage_corners(front: FrontEnd, window: WindowCorners, shape: int) -> Mask:
     """Put the corners in the staging lanes. Says whose boxes hold a sample of the region."""
     v0, v1, v2 = window
     job, staging = front.job, front.staging
-    region = region_box(job)
+    region, margin = region_box(job), margin_of(shape)
+    store(staging.shape, 0, Ints(shape))
     left, right = pixel_span(v0.x, v1.x, v2.x, margin, job.viewport)
     top, bottom = pixel_span(v0.y, v1.y, v2.y, margin, job.viewport)
     left, right = maximum(left, region.left), minimum(right, region.right)
@@ -125,14 +126,14 @@ def stage_nearness(front: FrontEnd, window: WindowCorners, plane: Vec3) -> None:
 
 
 @kernel
-def _add_triangle(bins: Bins, staging: Staging, lane: int, is_thin_line: bool) -> int:
+def _add_triangle(bins: Bins, staging: Staging, lane: int) -> int:
     index = bins.triangle_count
     bins.triangle_count = index + 1
     t = bins.triangles[index]
     t.x0, t.y0 = staging.x0[lane], staging.y0[lane]
     t.x1, t.y1 = staging.x1[lane], staging.y1[lane]
     t.x2, t.y2 = staging.x2[lane], staging.y2[lane]
-    t.id, t.is_thin_line = staging.id[lane], is_thin_line
+    t.id, t.shape = staging.id[lane], staging.shape[lane]
     t.nearness_dx, t.nearness_dy = staging.nearness_dx[lane], staging.nearness_dy[lane]
     t.nearness_at_origin = staging.nearness_at_origin[lane]
     t.farthest, t.nearest = staging.farthest[lane], staging.nearest[lane]
@@ -144,7 +145,7 @@ def _list_in_touched_tiles(job: Job, bins: Bins, index: int, which_list: int) ->
     """Tests 16 tiles at once, so a long thin triangle is listed only where it passes."""
     triangle = bins.triangles[index]
     box = pixels_within(triangle, region_box(job), job.viewport)
-    edges = edges_of(triangle, margin_of(triangle))
+    edges = edges_of(triangle, margin_of(triangle.shape))
     for top in range(box.top & -TILE, box.bottom + 1, 4 * TILE):
         for left in range(box.left & -TILE, box.right + 1, 4 * TILE):
             grid = Grid(left, top, TILE_BITS)
@@ -158,14 +159,14 @@ def _list_in_touched_tiles(job: Job, bins: Bins, index: int, which_list: int) ->
 
 
 @kernel
-def bin_staged(front: FrontEnd, lanes: int, are_thin_lines: bool) -> None:
+def bin_staged(front: FrontEnd, lanes: int) -> None:
     staging = front.staging
     while lanes:
         lane = lowest_bit(lanes)
         lanes &= lanes - 1
         bins = front.blended if staging.kind[lane] == BLENDED else front.solid
         which_list = (staging.kind[lane] == CUTOUT) * CUTOUT_LIST
-        index = _add_triangle(bins, staging, lane, are_thin_lines)
+        index = _add_triangle(bins, staging, lane)
         if staging.only_tile[lane] >= 0:
             add_to_list(bins, staging.only_tile[lane] * LISTS_PER_TILE + which_list, index)
         else:

@@ -1,7 +1,7 @@
 """Shade: run each visible primitive's program once for each pixel that shows it.
 
-Blocks that one primitive fills are shaded as they are. The fragments of all other blocks are
-queued by instance and shader, so that small triangles fill the lanes too.
+A block that one instance and shader fill is shaded as it is. All other fragments are queued by
+instance and shader, so that they fill the lanes too.
 """
 
 from typing import NamedTuple
@@ -29,13 +29,22 @@ from rastercli.pipeline.edges import grid_column, grid_row
 from rastercli.pipeline.fragments import (
     BRIGHTEST,
     NOTHING,
+    Fragments,
     forget_primitives,
     point_at,
     run_program,
 )
-from rastercli.pipeline.tile import QUEUES, Queue, Tile, block_left, block_top
+from rastercli.pipeline.tile import (
+    QUEUES,
+    Queue,
+    Tile,
+    block_left,
+    block_top,
+    read_colors,
+    write_colors,
+)
 from rastercli.pipeline.viewport import SUBPIXELS, TILE_BLOCKS
-from rastercli.pipeline.world import BLENDED, CUTOUT, find_instance, find_shader
+from rastercli.pipeline.world import BLENDED, CUTOUT, all_share, find_instance, find_shader
 
 
 class Shading(Struct):
@@ -52,36 +61,64 @@ class _Samples(NamedTuple):
 
 
 @kernel
+def _every_sample(samples: _Samples) -> int:
+    return (1 << samples.end) - (1 << samples.first)
+
+
+@kernel
+def _place_fragments(f: Fragments, column: Floats, row: Floats, samples: _Samples) -> None:
+    """The spot of a fragment that has only some of the samples is the first of them."""
+    f.x = f.spot_x = column + samples.x
+    f.y = f.spot_y = row + samples.y
+    is_partial = f.coverage != _every_sample(samples)
+    if any_of(is_partial):
+        viewport = f.job.viewport
+        for sample in range(samples.end - 1, samples.first - 1, -1):
+            here = is_partial & ((f.coverage & (1 << sample)) != 0)
+            f.spot_x = select(here, column + viewport.sample_x[sample] / SUBPIXELS, f.spot_x)
+            f.spot_y = select(here, row + viewport.sample_y[sample] / SUBPIXELS, f.spot_y)
+        if f.shader.kind == CUTOUT:  # the centre may be inside the triangle, but in a hole
+            f.x, f.y = f.spot_x, f.spot_y
+
+
+@kernel
 def _shade_fragments(tile: Tile, ids: Ints) -> None:
     """Leaves colour multiplied by alpha in the fragments."""
     f, watch = tile.fragments, tile.job.watch
     run_program(f, f.shader.surface, ids)
     is_blended = f.shader.kind == BLENDED
-    f.alpha = clamp(f.alpha, 0.0, 1.0) if is_blended else Floats(1.0)
+    alpha = clamp(f.alpha, 0.0, 1.0) if is_blended else Floats(1.0)
     color = clamp(f.color, 0.0, 1.0 if tile.job.clips_light and not is_blended else BRIGHTEST)
     tile.brightest = maximum(tile.brightest, color.x + color.y + color.z)
-    tile.has_shaded |= any_of(f.alpha > 0.0)
-    f.color = color * f.alpha
+    tile.most_opaque = maximum(tile.most_opaque, alpha)
+    f.color, f.alpha = color * alpha, alpha
     if watch is not None:
         watch.run(f, watch.settings)
 
 
 @kernel
-def _add_block(tile: Tile, block: int, samples: _Samples) -> None:
-    f, sample_count = tile.fragments, tile.job.viewport.samples
-    weight = Floats(samples.end - samples.first)
-    if tile.is_layered:
-        weight = Floats(0.0)
-        for sample in range(samples.first, samples.end):
+def _block_weights(tile: Tile, block: int, samples: _Samples) -> Floats:
+    """Each fragment's share of its pixel, less what nearer layers hide. It dims what is behind."""
+    f, sample_count, weight = tile.fragments, tile.job.viewport.samples, Floats(0.0)
+    for sample in range(samples.first, samples.end):
+        is_covered, through = (f.coverage & (1 << sample)) != 0, Floats(1.0)
+        if tile.is_layered:
             at = (block * sample_count + sample) * LANES
-            weight += load(tile.transmittance, at)
-            store(tile.transmittance, at, load(tile.transmittance, at) * (1.0 - f.alpha))
-    weight *= 1.0 / sample_count
-    sums = tile.colors[block]
-    store(sums.red, 0, load(sums.red, 0) + f.color.x * weight)
-    store(sums.green, 0, load(sums.green, 0) + f.color.y * weight)
-    store(sums.blue, 0, load(sums.blue, 0) + f.color.z * weight)
-    store(sums.alpha, 0, load(sums.alpha, 0) + f.alpha * weight)
+            through = load(tile.transmittance, at)
+            store(tile.transmittance, at, select(is_covered, through * (1.0 - f.alpha), through))
+        weight += select(is_covered, through, 0.0)
+    return weight * (1.0 / sample_count)
+
+
+@kernel
+def _shade_block(tile: Tile, block: int, ids: Ints, samples: _Samples) -> None:
+    f = tile.fragments
+    column, row = grid_column() + block_left(block), grid_row() + block_top(block)
+    _place_fragments(f, Floats(column), Floats(row), samples)
+    _shade_fragments(tile, ids)
+    weight = _block_weights(tile, block, samples)
+    color, alpha = read_colors(tile.colors[block])
+    write_colors(tile.colors[block], color + f.color * weight, alpha + f.alpha * weight)
 
 
 @kernel
@@ -90,18 +127,26 @@ def _shade_whole_blocks(tile: Tile, first_block: int, samples: _Samples) -> None
     f, world, id = tile.fragments, tile.job.world, tile.whole_blocks[first_block]
     instance = tile.last_instance = find_instance(world, id, tile.last_instance)
     point_at(f, instance, find_shader(world, instance, id), Ints(id))
-    f.coverage = Ints((1 << samples.end) - (1 << samples.first))
+    f.coverage = Ints(_every_sample(samples))
     for row_start in range(first_block & -LANES, TILE_BLOCKS, LANES):
         row = load(tile.whole_blocks, row_start)
         store(tile.whole_blocks, row_start, select(row == id, NOTHING, row))
         same = bits_of(row == id)
         while same:
-            block = row_start + lowest_bit(same)
+            _shade_block(tile, row_start + lowest_bit(same), Ints(id), samples)
             same &= same - 1
-            f.x = f.spot_x = Floats(grid_column()) + (block_left(block) + samples.x)
-            f.y = f.spot_y = Floats(grid_row()) + (block_top(block) + samples.y)
-            _shade_fragments(tile, Ints(id))
-            _add_block(tile, block, samples)
+
+
+@kernel
+def _point_at_if_alike(tile: Tile, ids: Ints) -> bool:
+    """Whether these primitives have one instance and one shader."""
+    world = tile.job.world
+    instance = tile.last_instance = find_instance(world, ids[0], tile.last_instance)
+    shader = find_shader(world, instance, ids[0])
+    if not all_share(world, instance, shader, ids):
+        return False
+    point_at(tile.fragments, instance, shader, ids)
+    return True
 
 
 @kernel
@@ -132,20 +177,6 @@ def _add_queued(tile: Tile, queue: Queue) -> None:
 
 
 @kernel
-def _find_spots(tile: Tile, column: Floats, row: Floats, samples: _Samples) -> None:
-    """The first covered sample of each fragment that has only some."""
-    f, viewport = tile.fragments, tile.job.viewport
-    f.spot_x, f.spot_y = f.x, f.y
-    is_partial = f.coverage != (1 << samples.end) - (1 << samples.first)
-    for sample in range(samples.end - 1, samples.first - 1, -1):
-        here = is_partial & ((f.coverage & (1 << sample)) != 0)
-        f.spot_x = select(here, column + viewport.sample_x[sample] / SUBPIXELS, f.spot_x)
-        f.spot_y = select(here, row + viewport.sample_y[sample] / SUBPIXELS, f.spot_y)
-    if f.shader.kind == CUTOUT:  # the centre may be inside the triangle, but in a hole
-        f.x, f.y = f.spot_x, f.spot_y
-
-
-@kernel
 def _shade_queue(tile: Tile, queue: Queue, samples: _Samples) -> None:
     f = tile.fragments
     is_used = lane_numbers() < queue.count  # the other lanes repeat the first
@@ -155,8 +186,7 @@ def _shade_queue(tile: Tile, queue: Queue, samples: _Samples) -> None:
     point_at(f, queue.instance, queue.shader, ids)
     column = Floats(block_left(pixels >> 4) + (pixels & 3))
     row = Floats(block_top(pixels >> 4) + ((pixels >> 2) & 3))
-    f.x, f.y = column + samples.x, row + samples.y
-    _find_spots(tile, column, row, samples)
+    _place_fragments(f, column, row, samples)
     _shade_fragments(tile, ids)
     _add_queued(tile, queue)
     queue.count = 0
@@ -178,7 +208,7 @@ def _enqueue(tile: Tile, id: int, pixel: int, coverage: int, samples: _Samples) 
 
 
 @kernel
-def _enqueue_block(tile: Tile, block: int, samples: _Samples) -> None:
+def _shade_mixed_block(tile: Tile, block: int, samples: _Samples) -> None:
     """One fragment for each primitive in each pixel, however many of its samples that has."""
     first_slot = block * tile.job.viewport.samples
     for sample in range(samples.first, samples.end):
@@ -186,7 +216,12 @@ def _enqueue_block(tile: Tile, block: int, samples: _Samples) -> None:
         for other in range(samples.first, samples.end):
             coverage |= select(tile.visible[first_slot + other].ids == ids, 1 << other, 0)
         is_first = (coverage & ((1 << sample) - 1)) == 0
-        lanes = bits_of(is_first & (ids != NOTHING))
+        is_wanted = is_first & (ids != NOTHING)
+        if all_of(is_wanted) and _point_at_if_alike(tile, ids):
+            tile.fragments.coverage = coverage
+            _shade_block(tile, block, ids, samples)
+            continue
+        lanes = bits_of(is_wanted)
         while lanes:
             lane = lowest_bit(lanes)
             lanes &= lanes - 1
@@ -202,7 +237,7 @@ def _shade_samples(tile: Tile, samples: _Samples) -> None:
             is_whole &= all_of(tile.visible[first_slot + sample].ids == id)
         tile.whole_blocks[block] = id if is_whole else NOTHING
         if not is_whole:
-            _enqueue_block(tile, block, samples)
+            _shade_mixed_block(tile, block, samples)
     for index in range(QUEUES):
         if tile.queues[index].count:
             _shade_queue(tile, tile.queues[index], samples)

@@ -14,11 +14,14 @@ from rastercli.jit import (
     Struct,
     Uint8,
     Uint16,
+    Vec3,
     aligned_empty,
     entry,
     fetch_add,
     kernel,
+    load,
     minimum,
+    store,
     ticks,
 )
 from rastercli.pipeline.bins import END, LISTS_PER_TILE, Bins, PixelBox, ScreenTriangle
@@ -92,7 +95,6 @@ class Tile(Struct):
     traversal: Traversal
     unread_traversal: Traversal  # noting always is cheaper than asking whether to
     visible: Buffer[Visibility]  # block x sample
-    words: Buffer[Int32]  # block x lane: an output on its way to the image
 
     fragments: Fragments
     last_instance: int
@@ -105,7 +107,7 @@ class Tile(Struct):
     solid: Buffer[Visibility]
     peeled: Buffer[Visibility]
 
-    has_shaded: bool  # these two are of all this thread's tiles
+    most_opaque: Floats  # these two are of all this thread's tiles
     brightest: Floats
     step_ticks: Annotated[Buffer[int], MAX_TILE_STEPS]
 
@@ -115,7 +117,6 @@ def make_tile() -> Tile:
         covered=Covered.table(COVERAGE_BATCH + _SLOTS + 1),
         unread_traversal=Traversal(),
         visible=Visibility.table(_SLOTS),
-        words=aligned_empty(TILE * TILE, np.int32),
         fragments=Fragments(lookup=Lookup()),
         whole_blocks=aligned_empty(TILE_BLOCKS, np.int32),
         queues=Queue.table(QUEUES, zeroed=True),
@@ -164,6 +165,19 @@ def has_triangles(tile: Tile, all_bins: Buffer[Bins]) -> bool:
             if all_bins[thread].heads[tile.index * LISTS_PER_TILE + which] != END:
                 return True
     return False
+
+
+@kernel
+def read_colors(sums: BlockColors) -> tuple[Vec3, Floats]:
+    return Vec3(load(sums.red, 0), load(sums.green, 0), load(sums.blue, 0)), load(sums.alpha, 0)
+
+
+@kernel
+def write_colors(sums: BlockColors, color: Vec3, alpha: Floats) -> None:
+    store(sums.red, 0, color.x)
+    store(sums.green, 0, color.y)
+    store(sums.blue, 0, color.z)
+    store(sums.alpha, 0, alpha)
 
 
 @kernel

@@ -11,9 +11,10 @@ from rastercli.scene.model import DepthBuffer
 
 SUBPIXEL_BITS = 8
 SUBPIXELS = 1 << SUBPIXEL_BITS  # positions snap to 1/256 pixel
-# Only what reaches past the guard band is clipped at the sides. Inside it a position takes 30
-# bits, a difference 31, and an edge function at most 63: none can overflow.
-GUARD_BAND = 2.0**21
+# Only what reaches past the guard band is clipped at the sides. Inside it a position takes 29 bits
+# and a difference 30, so an edge function fits 64 bits, and its steps across a block fit 32.
+GUARD_BAND = 2.0**20 - 1
+THICKEST_LINE = 2.0**15
 
 # A block is 4 x 4 pixels, one for each lane. A tile is 16 x 16 blocks, and belongs to one thread.
 BLOCK_BITS, TILE_BITS = 2, 6

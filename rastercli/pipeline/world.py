@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from rastercli.jit import Buffer, Floats, Int32, Struct, kernel
+from rastercli.jit import Buffer, Floats, Int32, Ints, Struct, all_of, kernel
 from rastercli.pipeline.geometry import Geometry
 
 OPAQUE, CUTOUT, BLENDED, INVISIBLE = range(4)
@@ -102,3 +102,14 @@ def find_shader(world: World, instance_index: int, id: int) -> int:
         return instance.first_shader
     slots = world.geometries[instance.geometry].material_slots
     return instance.first_shader + slots[id - world.first_ids[instance_index]]
+
+
+@kernel
+def all_share(world: World, instance_index: int, shader_index: int, ids: Ints) -> bool:
+    """Whether all these primitives belong to this instance, and have this shader."""
+    instance, primitives = world.instances[instance_index], ids - world.first_ids[instance_index]
+    geometry = world.geometries[instance.geometry]
+    if not all_of((primitives >= 0) & (primitives < geometry.count)):
+        return False
+    slot = shader_index - instance.first_shader
+    return not instance.uses_slots or all_of(geometry.material_slots[primitives] == slot)

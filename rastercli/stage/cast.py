@@ -11,6 +11,7 @@ from rastercli.files import LoadLog
 from rastercli.mesh.material import Material
 from rastercli.mesh.mesh import Mesh
 from rastercli.pipeline.geometry import LINE, POINT, TRIANGLE, PackedMesh
+from rastercli.pipeline.viewport import THICKEST_LINE
 from rastercli.pipeline.world import BLENDED, CUTOUT, Instance, Shader, World
 from rastercli.portable import Array, cofactors, dot, matmul, transform_points
 from rastercli.scene.extent import Extent, box_corners
@@ -21,7 +22,6 @@ from rastercli.stage.looks import Look
 from rastercli.stage.programs import Attributes
 
 _MOST_OUTLINE_POINTS = 2_000_000
-_THICKEST = 2.0**19  # pixels; such a line still lies inside the guard band
 
 Wardrobe = tuple[tuple[Look, ...], Attributes]  # a look for each material slot, and for what mesh
 
@@ -198,4 +198,4 @@ def _uses_slots(part: Part) -> bool:
 
 def _thickness(part: Part) -> float:
     sizes = {LINE: part.prop.line_width, POINT: part.prop.point_size}
-    return min(sizes.get(part.mesh.topology, 0.0), _THICKEST)
+    return min(sizes.get(part.mesh.topology, 0.0), THICKEST_LINE)

@@ -12,7 +12,6 @@ from numba.np.numpy_support import from_dtype
 from rastercli.jit import memory
 from rastercli.jit.backend.types import (
     BYTE_POINTER,
-    I1,
     I32,
     I64,
     INTS,
@@ -28,7 +27,6 @@ from rastercli.jit.backend.types import (
     scalar_ir,
     shuffle,
     split,
-    suffix,
     vector_ir,
 )
 from rastercli.jit.cache import checks_bounds
@@ -174,13 +172,17 @@ def _widened(kind: Any) -> Any:
 
 
 def _gather(builder: Any, kind: Any, buffer: Any, index: Any, element: Any) -> Any:
+    """Plain loads, which beat x86's gather instructions: they overlap their cache misses."""
     stored = scalar_ir(_stored(kind.item))
     base = builder.bitcast(builder.extract_value(buffer, 0), stored.as_pointer())
-    addresses = builder.gep(base, [index], source_etype=stored)
-    addresses.type = ir.VectorType(base.type, LANES)  # llvmlite takes every gep for a scalar one
-    result, everywhere = ir.VectorType(element, LANES), ir.VectorType(I1, LANES)([1] * LANES)
-    name = f"masked.gather.{suffix(result)}.v{LANES}p0"
-    return call_intrinsic(builder, name, result, addresses, I32(1), everywhere, result(None))
+    in_twos = builder.bitcast(index, ir.VectorType(I64, LANES // 2))  # half as many to move out
+    result = ir.VectorType(element, LANES)(None)
+    for lane in range(LANES):
+        two = builder.extract_element(in_twos, I32(lane // 2))
+        at = builder.lshr(two, I64(32)) if lane % 2 else builder.and_(two, I64(2**32 - 1))
+        value = _load(builder, builder.gep(base, [at]), element)
+        result = builder.insert_element(result, value, I32(lane))
+    return result
 
 
 @define(operator.getitem, (BufferType, types.Integer), (BufferType, LanesType))
@@ -234,6 +236,27 @@ def _store_lanes(kind: Any, start_kind: Any, values_kind: Any) -> Any:
         _store(builder, _item(context, builder, kind, buffer, start, LANES), values)
 
     return values_kind == _widened(kind) and (types.none, emit)
+
+
+@define(memory.store_square, (BufferType, types.Integer, types.Integer, LanesType))
+def _store_square(kind: Any, start_kind: Any, stride_kind: Any, values_kind: Any) -> Any:
+    def emit(context: Any, builder: Any, buffer: Any, start: Any, stride: Any, values: Any) -> None:
+        for row in range(4):
+            at = builder.add(start, builder.mul(stride, I64(row)))
+            four = shuffle(builder, values, range(4 * row, 4 * row + 4))
+            _store(builder, _item(context, builder, kind, buffer, at, 4), four)
+
+    return values_kind == LanesType(_stored(kind.item)) and (types.none, emit)
+
+
+@define(memory.prefetch, (BufferType, types.Integer))
+def _prefetch(kind: Any, index_kind: Any) -> Any:
+    def emit(context: Any, builder: Any, buffer: Any, index: Any) -> None:
+        to_read, to_keep, of_data = I32(0), I32(3), I32(1)
+        address = _item(context, builder, kind, buffer, index)
+        call_intrinsic(builder, "prefetch.p0", ir.VoidType(), address, to_read, to_keep, of_data)
+
+    return types.none, emit
 
 
 def _deinterleave(context: Any, builder: Any, kind: Any, values: Any) -> Any:

@@ -169,7 +169,7 @@ def optimized_module(entry: Entry) -> Any:
             symbol.linkage = "internal"
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     # Kernels spell out their own vectors, so these passes would only take time.
-    options.loop_vectorization = options.slp_vectorization = options.loop_unrolling = False
+    options.loop_vectorization = options.slp_vectorization = False
     passes = llvm.create_pass_builder(target_machine(), options)
     passes.getModulePassManager().run(module, passes)
     return module

@@ -136,7 +136,7 @@ def suffix(ir_type: Any) -> str:
 
 
 def shuffle(builder: Any, vector: Any, lanes: Any) -> Any:
-    order = ir.Constant(ir.VectorType(I32, LANES), list(lanes))
+    order = ir.Constant(ir.VectorType(I32, len(lanes)), list(lanes))
     return builder.shuffle_vector(vector, vector, order)
 
 

@@ -26,10 +26,9 @@ from rastercli.jit import (
 from rastercli.lanemath import atan2, clamp, dot, lerp
 from rastercli.pipeline.edges import grid_column, grid_row
 from rastercli.pipeline.fragments import Fragments
-from rastercli.pipeline.resolve import read_colors, write_colors
 from rastercli.pipeline.shading.lights import albedo
 from rastercli.pipeline.shading.tone import Tone, toned
-from rastercli.pipeline.tile import Tile, block_left, block_top
+from rastercli.pipeline.tile import Tile, block_left, block_top, read_colors, write_colors
 from rastercli.pipeline.viewport import TILE_BLOCKS
 from rastercli.texture.environment import EnvironmentMaps
 

@@ -7,7 +7,6 @@ Each texel near the point is compared with the depth that the point's own plane 
 from typing import NamedTuple
 
 from rastercli.jit import (
-    LANES,
     Buffer,
     Float32,
     Floats,
@@ -26,11 +25,10 @@ from rastercli.jit import (
     maximum,
     minimum,
     select,
-    store,
 )
 from rastercli.lanemath import TINY, clamp, dot
 from rastercli.pipeline.fragments import Fragments
-from rastercli.pipeline.resolve import copy_words_out
+from rastercli.pipeline.resolve import write_block
 from rastercli.pipeline.tile import Tile
 from rastercli.pipeline.viewport import TILE_BLOCKS
 
@@ -69,8 +67,7 @@ class DepthTarget(Struct):
 @entry
 def resolve_depth(tile: Tile, target: DepthTarget) -> None:
     for block in range(TILE_BLOCKS):
-        store(tile.words, block * LANES, float_bits(tile.visible[block].nearness))
-    copy_words_out(tile, target.words)
+        write_block(tile, target.words, block, float_bits(tile.visible[block].nearness))
 
 
 class _Receiver(NamedTuple):
