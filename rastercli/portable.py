@@ -14,6 +14,8 @@ Array = NDArray[np.float64]
 
 LN2 = 0.6931471805599453
 
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
+
 
 def sin_cos(degrees: ArrayLike) -> tuple[Array, Array]:
     """Sine and cosine, exact at multiples of 90 degrees."""
@@ -74,6 +76,11 @@ def dot(a: ArrayLike, b: ArrayLike) -> Array:
     return total
 
 
+def cross(a: Array, b: Array) -> Array:
+    """Over the last axis. `np.cross` takes ten times as long on one pair of vectors."""
+    return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]
+
+
 def length(vectors: ArrayLike) -> Array:
     return np.sqrt(dot(vectors, vectors))
 
@@ -98,8 +105,7 @@ def transform_points(matrix: Array, points: ArrayLike) -> Array:
 
 def cofactors(matrix: Array) -> Array:
     """The upper 3 x 3's inverse transpose times its determinant, which exists even when flat."""
-    x, y, z = (matrix[..., row, :3] for row in range(3))
-    return np.stack([np.cross(y, z), np.cross(z, x), np.cross(x, y)], axis=-2)
+    return cross(matrix[..., _NEXT, :3], matrix[..., _LAST, :3])
 
 
 def determinant(matrix: Array) -> Array:

@@ -139,6 +139,11 @@ def permute(table: T, lanes: Ints) -> T:
     return only_in_kernels()
 
 
+def least(x: Floats) -> float:
+    """Of the lanes, none of which may be NaN."""
+    return only_in_kernels()
+
+
 def any_of(mask: Mask) -> bool:
     return only_in_kernels()
 

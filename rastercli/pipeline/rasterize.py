@@ -10,6 +10,7 @@ from rastercli.pipeline.bins import (
     END,
     LISTS_PER_TILE,
     OUTLINE,
+    PAGE_ENTRIES,
     STAMP,
     Bins,
     Page,
@@ -25,10 +26,18 @@ from rastercli.pipeline.edges import (
     samples_inside,
     sort_grid,
 )
-from rastercli.pipeline.tile import COVERAGE_BATCH, Tile, Traversal, block_at, tile_box
-from rastercli.pipeline.viewport import BLOCK, BLOCK_BITS, BLOCKS_ACROSS, SUBPIXELS
+from rastercli.pipeline.occlusion import measure_squares, set_aside, sort_waiting, squares_that_hide
+from rastercli.pipeline.tile import (
+    COVERAGE_BATCH,
+    DEPTH_BUCKETS,
+    MOST_WAITING,
+    Tile,
+    Traversal,
+    block_at,
+    tile_box,
+)
+from rastercli.pipeline.viewport import BLOCK, BLOCK_BITS, BLOCKS_ACROSS, SQUARE_BITS, SUBPIXELS
 
-_SQUARE_BITS = 2 * BLOCK_BITS  # a square is 4 x 4 blocks, and a tile 4 x 4 squares
 _EVERY_LANE = 2**LANES - 1
 _FIRST_COLUMN = 0x1111  # of a block, as lanes
 _FEW_BLOCKS = 4  # a triangle whose box has no more is not worth sorting into squares
@@ -42,6 +51,7 @@ class Sweep(Struct):
     consume: Callable[[Tile, Struct], None]  # takes up `tile.covered`
     settings: Struct  # for `consume`
     cover_thin_line: Callable[[Tile], None]  # may be left out if the world has no lines
+    skips_hidden: bool  # for the depth test alone
     traversals: Buffer[Traversal]  # for each tile, or empty
 
 
@@ -86,10 +96,11 @@ def _test_blocks(tile: Tile, t: ScreenTriangle, edges: Edges, blocks: Grid, part
 
 
 @kernel
-def _cover_large(tile: Tile, triangle: ScreenTriangle, edges: Edges, box: PixelBox) -> None:
+def _cover_large(
+    tile: Tile, triangle: ScreenTriangle, edges: Edges, box: PixelBox, in_box: int
+) -> None:
     viewport, notes = tile.job.viewport, tile.traversal
-    squares = Grid(tile.left, tile.top, _SQUARE_BITS)
-    in_box = cells_in_box(squares, box)
+    squares = Grid(tile.left, tile.top, SQUARE_BITS)
     touched_squares, filled_squares = sort_grid(edges, squares, viewport)
     notes.rejected_squares |= in_box & ~touched_squares
     notes.accepted_squares |= in_box & filled_squares
@@ -115,14 +126,14 @@ def _is_small(box: PixelBox) -> bool:
 
 
 @kernel
-def _cover_triangle(tile: Tile, triangle: ScreenTriangle, box: PixelBox) -> None:
+def _cover_triangle(tile: Tile, triangle: ScreenTriangle, box: PixelBox, squares: int) -> None:
     edges = edges_of(triangle, 0)
     if _is_small(box):
         for top in range(box.top & -BLOCK, box.bottom + 1, BLOCK):
             for left in range(box.left & -BLOCK, box.right + 1, BLOCK):
                 _test_block(tile, triangle, edges, left, top)
     else:
-        _cover_large(tile, triangle, edges, box)
+        _cover_large(tile, triangle, edges, box, squares)
 
 
 @kernel
@@ -138,17 +149,6 @@ def _cover_stamp(tile: Tile, stamp: ScreenTriangle) -> None:
         add_covered(tile, stamp, block + 1, sample, far & _EVERY_LANE)
         add_covered(tile, stamp, block + BLOCKS_ACROSS, sample, near >> LANES)
         add_covered(tile, stamp, block + BLOCKS_ACROSS + 1, sample, far >> LANES)
-
-
-@kernel
-def _cover(tile: Tile, sweep: Sweep, triangle: ScreenTriangle, limit: PixelBox) -> None:
-    if triangle.shape == STAMP:
-        _cover_stamp(tile, triangle)
-    elif triangle.shape == OUTLINE:
-        _cover_triangle(tile, triangle, pixels_within(triangle, limit, tile.job.viewport))
-    else:
-        tile.triangle = triangle
-        sweep.cover_thin_line(tile)
 
 
 @kernel
@@ -168,23 +168,66 @@ def _prefetch_page(bins: Bins, page: Page) -> None:
     prefetch(bins.pages, maximum(page.next, 0))
 
 
+@kernel
+def _take_page(tile: Tile, sweep: Sweep, bins: Bins, page: Page) -> None:
+    _prefetch_page(bins, page if page.next == END else bins.pages[page.next])
+    for index in range(page.count):
+        triangle = bins.triangles[page.triangles[index]]
+        if triangle.shape == STAMP:
+            _cover_stamp(tile, triangle)
+        elif triangle.shape == OUTLINE:
+            set_aside(tile, triangle)
+        else:
+            tile.triangle = triangle
+            sweep.cover_thin_line(tile)
+        if tile.covered_count >= COVERAGE_BATCH:
+            _hand_on(tile, sweep)
+
+
+@kernel
+def _cover_bucket(tile: Tile, sweep: Sweep, index: int) -> int:
+    """Returns the squares that it may have changed."""
+    changed, limit = 0, tile_box(tile)
+    while index != END:
+        triangle, index = tile.waiting[index].triangle, tile.waiting[index].next
+        box = pixels_within(triangle, limit, tile.job.viewport)
+        squares = cells_in_box(Grid(tile.left, tile.top, SQUARE_BITS), box)
+        if sweep.skips_hidden:
+            squares &= ~squares_that_hide(tile, triangle)
+        if squares:
+            changed |= squares
+            _cover_triangle(tile, triangle, box, squares)
+        if tile.covered_count >= COVERAGE_BATCH or (index == END and tile.covered_count):
+            _hand_on(tile, sweep)
+    return changed
+
+
+@kernel
+def _cover_waiting(tile: Tile, sweep: Sweep) -> None:
+    sort_waiting(tile)
+    changed = _EVERY_LANE
+    for bucket in range(DEPTH_BUCKETS):
+        if tile.buckets[bucket] != END:
+            measure_squares(tile, changed if sweep.skips_hidden else 0)
+            changed = _cover_bucket(tile, sweep, tile.buckets[bucket])
+    tile.waiting_count = 0
+
+
 @entry
 def rasterize(tile: Tile, sweep: Sweep) -> None:
-    job, limit = tile.job, tile_box(tile)
-    all_bins = job.blended if sweep.of_blended else job.solid
+    all_bins = tile.job.blended if sweep.of_blended else tile.job.solid
     is_read = len(sweep.traversals) > 0
     tile.traversal = sweep.traversals[tile.index] if is_read else tile.unread_traversal
-    tile.covered_count = 0
-    for thread in range(len(all_bins)):
-        bins = all_bins[thread]
-        page_index = bins.heads[tile.index * LISTS_PER_TILE + sweep.which_list]
-        while page_index != END:
-            page = bins.pages[page_index]
-            page_index = page.next
-            _prefetch_page(bins, page if page_index == END else bins.pages[page_index])
-            for index in range(page.count):
-                _cover(tile, sweep, bins.triangles[page.triangles[index]], limit)
-                if tile.covered_count >= COVERAGE_BATCH:
-                    _hand_on(tile, sweep)
+    tile.covered_count = tile.waiting_count = 0
+    thread, page = -1, END
+    while thread < len(all_bins):
+        if page != END:
+            _take_page(tile, sweep, all_bins[thread], all_bins[thread].pages[page])
+            page = all_bins[thread].pages[page].next
+        elif (thread := thread + 1) < len(all_bins):
+            page = all_bins[thread].heads[tile.index * LISTS_PER_TILE + sweep.which_list]
+        is_due = thread == len(all_bins) or tile.waiting_count + PAGE_ENTRIES > MOST_WAITING
+        if is_due and tile.waiting_count:
+            _cover_waiting(tile, sweep)
     if tile.covered_count:
         _hand_on(tile, sweep)

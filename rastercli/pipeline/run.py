@@ -29,7 +29,7 @@ from rastercli.pipeline.workers import Workspace, on_threads, workspaces
 from rastercli.pipeline.world import Step, World, step
 
 REGION_SAMPLES = 2**24  # with CHUNK_TRIANGLES, this bounds the working memory
-CHUNK_TRIANGLES = 2**18
+CHUNK_TRIANGLES = 2**17  # for each thread
 
 TimedStep = tuple[str, Step]  # the name of the stage that its time counts toward
 
@@ -84,7 +84,7 @@ def draw_region(
             steps = [("rasterize", begin), *sweeps, ("rasterize", step(save_tile, saved))]
             _run_tiles(job, spaces, steps, tally, skip_empty=True)
             for space in spaces:
-                _make_room(job, space, len(spaces))
+                _make_room(job, space)
         _run_tiles(job, spaces, [("rasterize", begin), *sweeps, *finish], tally, skip_empty=False)
         for space in spaces:
             tally.fates.update(dict(zip(FATES, space.front.array("fates").tolist(), strict=True)))
@@ -127,7 +127,7 @@ def _hand_out(job: Job, spaces: list[Workspace]) -> None:
         tile.update(brightest=0, most_opaque=0)
         front.next_packet = front.end_packet = tile.last_instance = 0
         for each in (front.solid, front.blended):
-            bins.reset(each, job.tile_count, CHUNK_TRIANGLES // len(spaces))
+            bins.reset(each, job.tile_count, CHUNK_TRIANGLES)
 
 
 def _bin_chunk(job: Job, spaces: list[Workspace], tally: Tally) -> bool:
@@ -141,9 +141,9 @@ def _bin_chunk(job: Job, spaces: list[Workspace], tally: Tally) -> bool:
     return all(finished)
 
 
-def _make_room(job: Job, space: Workspace, threads: int) -> None:
+def _make_room(job: Job, space: Workspace) -> None:
     """Solid triangles are done with. Blended ones have to wait for the last solid one."""
-    bins.reset(space.front.solid, job.tile_count, CHUNK_TRIANGLES // threads)
+    bins.reset(space.front.solid, job.tile_count, CHUNK_TRIANGLES)
     bins.grow(space.front.blended, job.tile_count)
 
 

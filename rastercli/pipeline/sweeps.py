@@ -15,6 +15,8 @@ from rastercli.pipeline.shade import Shading, shade
 from rastercli.pipeline.thin_lines import cover_thin_line
 from rastercli.pipeline.world import Step, World, step
 
+_DEPTH_TESTS = {PLAIN_LIST: keep_nearest, CUTOUT_LIST: keep_nearest_cutout}
+
 
 def sweep(
     world: World,
@@ -33,6 +35,7 @@ def sweep(
             consume=consume,
             settings=settings,
             cover_thin_line=cover_thin_line if world.has_lines else None,
+            skips_hidden=consume in _DEPTH_TESTS.values() and traversals is None,
             traversals=traversals,
         ),
     )
@@ -43,9 +46,8 @@ def solid_lists(world: World) -> list[int]:
 
 
 def depth_sweeps(world: World, traversals: np.ndarray | None = None) -> list[TimedStep]:
-    tests = {PLAIN_LIST: keep_nearest, CUTOUT_LIST: keep_nearest_cutout}
     return [
-        ("rasterize", sweep(world, which, tests[which], traversals=traversals))
+        ("rasterize", sweep(world, which, _DEPTH_TESTS[which], traversals=traversals))
         for which in solid_lists(world)
     ]
 

@@ -32,6 +32,7 @@ from rastercli.texture.sampler import Lookup
 
 FARTHEST = -np.inf
 COVERAGE_BATCH = 128  # entries that are worth a call
+MOST_WAITING, DEPTH_BUCKETS = 2048, 32
 QUEUES = 16
 MAX_TILE_STEPS = 16
 
@@ -54,8 +55,14 @@ class Covered(Struct):
     lanes: Uint16
 
 
+class Waiting(Struct):
+    triangle: ScreenTriangle
+    nearness: Float32
+    next: Int32  # in its bucket
+
+
 class Traversal(Struct):
-    """What the rasterizer has decided in a tile. A square is 4 x 4 blocks; each has a bit."""
+    """What the rasterizer has decided in a tile. Each square or block has a bit."""
 
     rejected_squares: int
     accepted_squares: int
@@ -92,6 +99,10 @@ class Tile(Struct):
     covered: Buffer[Covered]
     covered_count: int
     triangle: ScreenTriangle  # a thin line, for the entry that follows it
+    waiting: Buffer[Waiting]
+    waiting_count: int
+    buckets: Annotated[Buffer[Int32], DEPTH_BUCKETS]
+    farthest: Annotated[Buffer[Float32], LANES]  # in each square
     traversal: Traversal
     unread_traversal: Traversal  # noting always is cheaper than asking whether to
     visible: Buffer[Visibility]  # block x sample
@@ -115,6 +126,7 @@ class Tile(Struct):
 def make_tile() -> Tile:
     return Tile(
         covered=Covered.table(COVERAGE_BATCH + _SLOTS + 1),
+        waiting=Waiting.table(MOST_WAITING),
         unread_traversal=Traversal(),
         visible=Visibility.table(_SLOTS),
         fragments=Fragments(lookup=Lookup()),

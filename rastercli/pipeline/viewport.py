@@ -16,9 +16,9 @@ SUBPIXELS = 1 << SUBPIXEL_BITS  # positions snap to 1/256 pixel
 GUARD_BAND = 2.0**20 - 1
 THICKEST_LINE = 2.0**15
 
-# A block is 4 x 4 pixels, one for each lane. A tile is 16 x 16 blocks, and belongs to one thread.
-BLOCK_BITS, TILE_BITS = 2, 6
-BLOCK, TILE = 1 << BLOCK_BITS, 1 << TILE_BITS
+# A block is 4 x 4 pixels, one for each lane. A square is 4 x 4 blocks, and a tile 4 x 4 squares.
+BLOCK_BITS, SQUARE_BITS, TILE_BITS = 2, 4, 6
+BLOCK, SQUARE, TILE = 1 << BLOCK_BITS, 1 << SQUARE_BITS, 1 << TILE_BITS
 BLOCKS_ACROSS = TILE // BLOCK
 TILE_BLOCKS = BLOCKS_ACROSS * BLOCKS_ACROSS
 MAX_SAMPLES = 16

@@ -1,6 +1,7 @@
 """A camera with nothing left to choose."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,10 @@ class Viewpoint:
         return self.world_from_view[:3, 3]
 
     def view_from_world(self) -> Array:
+        return self._inverse
+
+    @cached_property
+    def _inverse(self) -> Array:
         return invert_affine(self.world_from_view)
 
     def clip_from_view(self) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from rastercli.errors import RasterError
 from rastercli.portable import (
     Array,
+    cross,
     determinant,
     dot,
     invert_affine,
@@ -39,9 +40,9 @@ def look_along(forward: Array, up: Array | None = None) -> Array:
     """A camera's axes. Looking straight up or down, the default up gives way to the Z axis."""
     back = -normalize(forward)
     if up is None:
-        up = _Y if length(np.cross(_Y, back)) > _PARALLEL else _Z * -back[1]
-    right = normalize(np.cross(up, back))
-    return np.stack([right, np.cross(back, right), back], axis=1)
+        up = _Y if length(cross(_Y, back)) > _PARALLEL else _Z * -back[1]
+    right = normalize(cross(up, back))
+    return np.stack([right, cross(back, right), back], axis=1)
 
 
 def find_pose(camera: Camera, extent: Extent, origin: Origin) -> Pose:
@@ -69,7 +70,7 @@ def find_pose(camera: Camera, extent: Extent, origin: Origin) -> Pose:
 
 
 def _axes(camera: Camera, forward: Array, up: Array | None, origin: Origin) -> Array:
-    if up is not None and length(np.cross(up, normalize(forward))) <= _PARALLEL:
+    if up is not None and length(cross(up, normalize(forward))) <= _PARALLEL:
         raise RasterError(
             "the camera looks along its up vector; give another up, or leave it out",
             origin.locate_camera(camera.view_index, "up"),
@@ -79,13 +80,13 @@ def _axes(camera: Camera, forward: Array, up: Array | None, origin: Origin) -> A
 
 def _from_angles(camera: Camera, up: Array) -> Array:
     """Azimuth 0 is on +Z, or on -Y where Z is up, and grows counter-clockwise seen from above."""
-    front = _Z if length(np.cross(up, _Z)) > _PARALLEL else -_Y
+    front = _Z if length(cross(up, _Z)) > _PARALLEL else -_Y
     front = normalize(front - up * dot(front, up))
     sine, cosine = sin_cos(AZIMUTH if camera.azimuth is None else camera.azimuth)
-    outward = front * cosine + np.cross(up, front) * sine
+    outward = front * cosine + cross(up, front) * sine
     sine, cosine = sin_cos(ELEVATION if camera.elevation is None else camera.elevation)
-    back, right = outward * cosine + up * sine, np.cross(up, outward)
-    return np.stack([right, np.cross(back, right), back], axis=1)
+    back, right = outward * cosine + up * sine, cross(up, outward)
+    return np.stack([right, cross(back, right), back], axis=1)
 
 
 def _from_matrix(camera: Camera, origin: Origin) -> Pose:

@@ -150,22 +150,24 @@ class Cast:
         matrices = self.world_from_mesh(slice(None))
         centres = transform_points(matrices, 0.5 * (lows + highs))
         reaches = dot(np.abs(matrices[..., :3]), 0.5 * (highs - lows)[:, None])
-        return Extent(centres - reaches, centres + reaches, self._outline)
+        # It must not refer to the cast: a cycle would keep a finished scene in memory.
+        outline = partial(_outline, [part.mesh for part in self.parts], self.part_indices, matrices)
+        return Extent(centres - reaches, centres + reaches, outline)
 
-    def _outline(self) -> Array | None:
-        """Every placed vertex; or if those are too many, every placed box's corners."""
-        copies = np.bincount(self.part_indices, minlength=len(self.parts))
-        sizes = [len(part.mesh.mesh.positions) for part in self.parts]
-        is_exact = (copies * sizes).sum() <= _MOST_OUTLINE_POINTS
-        if not is_exact and 8 * copies.sum() > _MOST_OUTLINE_POINTS:
-            return None
-        points = []
-        by_part = np.split(np.argsort(self.part_indices, kind="stable"), np.cumsum(copies)[:-1])
-        for part, instances in zip(self.parts, by_part, strict=True):
-            local = part.mesh.vertices() if is_exact else box_corners(part.mesh.low, part.mesh.high)
-            placed = transform_points(self.world_from_mesh(instances)[:, None], local)
-            points.append(placed.reshape(-1, 3))
-        return np.concatenate(points)
+
+def _outline(meshes: list[PackedMesh], mesh_indices: np.ndarray, matrices: Array) -> Array | None:
+    """Every placed vertex; or if those are too many, every placed box's corners."""
+    copies = np.bincount(mesh_indices, minlength=len(meshes))
+    sizes = [len(packed.mesh.positions) for packed in meshes]
+    is_exact = (copies * sizes).sum() <= _MOST_OUTLINE_POINTS
+    if not is_exact and 8 * copies.sum() > _MOST_OUTLINE_POINTS:
+        return None
+    points = []
+    by_mesh = np.split(np.argsort(mesh_indices, kind="stable"), np.cumsum(copies)[:-1])
+    for packed, instances in zip(meshes, by_mesh, strict=True):
+        local = packed.vertices() if is_exact else box_corners(packed.low, packed.high)
+        points.append(transform_points(matrices[instances, None], local).reshape(-1, 3))
+    return np.concatenate(points)
 
 
 def _expand(by_prop: list[list[Part]], prop_indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -23,6 +23,7 @@ from rastercli.jit.backend.types import (
     convert,
     define,
     join,
+    shuffle,
     split,
     suffix,
     vector_ir,
@@ -261,6 +262,14 @@ def _mask(builder: Any, bits: Any) -> Any:
     return builder.bitcast(builder.trunc(bits, _MASK_BITS), vector_ir(types.boolean))
 
 
+def _least(builder: Any, values: Any) -> Any:
+    for distance in (8, 4, 2, 1):
+        others = shuffle(builder, values, [lane ^ distance for lane in range(LANES)])
+        values = builder.select(builder.fcmp_ordered("<", values, others), values, others)
+    return builder.fpext(builder.extract_element(values, I32(0)), ir.DoubleType())
+
+
+_unary(lanes.least, FLOATS, types.float64, _least)
 _INT, _BOOL, _FULL = types.int64, types.boolean, I64(2**LANES - 1)
 _unary(lanes.bits_of, MASK, _INT, _bits)
 _unary(lanes.mask_of, _INT, MASK, _mask)
