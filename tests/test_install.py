@@ -49,3 +49,11 @@ def test_the_first_run_says_once_that_it_compiles_and_warmup_leaves_nothing(rast
     done = raster("render", PROJECT / "scenes", "--size", "32x32", "--debug", "mip,tiles", env=env)
     assert (done.returncode, done.stderr.count("compiling")) == (0, 0)
     assert sorted((tmp_path / "cache").iterdir()) == kernels
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+def test_a_full_standard_output_gets_a_message():
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "rastercli", "schema"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)

@@ -1,10 +1,12 @@
 """What commands print: results to standard output, everything else to standard error."""
 
 import json
+import os
+import sys
 
 import click
 
-from rastercli.errors import printable
+from rastercli.errors import RasterError, printable
 
 IMAGES_DIFFER = 1
 BAD_INPUT = 2
@@ -12,11 +14,22 @@ INTERRUPTED = 130
 
 
 def result(text: str) -> None:
-    click.echo(printable(text))
+    verbatim(printable(text) + "\n")
 
 
 def result_json(document: object) -> None:
-    click.echo(json.dumps(document, indent=2, allow_nan=False))
+    verbatim(json.dumps(document, indent=2, allow_nan=False) + "\n")
+
+
+def verbatim(text: str) -> None:
+    try:
+        click.echo(text, nl=False)
+    except BrokenPipeError:
+        raise  # click ends quietly, as `| head` expects
+    except OSError as error:
+        # What is still buffered would fail again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise RasterError(f"cannot write to standard output: {error.strerror}".lower()) from error
 
 
 def note(text: str) -> None:

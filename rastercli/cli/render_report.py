@@ -9,8 +9,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import click
-
 from rastercli import __version__
 from rastercli.batch.jobs import Job, Outcome
 from rastercli.batch.names import STANDARD_OUTPUT
@@ -147,9 +145,9 @@ class _JsonImages:
         self._separator = ",\n    "
 
     def print_under(self, head: dict[str, Any]) -> None:
-        click.echo(json.dumps(head, indent=2).removesuffix("\n}") + ',\n  "images": [', nl=False)
+        console.verbatim(json.dumps(head, indent=2).removesuffix("\n}") + ',\n  "images": [')
         with self._lines as lines:
             lines.seek(0)
             while text := lines.read(2**16):
-                click.echo(text, nl=False)
-        click.echo("\n  ]\n}")
+                console.verbatim(text)
+        console.verbatim("\n  ]\n}\n")

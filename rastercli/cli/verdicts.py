@@ -110,6 +110,6 @@ def _print(result: Result) -> None:
     written = result.expected_path if status in (Status.UPDATED, Status.CREATED) else None
     name = short_path(written) if written else result.name
     text = printable(f"{name}: {wording.headline(result)}").replace("\n", r"\n")
-    click.echo(click.style(label, fg=_COLORS.get(status, "yellow")) + text)
+    console.verbatim(click.style(label, fg=_COLORS.get(status, "yellow")) + text + "\n")
     for line in wording.details(result) if status is not Status.UPDATED else ():
         console.result(" " * _LABEL_WIDTH + line)

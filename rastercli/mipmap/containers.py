@@ -16,7 +16,8 @@ _CHANNELS = 4
 
 _DDS_HEADER_BYTES, _DDS_PIXEL_FORMAT_BYTES = 124, 32
 _DDS_FIELDS = 0x1 | 0x2 | 0x4 | 0x8 | 0x1000 | 0x20000  # caps, height, width, pitch, format, mips
-_DDS_FOUR_CC = 0x4
+_DDS_FOUR_CC, _DDS_RGBA = 0x4, 0x41
+_DDS_RGBA_MASKS = (0xFF, 0xFF00, 0xFF0000, 0xFF000000)
 _DDS_CAPS = 0x8 | 0x1000 | 0x400000  # complex, texture, mipmap
 _DDS_TEXTURE_2D, _DDS_STRAIGHT_ALPHA = 3, 1
 
@@ -32,16 +33,29 @@ _DFD_LINEAR_SAMPLE, _DFD_SIGNED_FLOAT = 0x10, 0xC0
 
 def write_dds(stream: BinaryIO, levels: Sequence[np.ndarray], srgb: bool) -> None:
     """With the DX10 header, the only one that can say sRGB."""
-    (height, width), size = levels[0].shape[:2], levels[0].itemsize
-    pitch, depth, array_size = width * _CHANNELS * size, 0, 1
-    stream.write(struct.pack("<4s2I", b"DDS ", _DDS_HEADER_BYTES, _DDS_FIELDS))
-    stream.write(struct.pack("<5I44x", height, width, pitch, depth, len(levels)))
-    stream.write(struct.pack("<2I4s20x", _DDS_PIXEL_FORMAT_BYTES, _DDS_FOUR_CC, b"DX10"))
-    stream.write(struct.pack("<I16x", _DDS_CAPS))
-    stream.write(struct.pack("<2I4x", _DXGI_FORMATS[size, srgb], _DDS_TEXTURE_2D))
-    stream.write(struct.pack("<2I", array_size, _DDS_STRAIGHT_ALPHA))
+    _write_dds_header(stream, levels, struct.pack("<I4s20x", _DDS_FOUR_CC, b"DX10"))
+    dxgi_format, array_size = _DXGI_FORMATS[levels[0].itemsize, srgb], 1
+    stream.write(
+        struct.pack("<2I4x2I", dxgi_format, _DDS_TEXTURE_2D, array_size, _DDS_STRAIGHT_ALPHA)
+    )
     for level in levels:
         _write_texels(stream, level)
+
+
+def write_legacy_dds(stream: BinaryIO, levels: Sequence[np.ndarray], srgb: bool) -> None:
+    """For older readers. It is 8-bit only, and has no place for `srgb`."""
+    _write_dds_header(stream, levels, struct.pack("<I4x5I", _DDS_RGBA, 32, *_DDS_RGBA_MASKS))
+    for level in levels:
+        _write_texels(stream, level)
+
+
+def _write_dds_header(stream: BinaryIO, levels: Sequence[np.ndarray], pixel_format: bytes) -> None:
+    (height, width), size = levels[0].shape[:2], levels[0].itemsize
+    pitch, depth = width * _CHANNELS * size, 0
+    stream.write(struct.pack("<4s2I", b"DDS ", _DDS_HEADER_BYTES, _DDS_FIELDS))
+    stream.write(struct.pack("<5I44x", height, width, pitch, depth, len(levels)))
+    stream.write(struct.pack("<I", _DDS_PIXEL_FORMAT_BYTES) + pixel_format)
+    stream.write(struct.pack("<I16x", _DDS_CAPS))
 
 
 def write_ktx2(stream: BinaryIO, levels: Sequence[np.ndarray], srgb: bool) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from rastercli.errors import RasterError
 from rastercli.files import LoadLog, refuse_overwrite, write_whole
 from rastercli.mipmap.codes import recode
-from rastercli.mipmap.containers import write_dds, write_ktx2
+from rastercli.mipmap.containers import write_dds, write_ktx2, write_legacy_dds
 from rastercli.mipmap.levels import make_levels
 from rastercli.mipmap.options import MipOptions
 from rastercli.mipmap.sheet import draw_sheet, draw_williams
@@ -21,7 +21,7 @@ from rastercli.texture.decode import decode_image
 from rastercli.texture.maps import Colorspace, ImageSource
 from rastercli.texture.texels import alpha_component, has_alpha_channel, has_transparency
 
-_CONTAINERS = {"dds": write_dds, "ktx2": write_ktx2}
+_CONTAINERS = {"dds": write_dds, "dds-legacy": write_legacy_dds, "ktx2": write_ktx2}
 _LAYOUTS = {"sheet": draw_sheet, "williams": draw_williams}
 
 
@@ -58,8 +58,11 @@ def mipmap_texture(
     """Write the levels and the sheet, unless one of them would replace one of the `inputs`."""
     pixels = decode_image(ImageSource(path), log)
     _check_options(pixels, path, options, log)
+    if options.format == "dds-legacy" and pixels.dtype != np.uint8:
+        raise RasterError("dds-legacy holds only 8-bit textures; use --format dds", path)
     numbers = range(max(pixels.shape[:2]).bit_length())
-    endings = [f"mip{n}.png" if options.format == "png" else options.format for n in numbers]
+    extension = options.format.removesuffix("-legacy")
+    endings = [f"mip{n}.png" if extension == "png" else extension for n in numbers]
     *files, sheet = (folder / f"{name}.{end}" for end in (*endings, "sheet.png"))
     refuse_overwrite([*files, sheet], inputs)
 

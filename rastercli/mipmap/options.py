@@ -6,7 +6,7 @@ from typing import Literal
 from rastercli.texture.maps import Colorspace, Wrap
 
 MipFilter = Literal["box", "kaiser", "lanczos"]
-Container = Literal["png", "dds", "ktx2"]
+Container = Literal["png", "dds", "dds-legacy", "ktx2"]
 Layout = Literal["sheet", "williams"]
 
 

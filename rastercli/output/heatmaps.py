@@ -16,7 +16,7 @@ _EMPTY_SWATCH = Swatch(EMPTY, "empty")
 _TICKS = 5
 _LOG_DEPTH_RATIO = 4  # past this far / near, a linear scale would show the foreground flat
 _ANISOTROPY_OCTAVES = 6
-_OVERDRAW_STEPS = (1, 2, 3, 4, 5, 6, 7, 9, 13, 17, 33)  # the least count of each colour
+_OVERDRAW_STEPS = (1, 2, 3, 4, 6, 9, 17)  # the least count of each colour
 _NAMED_OBJECTS = 14
 _LONGEST_NAME = 32
 # Orange and blue in place of the customary red and green; they add up to white.
@@ -41,11 +41,14 @@ def depth(data: Data) -> Painted:
 
 def mip(data: Data) -> Painted:
     colors = palettes.MIP_LEVELS
-    levels = np.floor(np.nan_to_num(data["mip"]) + 0.5).clip(0, len(colors) - 1).astype(np.uint8)
-    pixels = colors[levels]
-    swatches = [Swatch(colors[level], str(level)) for level in range(int(levels.max()) + 1)]
+    levels = np.nan_to_num(data["mip"]).clip(0, len(colors) - 1)
+    finer, coarser = np.floor(levels).astype(np.uint8), np.ceil(levels).astype(np.uint8)
+    pixels = palettes.mix(colors[finer], colors[coarser], to_byte(levels - finer))
+    swatches = [Swatch(colors[level], str(level)) for level in range(int(coarser.max()) + 1)]
     swatches += _mark_missing(pixels, np.isnan(data["mip"]), data, "untextured")
-    return pixels, Legend("Mip level, to the nearest (0 is full size)", swatches=swatches)
+    return pixels, Legend(
+        "Mip level (0 is full size); levels that are mixed mix their colours", swatches=swatches
+    )
 
 
 def anisotropy(data: Data) -> Painted:
@@ -131,7 +134,9 @@ def triangle(data: Data) -> Painted:
 
 
 def overdraw(data: Data) -> Painted:
-    colors = np.concatenate([EMPTY[None], palettes.HEAT_STEPS])
+    colors = np.concatenate(
+        [EMPTY[None], HEAT[np.linspace(0, 255, len(_OVERDRAW_STEPS)).astype(int)]]
+    )
     steps = np.searchsorted(_OVERDRAW_STEPS, data["overdraw"], side="right")
     labels = [
         str(low) if low + 1 == high else f"{low}-{high - 1}"

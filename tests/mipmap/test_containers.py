@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from rastercli.mipmap.containers import write_dds, write_ktx2
+from rastercli.mipmap.containers import write_dds, write_ktx2, write_legacy_dds
 
 ROOT = Path(__file__).parents[2]
 SIZES = [(37, 91), (18, 45), (9, 22), (4, 11), (2, 5), (1, 2), (1, 1)]
@@ -36,24 +36,21 @@ def written(write, levels, srgb):
     return stream.getvalue()
 
 
-def with_legacy_header(dds):
-    """OpenImageIO 2 knows no uncompressed DX10 format, so say RGBA with bit masks instead."""
-    masks = struct.pack("<2I4x5I", 32, 0x41, 32, 0xFF, 0xFF00, 0xFF0000, 0xFF000000)
-    return dds[:76] + masks + dds[108:128] + dds[148:]
-
-
 @pytest.mark.skipif(not shutil.which("oiiotool"), reason="OpenImageIO's oiiotool is not installed")
+@pytest.mark.parametrize("write", [write_dds, write_legacy_dds])
 @pytest.mark.parametrize("srgb", [True, False])
-def test_openimageio_reads_each_dds_level(tmp_path, srgb):
+def test_openimageio_reads_each_dds_level(tmp_path, write, srgb):
     def oiiotool(*arguments):
         return subprocess.check_output(["oiiotool", *arguments], cwd=tmp_path, text=True)
 
-    levels, is_old = chain(), oiiotool("--version").startswith("2.")
-    dds = written(write_dds, levels, srgb)
-    (tmp_path / "a.dds").write_bytes(with_legacy_header(dds) if is_old else dds)
+    if write is write_dds and oiiotool("--version").startswith("2.4"):
+        pytest.skip("OpenImageIO 2.4 reads no uncompressed DX10 format")
+    levels = chain()
+    (tmp_path / "a.dds").write_bytes(written(write, levels, srgb))
     info = oiiotool("--info", "-v", "a.dds")
     assert " ".join(f"{width}x{height}" for height, width in SIZES) in info
-    assert is_old or bool(re.search(r'ColorSpace: "srgb', info, re.IGNORECASE)) == srgb
+    if write is write_dds:
+        assert bool(re.search(r'ColorSpace: "srgb', info, re.IGNORECASE)) == srgb
     for number, level in enumerate(levels):
         # Marked as straight, the colours are written as they are.
         straight = ["--attrib", "oiio:UnassociatedAlpha", "1"]
@@ -120,3 +117,7 @@ def test_ktx_levels_are_aligned_and_smallest_first(dtype):
     starts, lengths, _ = np.frombuffer(ktx, "<u8", 3 * len(SIZES), 80).reshape(-1, 3).T
     assert not (starts % (4 * np.dtype(dtype).itemsize)).any()
     assert (starts + lengths).tolist() == [len(ktx), *starts[:-1]]
+
+
+def test_both_dds_headers_are_followed_by_the_same_levels():
+    assert written(write_dds, chain(), True)[148:] == written(write_legacy_dds, chain(), True)[128:]

@@ -56,9 +56,10 @@ def test_the_legend_is_a_strip_below_the_same_picture(name, shape, empty):
 
 def test_a_mip_level_has_one_colour_whatever_else_is_in_view():
     narrow = draw("mip", mip=[[2.0, 3.0]], object=[[1, 1]])[0]
-    wide = draw("mip", mip=[[0.0, 2.4, 2.6, 14.0, np.nan, np.nan]], object=[[1, 1, 1, 1, 1, 0]])[0]
+    wide = draw("mip", mip=[[0.0, 2, 3, 2.5, 14.0, np.nan, np.nan]], object=[[1] * 6 + [0]])[0]
     assert np.array_equal(narrow, wide[1:3])
-    assert len(np.unique(wide, axis=0)) == 6
+    assert len(np.unique(wide, axis=0)) == 7
+    assert np.abs(wide[3] - narrow.mean(axis=0)).max() <= 1
 
 
 @pytest.mark.parametrize(
@@ -77,9 +78,9 @@ def test_the_depth_legend_tells_the_truth(depths, ticks):
 
 
 def test_each_overdraw_count_has_the_colour_of_its_label():
-    pixels, legend = heatmaps.overdraw({"overdraw": np.int32([[0, 1, 6, 7, 8, 32, 33]])})
+    pixels, legend = heatmaps.overdraw({"overdraw": np.int32([[0, 1, 3, 4, 5, 16, 17]])})
     label_of = {tuple(color): label for color, label in legend.swatches}
-    assert [label_of[tuple(p)] for p in pixels[0]] == ["0", "1", "6", "7-8", "7-8", "17-32", "33+"]
+    assert [label_of[tuple(p)] for p in pixels[0]] == ["0", "1", "3", "4-5", "4-5", "9-16", "17+"]
 
 
 def test_close_numbers_get_the_digits_that_tell_them_apart():

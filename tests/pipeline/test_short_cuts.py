@@ -1,0 +1,34 @@
+"""What the rasterizer skips or does early must change no pixel."""
+
+import numpy as np
+import pytest
+
+import rastercli
+from rastercli.stage import Stage
+
+
+def crowd(seed, **keys):
+    """Thousands of triangles of every size, many hidden, and some in one plane."""
+    random = np.random.default_rng(seed)
+    sizes = 10 ** random.uniform(-2.5, 0.5, (6000, 1, 1))
+    corners = random.uniform(-2, 2, (6000, 1, 3)) + random.normal(size=(6000, 3, 3)) * sizes
+    corners[::3, :, 2] = 1.5
+    mesh = {"positions": corners.reshape(-1, 3), "faces": np.arange(18000).reshape(-1, 3)}
+    return {"image": {"size": [150, 100]}, "objects": [{"mesh": mesh}], **keys}
+
+
+@pytest.mark.parametrize("depth_buffer", ["reversed", "float", "unorm16"])
+@pytest.mark.parametrize(
+    "lens", [{"fov": 50}, {"projection": "orthographic", "height": 4}], ids=str
+)
+def test_skipping_hidden_triangles(lens, depth_buffer):
+    camera = {"position": [0.4, 0.3, 9], "look_at": [0, 0, 0], **lens}
+    scene = rastercli.load_scene(crowd(1, camera=camera, render={"depth_buffer": depth_buffer}))
+    stage = Stage(scene)
+    # Nothing is skipped while the traversal is recorded.
+    skipping, plain = (
+        stage.shoot(scene.camera, data={"triangle", *more}).whole().data["triangle"]
+        for more in ((), ("traversal",))
+    )
+    assert len(np.unique(plain)) > 30
+    assert np.array_equal(skipping, plain)
