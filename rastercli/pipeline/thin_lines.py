@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from rastercli.jit import entry, kernel, maximum, minimum
 from rastercli.pipeline.bins import PixelBox
+from rastercli.pipeline.coverage import add_covered
 from rastercli.pipeline.edges import pixels_within
-from rastercli.pipeline.rasterize import add_covered
 from rastercli.pipeline.tile import Tile, block_at, tile_box
 from rastercli.pipeline.viewport import BLOCK, SUBPIXELS
 
