@@ -21,6 +21,8 @@ class Location(NamedTuple):
         return ":".join([short_path(self.file), *numbers])
 
 
+OUT_OF_MEMORY = "out of memory; use a smaller image or textures, or fewer instances or --threads"
+
 Where = Location | Path | None
 
 

@@ -1,10 +1,24 @@
-"""How many threads to use when nobody says."""
+"""How many threads to use."""
 
 import contextlib
 import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
+
+_ADDRESS_SPACE_A_THREAD = 400 * 2**20  # for its stack, its share of malloc, and room for the scene
+
+
+def choose_threads(asked: int | None) -> int:
+    """As many as asked, or the default; but fewer where `ulimit -v` has no room for them."""
+    threads = asked or default_threads()
+    if sys.platform != "win32":
+        import resource
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            return max(1, min(threads, limit // _ADDRESS_SPACE_A_THREAD))
+    return threads
 
 
 def default_threads(root: Path = Path("/")) -> int:

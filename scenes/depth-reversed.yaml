@@ -1,7 +1,7 @@
 # A poster 0.03 in front of a wall, with near and far ten powers of ten apart.
 # The default buffer holds 1/z as a float, and still tells the two apart.
 image: {size: [480, 320]}
-camera: {position: [2.2, 0.5, 4.2], look_at: [0.2, -0.05, 0], fov: 38, near: 1e-5, far: 1e5}
+camera: {position: [2.2, 0.5, 4.2], look_at: [0.2, -0.05, 0], fov: 38, near: 0.00001, far: 100000}
 render: {shading: unlit}
 objects:
   - name: wall

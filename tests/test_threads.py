@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from rastercli.threads import default_threads
+from rastercli.threads import choose_threads, default_threads
 
 V2, V1 = "0::/pod/box\n", "3:memory:/box\n2:cpu,cpuacct:/box\n"
 
@@ -40,3 +40,9 @@ def test_without_affinity_every_cpu_counts(count, expected, tmp_path, monkeypatc
     monkeypatch.delattr(os, "sched_getaffinity", raising=False)
     monkeypatch.setattr(os, "cpu_count", lambda: count)
     assert default_threads(tmp_path) == expected
+
+
+def test_a_cap_on_address_space_bounds_the_threads(monkeypatch):
+    resource = pytest.importorskip("resource")
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (4 * 2**30, 4 * 2**30))
+    assert (choose_threads(64), choose_threads(3)) == (10, 3)

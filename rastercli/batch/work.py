@@ -8,12 +8,11 @@ from rastercli.assets import AssetCache
 from rastercli.batch.draw import Painter, StrictError
 from rastercli.batch.jobs import Job, Outcome, Session, Watch
 from rastercli.batch.resume import Record, Records
-from rastercli.errors import RasterError, located
+from rastercli.errors import OUT_OF_MEMORY, RasterError, located
 from rastercli.files import refuse_overwrite
 from rastercli.scene.model import Scene
 from rastercli.stage import Stage
 
-_OUT_OF_MEMORY = "out of memory; use a smaller image, fewer samples or smaller textures"
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -44,7 +43,7 @@ class SceneWork:
             of_view = error.warnings if isinstance(error, StrictError) else ()
             return Outcome("failed", (), (*self._warnings, *of_view), str(error))
         except MemoryError:
-            return Outcome("failed", error=located(_OUT_OF_MEMORY, self._scene.origin.path))
+            return Outcome("failed", error=located(OUT_OF_MEMORY, self._scene.origin.path))
 
     def _run(self, job: Job, threads: int, watch: Watch) -> Outcome:
         if record := self._finished_before(job):

@@ -8,7 +8,7 @@ import click
 
 from rastercli import __version__
 from rastercli.cli import console
-from rastercli.errors import RasterError
+from rastercli.errors import OUT_OF_MEMORY, RasterError
 from rastercli.notice import on_first_compile
 
 # Each is the `command` of the module of that name. Only the one that runs is imported.
@@ -45,7 +45,7 @@ class _Commands(click.Group):
             console.error(str(error))
             ctx.exit(console.BAD_INPUT)
         except MemoryError:
-            console.error("out of memory; use a smaller image, fewer samples or smaller textures")
+            console.error(OUT_OF_MEMORY)
             ctx.exit(console.BAD_INPUT)
         except KeyboardInterrupt:
             console.note("interrupted")

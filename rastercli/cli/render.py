@@ -103,7 +103,7 @@ def command(
     from rastercli.batch.safety import check_plan
     from rastercli.cli.render_report import Report
     from rastercli.output.data import check_storable
-    from rastercli.threads import default_threads
+    from rastercli.threads import choose_threads
 
     started = time.time()
     atexit.register(gc.freeze)  # a last collection would be a tenth of a thumbnail's time
@@ -133,7 +133,7 @@ def command(
     usual_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if scheduler is None:
-            run_locally(plan, session, threads or default_threads(), report)
+            run_locally(plan, session, choose_threads(threads), report)
         else:
             from rastercli.batch.cluster import run_on_cluster
 

@@ -38,7 +38,7 @@ def plain_text(data: bytes, path: Path, log: LoadLog) -> bytes:
     if not data.isascii():
         for character, replacement in _INVISIBLE.items():
             data = data.replace(character.encode(), replacement.encode())
-    return data
+    return data.rstrip(b"\x1a")  # DOS ends a text file with Ctrl-Z
 
 
 def parse_number(word: str) -> float | None:

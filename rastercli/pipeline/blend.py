@@ -20,6 +20,7 @@ from rastercli.jit import (
 )
 from rastercli.pipeline.depth import is_in_front, keep, nearness_of, slot_of
 from rastercli.pipeline.fragments import NOTHING
+from rastercli.pipeline.occlusion import measure_peeled
 from rastercli.pipeline.tile import FARTHEST, Tile, copy_visibility, has_triangles, slot_count
 from rastercli.pipeline.world import Step, run_steps
 
@@ -58,9 +59,15 @@ def _take_layer(tile: Tile) -> bool:
 
 
 @kernel
-def _show_solid(tile: Tile) -> None:
+def _find_layer(tile: Tile, layers: Layers) -> bool:
     for slot in range(slot_count(tile)):
-        copy_visibility(tile.solid[slot], tile.visible[slot])
+        # A finished sample is made to hide everything, so that nothing is drawn for its sake.
+        visible, solid = tile.visible[slot], tile.solid[slot]
+        is_finished = tile.peeled[slot].nearness == FARTHEST
+        visible.nearness, visible.ids = select(is_finished, -FARTHEST, solid.nearness), solid.ids
+    measure_peeled(tile)
+    run_steps(layers.find_next, tile)
+    return _take_layer(tile)
 
 
 @entry
@@ -71,11 +78,9 @@ def shade_in_layers(tile: Tile, layers: Layers) -> None:
             copy_visibility(tile.visible[slot], tile.solid[slot])
             tile.peeled[slot].nearness, tile.peeled[slot].ids = Floats(-FARTHEST), Ints(-1)
             store(tile.transmittance, slot * LANES, Floats(1.0))
-        run_steps(layers.find_next, tile)
-        while _take_layer(tile):
+        while _find_layer(tile, layers):
             run_steps(layers.shade, tile)
-            _show_solid(tile)
-            run_steps(layers.find_next, tile)
-        _show_solid(tile)
+        for slot in range(slot_count(tile)):
+            copy_visibility(tile.solid[slot], tile.visible[slot])
     run_steps(layers.shade, tile)
     tile.is_layered = False

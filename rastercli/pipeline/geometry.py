@@ -14,6 +14,7 @@ from rastercli.errors import RasterError
 from rastercli.jit import LANES, Buffer, Float32, Int32, Struct, aligned_empty
 from rastercli.mesh.mesh import Mesh
 from rastercli.mesh.normals import corner_normals
+from rastercli.portable import cross
 
 PACKET_FLOATS = 9 * LANES
 CLUSTER_PACKETS = 8
@@ -77,9 +78,13 @@ class PackedMesh:
         return self.mesh.colors is not None and bool(self.mesh.colors[..., 3].min() < 1.0)
 
     def vertices(self) -> np.ndarray:
-        """Those that are in use."""
-        is_used = np.zeros(len(self.mesh.positions), bool)
-        is_used[self.mesh.indices] = True
+        """Those that can show: a triangle with no area must not decide the framing."""
+        indices, is_used = self.mesh.indices, np.zeros(len(self.mesh.positions), bool)
+        if self.topology == TRIANGLE:
+            first, second, third = (self.mesh.positions[corner] for corner in indices.T)
+            has_area = cross(second - first, third - first).any(axis=1)
+            indices = indices[has_area] if has_area.any() else indices
+        is_used[indices] = True
         return self.mesh.positions[is_used] - self.origin
 
     def geometry(self, *, with_normals: bool) -> Geometry:

@@ -5,6 +5,8 @@ the farthest depth in each 16 x 16 square. This only saves work; it never change
 """
 
 from rastercli.jit import (
+    LANES,
+    Buffer,
     Doubles,
     Floats,
     bits_of,
@@ -19,7 +21,7 @@ from rastercli.lanemath import clamp
 from rastercli.pipeline.bins import END, ScreenTriangle
 from rastercli.pipeline.edges import grid_column, grid_row
 from rastercli.pipeline.setup import stored_nearness
-from rastercli.pipeline.tile import DEPTH_BUCKETS, FARTHEST, Tile, block_at
+from rastercli.pipeline.tile import DEPTH_BUCKETS, FARTHEST, Tile, Visibility, block_at
 from rastercli.pipeline.viewport import BLOCK, SQUARE, SUBPIXELS, TILE
 
 _ROUNDING = 1e-14  # of float64 sums, generously
@@ -56,26 +58,40 @@ def sort_waiting(tile: Tile) -> None:
 
 
 @kernel
-def measure_squares(tile: Tile, squares: int) -> None:
-    samples, visible = tile.job.viewport.samples, tile.visible
-    while squares:
-        square = lowest_bit(squares)
-        squares &= squares - 1
-        farthest = Floats(-FARTHEST)
-        for y in range(0, SQUARE, BLOCK):
-            first = block_at((square & 3) * SQUARE, (square >> 2) * SQUARE + y) * samples
-            for slot in range(first, first + SQUARE // BLOCK * samples):
-                farthest = minimum(farthest, visible[slot].nearness)
-        tile.farthest[square] = least(farthest)
+def _least_in_square(tile: Tile, depths: Buffer[Visibility], square: int, sign: float) -> float:
+    samples, lowest = tile.job.viewport.samples, Floats(-FARTHEST)
+    for y in range(0, SQUARE, BLOCK):
+        first = block_at((square & 3) * SQUARE, (square >> 2) * SQUARE + y) * samples
+        for slot in range(first, first + SQUARE // BLOCK * samples):
+            lowest = minimum(lowest, depths[slot].nearness * sign)
+    return least(lowest)
 
 
 @kernel
-def squares_that_hide(tile: Tile, t: ScreenTriangle) -> int:
-    """A bit for each square in which everything is nearer than any of the triangle."""
-    slope = abs(t.nearness_dx) + abs(t.nearness_dy)
+def measure_squares(tile: Tile, squares: int) -> None:
+    while squares:
+        square = lowest_bit(squares)
+        squares &= squares - 1
+        tile.farthest[square] = _least_in_square(tile, tile.visible, square, 1.0)
+
+
+@kernel
+def measure_peeled(tile: Tile) -> None:
+    for square in range(LANES):
+        tile.nearest_peeled[square] = -_least_in_square(tile, tile.peeled, square, -1.0)
+
+
+@kernel
+def squares_to_skip(tile: Tile, t: ScreenTriangle) -> int:
+    """A bit for each square in which the triangle is wholly hidden, or already peeled off."""
+    viewport, slope = tile.job.viewport, abs(t.nearness_dx) + abs(t.nearness_dy)
     rise = slope * (SQUARE // 2 * SUBPIXELS + 1) + abs(t.nearness_at_origin) * _ROUNDING
-    at_first = _on_plane(t, tile.left + SQUARE // 2, tile.top + SQUARE // 2) + rise
     across = Doubles(grid_column() * (SQUARE * SUBPIXELS)) * t.nearness_dx
     down = Doubles(grid_row() * (SQUARE * SUBPIXELS)) * t.nearness_dy
-    nearest = minimum(stored_nearness(tile.job.viewport, across + down + at_first), t.nearest)
-    return bits_of(maximum(nearest, t.farthest) < load(tile.farthest, 0))
+    middle = across + down + _on_plane(t, tile.left + SQUARE // 2, tile.top + SQUARE // 2)
+    nearest = minimum(stored_nearness(viewport, middle + rise), t.nearest)
+    skipped = maximum(nearest, t.farthest) < load(tile.farthest, 0)
+    if tile.is_layered:
+        farthest = clamp(stored_nearness(viewport, middle - rise), t.farthest, t.nearest)
+        skipped |= farthest > load(tile.nearest_peeled, 0)
+    return bits_of(skipped)

@@ -21,7 +21,7 @@ from rastercli.pipeline.edges import (
     cells_in_box,
     pixels_within,
 )
-from rastercli.pipeline.occlusion import measure_squares, set_aside, sort_waiting, squares_that_hide
+from rastercli.pipeline.occlusion import measure_squares, set_aside, sort_waiting, squares_to_skip
 from rastercli.pipeline.tile import (
     COVERAGE_BATCH,
     DEPTH_BUCKETS,
@@ -43,7 +43,7 @@ class Sweep(Struct):
     consume: Callable[[Tile, Struct], None]  # takes up `tile.covered`
     settings: Struct  # for `consume`
     cover_thin_line: Callable[[Tile], None]  # may be left out if the world has no lines
-    skips_hidden: bool  # for the depth test alone
+    skips_hidden: bool  # for depth tests alone
     traversals: Buffer[Traversal]  # for each tile, or empty
 
 
@@ -89,12 +89,15 @@ def _cover_bucket(tile: Tile, sweep: Sweep, index: int) -> int:
         box = pixels_within(triangle, limit, tile.job.viewport)
         squares = cells_in_box(Grid(tile.left, tile.top, SQUARE_BITS), box)
         if sweep.skips_hidden:
-            squares &= ~squares_that_hide(tile, triangle)
+            squares &= ~squares_to_skip(tile, triangle)
         if squares:
             changed |= squares
             cover_triangle(tile, triangle, box, squares)
         if tile.covered_count >= COVERAGE_BATCH or (index == END and tile.covered_count):
             _hand_on(tile, sweep)
+            if tile.is_layered:  # of a deep stack, each round then draws only the next few
+                measure_squares(tile, changed)
+                changed = 0
     return changed
 
 

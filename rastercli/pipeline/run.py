@@ -31,6 +31,8 @@ from rastercli.pipeline.world import Step, World, step
 REGION_SAMPLES = 2**24  # with CHUNK_TRIANGLES, this bounds the working memory
 CHUNK_TRIANGLES = 2**17  # for each thread
 
+_BLACK = 0.5 / 255 / 12.92  # less light than this comes to 0 in 8-bit sRGB
+
 TimedStep = tuple[str, Step]  # the name of the stage that its time counts toward
 
 
@@ -89,7 +91,7 @@ def draw_region(
         for space in spaces:
             tally.fates.update(dict(zip(FATES, space.front.array("fates").tolist(), strict=True)))
             tally.has_shaded |= bool(space.tile.array("most_opaque").any())
-            tally.has_light |= bool(space.tile.array("brightest").any())
+            tally.has_light |= bool(space.tile.array("brightest").max() > _BLACK)
     return job
 
 

@@ -89,7 +89,7 @@ def _shade_fragments(tile: Tile, ids: Ints) -> None:
     is_blended = f.shader.kind == BLENDED
     alpha = clamp(f.alpha, 0.0, 1.0) if is_blended else Floats(1.0)
     color = clamp(f.color, 0.0, 1.0 if tile.job.clips_light and not is_blended else BRIGHTEST)
-    tile.brightest = maximum(tile.brightest, color.x + color.y + color.z)
+    tile.brightest = maximum(tile.brightest, maximum(maximum(color.x, color.y), color.z))
     tile.most_opaque = maximum(tile.most_opaque, alpha)
     f.color, f.alpha = color * alpha, alpha
     if watch is not None:

@@ -35,7 +35,8 @@ def sweep(
             consume=consume,
             settings=settings,
             cover_thin_line=cover_thin_line if world.has_lines else None,
-            skips_hidden=consume in _DEPTH_TESTS.values() and traversals is None,
+            skips_hidden=consume in (*_DEPTH_TESTS.values(), keep_next_layer)
+            and traversals is None,
             traversals=traversals,
         ),
     )

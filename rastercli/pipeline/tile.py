@@ -117,6 +117,7 @@ class Tile(Struct):
     transmittance: Buffer[Float32]  # block x sample x lane
     solid: Buffer[Visibility]
     peeled: Buffer[Visibility]
+    nearest_peeled: Annotated[Buffer[Float32], LANES]  # in each square
 
     most_opaque: Floats  # these two are of all this thread's tiles
     brightest: Floats

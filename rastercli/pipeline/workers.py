@@ -3,8 +3,8 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from rastercli.pipeline.bins import Bins
@@ -41,17 +41,17 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_replace_pool)
 
 
-def _take() -> Workspace:
+def _pop(shared: deque[T]) -> T | None:
     try:
-        return _idle.pop()
+        return shared.pop()
     except IndexError:
-        return Workspace()
+        return None
 
 
 @contextmanager
 def workspaces(count: int) -> Iterator[list[Workspace]]:
     """After an error they are dropped, as they may have been left in any state."""
-    taken = [_take() for _ in range(count)]
+    taken = [_pop(_idle) or Workspace() for _ in range(count)]
     yield taken
     for space in taken:  # let the scene go
         for state in (space.front, space.tile, space.tile.fragments):
@@ -60,10 +60,21 @@ def workspaces(count: int) -> Iterator[list[Workspace]]:
 
 
 def on_threads(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """Call it for all the items at once. This thread takes the first."""
-    others = [_pool.submit(function, item) for item in items[1:]]
-    try:
-        first = function(items[0])
-    finally:
-        wait(others)
-    return [first, *(future.result() for future in others)]
+    """Call it for all the items at once. This thread takes any that no other one does."""
+    futures = [Future[R]() for _ in items]
+    pending = deque(zip(items, futures, strict=True))
+
+    def work() -> None:
+        while next_one := _pop(pending):
+            item, future = next_one
+            try:
+                future.set_result(function(item))
+            except Exception as error:  # noqa: BLE001  (raised again below)
+                future.set_exception(error)
+
+    with suppress(RuntimeError):  # the system will start no more threads
+        for _ in items[1:]:
+            _pool.submit(work)
+    work()
+    wait(futures)
+    return [future.result() for future in futures]

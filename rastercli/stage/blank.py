@@ -8,6 +8,7 @@ from rastercli.scene.camera import Viewpoint
 from rastercli.scene.extent import Extent, box_corners
 
 _MOST_BOXES = 100_000  # with more, the scene's own box stands for them
+_FITTED_NEAR = 1e-3  # of far: a near plane that close is not to blame
 _EMPTY = "the scene has nothing to draw; add an object"
 _OFF_SCREEN = "everything is off screen; aim the camera, or leave it out to have the scene framed"
 
@@ -23,7 +24,7 @@ def why_blank(drawn: Pass, view: Viewpoint, extent: Extent, *, is_lit: bool) -> 
     if tally.has_shaded:
         return (
             "everything drawn is black: no light reaches it, or its colour is black; "
-            f"add or aim a light, or use render.shading: unlit ({place})"
+            f"add, aim or brighten a light, or use render.shading: unlit ({place})"
         )
     return f"the image is blank: {_reason(drawn, view, extent)} ({place})"
 
@@ -34,18 +35,34 @@ def _reason(drawn: Pass, view: Viewpoint, extent: Extent) -> str:
     if fates["invisible"] and not (too_small or fates["facing_away"] or fates["rasterized"]):
         return "everything in view is invisible; raise its opacity, or lower alpha_cutoff"
     if fates["facing_away"] and not (fates["rasterized"] or fates["between_samples"]):
-        return "everything in view is culled; use render.cull: none, or look from the other side"
+        return (
+            "everything in view is culled; look from the other side, or keep back faces "
+            "(render.cull: none, and doubleSided in a glTF material)"
+        )
     if (drawn.world.has_cutouts or drawn.world.has_blended) and fates["rasterized"]:
         return (
             "everything in view is invisible through its alpha, or smaller than a pixel; "
             "try alpha: opaque, or move the camera closer"
+        )
+    if fates["zero_area"] and not (fates["between_samples"] or fates["rasterized"]):
+        return (
+            "everything in view has no area: it is flat and seen edge-on, scaled to nothing, or "
+            "far smaller than a pixel; check its size, or move the camera"
         )
     if too_small or fates["rasterized"]:
         return (
             "everything in view is smaller than a pixel, seen edge-on or just off screen; "
             "move the camera, or leave it out to have the scene framed"
         )
-    return why_out_of_view(view, extent) or _OFF_SCREEN
+    if reason := why_out_of_view(view, extent):
+        return reason
+    depths = dot(extent.corners, view.clip_from_world()[2, :3]) + view.clip_from_world()[2, 3]
+    if depths.max() > view.far or view.near > max(depths.min(), _FITTED_NEAR * view.far):
+        return (
+            f"everything is off screen, or outside near and far ({view.near:.4g} to "
+            f"{view.far:.4g}), which cut through the scene; leave near and far out"
+        )
+    return _OFF_SCREEN
 
 
 def why_out_of_view(view: Viewpoint, extent: Extent) -> str | None:

@@ -69,10 +69,14 @@ class Look:
         texture, opacity_map, mode = material.texture, material.opacity_map, material.alpha
         if mode == "opaque":
             opacity_map = None
+        named_again = (
+            texture
+            and opacity_map
+            and (opacity_map.image, opacity_map.channel) == (texture.image, "value")
+        )
+        if named_again and material.opacity_map_replaces_alpha:
+            opacity_map = None  # exporters name the texture again to say "use its alpha, if any"
         use_alpha = mode != "opaque" and not (opacity_map and material.opacity_map_replaces_alpha)
-        if texture and opacity_map and not use_alpha and texture.image == opacity_map.image:
-            use_alpha = library.alpha_kind(texture, "a", log) != "opaque"
-            opacity_map = None if use_alpha else opacity_map
         kinds = {"blend" if material.opacity < 1.0 or self.has_vertex_alpha else "opaque"}
         if mode == "auto" and texture and use_alpha:
             kinds.add(library.alpha_kind(texture, "a", log))
@@ -117,6 +121,8 @@ class Look:
         material, library = self.material, self.library
         normal_map, bump_map = material.normal_map, material.bump_map
         if bump_map and library.is_normal_map(bump_map, log):
+            if normal_map is None:
+                log.warn("this bump map holds normals, and is used as such", bump_map.image.path)
             normal_map, bump_map = normal_map or bump_map, None
         if material.displacement and library.is_normal_map(material.displacement.map, log):
             normal_map = normal_map or material.displacement.map

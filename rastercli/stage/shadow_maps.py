@@ -22,6 +22,7 @@ from rastercli.stage.cast import Cast
 from rastercli.stage.shadow_windows import choose_windows
 
 _WIDEST_CONE = 60.0  # degrees from the axis, for one flat map; a wider spot gets half a cube
+_MOST_TEXELS = 2**27  # of all lights together: 512 MiB
 _MARGIN = FILTER_RADIUS + 4  # texels, for the filter and for a receiver that is lifted
 
 
@@ -31,9 +32,10 @@ class LightView(NamedTuple):
     maps: list[ShadowMap]  # a point uses the first that it lies on
 
 
-def map_side(image_size: tuple[int, int]) -> int:
+def map_side(image_size: tuple[int, int], lights: int) -> int:
     """Of a square map. One of another shape has as many texels."""
-    return int(np.clip(2.5 * max(image_size), 1024, 4096))
+    affordable = math.sqrt(_MOST_TEXELS / (2 * lights))
+    return int(max(min(np.clip(2.5 * max(image_size), 1024, 4096), affordable), 64))
 
 
 def draw_shadow_maps(

@@ -26,7 +26,7 @@ from rastercli.stage.shot import Shot
 from rastercli.stage.uv_surfaces import UvSurface, uv_surfaces, warn_of_missing_uvs
 from rastercli.texture.environment import prefilter_environment
 from rastercli.texture.maps import ImageSource
-from rastercli.threads import default_threads
+from rastercli.threads import choose_threads
 
 _MOST_LOADERS = 8  # each holds a decoded image
 
@@ -38,7 +38,7 @@ class Stage:
         self, scene: Scene, cache: AssetCache | None = None, threads: int | None = None
     ) -> None:
         started = time.perf_counter()
-        self.scene, self.log, self._threads = scene, LoadLog(), threads or default_threads()
+        self.scene, self.log, self._threads = scene, LoadLog(), choose_threads(threads)
         self._library = Library(cache)
         self._data_worlds = AssetCache(np.inf)
         self._tone = Tone(gain=exp2(scene.image.exposure), is_neutral=scene.image.tonemap != "none")
@@ -115,7 +115,7 @@ class Stage:
         if not (casting and self.is_lit):
             return {}
         world = self.cast.world(partial(programs.shadow_shader, log=self.log), with_normals=False)
-        side = map_side(self.scene.image.size)
+        side = map_side(self.scene.image.size, len(casting))
         return {
             index: draw_shadow_maps(light, world, self.cast, side, self._threads)
             for index, light in casting.items()

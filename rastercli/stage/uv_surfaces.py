@@ -44,7 +44,8 @@ def uv_surfaces(cast: Cast, library: Library) -> list[UvSurface]:
 
 def warn_of_missing_uvs(cast: Cast, log: LoadLog) -> None:
     for part in cast.parts:
-        if part.mesh.mesh.uvs is None and any(_has_maps(look.material) for look in part.looks):
+        lacks_uvs = part.mesh.topology == TRIANGLE and part.mesh.mesh.uvs is None
+        if lacks_uvs and any(_has_maps(look.material) for look in part.looks):
             log.warn(
                 "this mesh has a texture but no UVs, so it takes one colour from the texture's "
                 "corner; export it with UVs",

@@ -89,3 +89,12 @@ def test_an_image_that_shows_something_has_no_warning(changes, monkeypatch):
     monkeypatch.setattr("rastercli.pipeline.run.REGION_SAMPLES", 1)
     with warnings.catch_warnings(action="error"):
         assert np.any(draw(merged(SCENE, **changes)).color)
+
+
+def test_the_walls_of_a_room_may_be_beyond_far():
+    room = merged(SCENE, objects=[CUBE | {"scale": 100}], camera={"far": 10})
+    assert "outside near and far" in complaint(room)
+
+
+def test_light_too_dim_to_show_counts_as_none():
+    assert "no light" in complaint(merged(SCENE, lights=[{"type": "ambient", "intensity": 1e-5}]))

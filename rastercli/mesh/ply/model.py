@@ -33,7 +33,7 @@ _STRIP_RESTART = -1
 
 def read_model(source: Source) -> Model:
     if not is_plain(source.data) or read_header(source).byte_order is None:
-        source.data = plain_text(source.data, source.path, source.log).rstrip(b"\x1a")
+        source.data = plain_text(source.data, source.path, source.log)
     header = read_header(source)
     with np.errstate(all="ignore"):  # build_mesh deals with what is not finite
         meshes = _Reader(source, header).meshes()
