@@ -6,3 +6,4 @@ FRAME_TRIANGLES = 2_000_000_000  # so that a triangle's number in the frame fits
 SCENE_BYTES = 256 * 2**20
 SCENE_DEPTH = 100
 SCENE_VALUES = 20_000_000
+THREADS = 1024

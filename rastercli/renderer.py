@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from rastercli import limits
 from rastercli.errors import RasterError, RasterWarning, nearest
 from rastercli.files import refuse_overwrite
 from rastercli.output.camera_file import camera_record
@@ -32,14 +33,21 @@ class Frame:
     color: np.ndarray = field(repr=False)
     data: dict[str, Any] = field(repr=False)
     statistics: dict[str, Any]
-    _redraw: Shot = field(repr=False)
+    _redraw: Shot | None = field(repr=False)
     _inputs: list[Path] = field(repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickled frame leaves its scene behind, and makes an EXR from its 8 bits."""
+        return vars(self) | {"_redraw": None}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the image as PNG, JPEG, WebP, TIFF, GIF or linear EXR, as the extension says."""
+        if not isinstance(path, str | os.PathLike):
+            raise RasterError("save takes a path; for the pixels themselves, use frame.color")
         refuse_overwrite([Path(path)], self._inputs)
         # Only EXR needs more than 8 bits, so only EXR pays for them.
-        linear = self._redraw.whole().linear if image_format(Path(path)) == "exr" else None
+        is_exr = image_format(Path(path)) == "exr"
+        linear = self._redraw.whole().linear if is_exr and self._redraw else None
         save_image(path, self.color, linear)
 
 
@@ -51,8 +59,10 @@ class Renderer:
     """
 
     def __init__(self, scene: Scene | Source, threads: int | None = None) -> None:
-        if threads is not None and (not isinstance(threads, int | np.integer) or threads < 1):
-            raise RasterError(f"threads must be a whole number from 1, or None, not {threads!r}")
+        if threads is not None and threads not in range(1, limits.THREADS + 1):
+            raise RasterError(
+                f"threads must be None or from 1 to {limits.THREADS}, not {threads!r}"
+            )
         scene = scene if isinstance(scene, Scene) else load_scene(scene)
         self._stage = Stage(scene, threads=threads and int(threads))
         self._inputs = [*scene.origin.files, *self._stage.log.files]
@@ -60,7 +70,8 @@ class Renderer:
 
     def render(self, data: Iterable[str] = (), camera: Mapping[str, Any] | None = None) -> Frame:
         """Draw afresh. `data` names arrays, such as "depth"; `camera` overrides camera keys."""
-        names = [data] if isinstance(data, str) else list(data or ())
+        is_many = isinstance(data, Iterable) and not isinstance(data, str)
+        names: list[Any] = list(data) if is_many else [data] if data else []
         for name in names:
             if name not in (known := (*ARRAYS, "camera")):
                 raise RasterError(f"there is no data called '{name}'; {nearest(str(name), known)}")

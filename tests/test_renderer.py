@@ -4,6 +4,7 @@ import copy
 import gc
 import json
 import multiprocessing
+import pickle
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -142,3 +143,16 @@ def test_a_renderer_works_on_both_sides_of_a_fork():
     child.join(120)
     child.kill()
     assert child.exitcode == 0
+
+
+def test_a_frame_can_go_to_another_process(tmp_path):
+    frame = Renderer({"image": {"size": [8, 8]}, "objects": [{"shape": "cube"}]}).render("depth")
+    copy = pickle.loads(pickle.dumps(frame))
+    assert np.array_equal(copy.color, frame.color)
+    assert np.array_equal(copy.data["depth"], frame.data["depth"])
+    copy.save(tmp_path / "copy.png")
+
+
+def test_the_default_camera_sees_three_faces_of_a_cube():
+    normals = Renderer({"objects": [{"shape": "cube"}]}).render("normal").data["normal"]
+    assert ((normals > 0.99).sum(axis=(0, 1)) > 5000).all()

@@ -6,6 +6,7 @@ import logging
 import os
 import pickle
 import queue
+import threading
 import time
 import warnings
 from collections.abc import Iterator
@@ -52,8 +53,6 @@ def run_on_cluster(
                     run.submit(sent, task)
                 run.wait_down_to(0)
             except (CancelledError, OSError) as error:
-                if isinstance(error, BrokenPipeError):  # standard output, not the cluster
-                    raise
                 raise RasterError(
                     f"lost the scheduler at {address}; start it again and add --resume"
                 ) from error
@@ -63,10 +62,20 @@ def _connect(distributed: Any, address: str) -> Any:
     remedy = "give the address that 'dask scheduler' prints, such as tcp://HOST:8786"
     if not address.strip():  # to Dask, no address means starting a cluster here
         raise RasterError(f"--scheduler is empty; {remedy}")
-    try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise RasterError(f"cannot reach a Dask scheduler at {address}; {remedy}") from error
+    answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def connect() -> None:
+        try:
+            answers.put(distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
+        except (OSError, ValueError, TypeError, RuntimeError):
+            answers.put(None)
+
+    # Dask's own timeout misses a server that accepts and then says nothing, as the dashboard does.
+    threading.Thread(target=connect, daemon=True).start()
+    with contextlib.suppress(queue.Empty):
+        if client := answers.get(timeout=_CONNECT_SECONDS + 1):
+            return client
+    raise RasterError(f"cannot reach a Dask scheduler at {address}; {remedy}")
 
 
 @contextlib.contextmanager

@@ -1,11 +1,14 @@
 """From the files and folders on the command line to the scenes that they mean."""
 
+import contextlib
 import os
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from rastercli import limits
 from rastercli.errors import RasterError
 from rastercli.files import LoadLog
 from rastercli.mesh.load import MESH_SUFFIXES
@@ -30,11 +33,32 @@ def find_inputs(paths: Iterable[Path | str]) -> list[Path]:
 
 def _inputs_in(folder: Path) -> list[Path]:
     files = list(_walk(folder))
-    scenes = _without_bases([file for file in files if file.suffix.lower() in SCENE_SUFFIXES])
-    if inputs := scenes or [file for file in files if file.suffix.lower() in MESH_SUFFIXES]:
-        return inputs
+    scenes = [
+        file for file in files if file.suffix.lower() in SCENE_SUFFIXES or _is_json_scene(file)
+    ]
+    meshes = [file for file in files if file.suffix.lower() in MESH_SUFFIXES]
+    # A data set of meshes may well have a YAML file of its own.
+    if meshes and all(_outline(file).is_foreign for file in scenes):
+        return meshes
+    if scenes := _without_bases(scenes):
+        return scenes
     kinds = ", ".join(SCENE_SUFFIXES + MESH_SUFFIXES)
     raise RasterError(f"this folder has no scene or mesh file ({kinds}); check the path", folder)
+
+
+def _is_json_scene(file: Path) -> bool:
+    """Told by its keys, since camera files and annotations are JSON too."""
+    if (
+        file.suffix.lower() != ".json"
+        or not file.is_file()
+        or file.stat().st_size > limits.SCENE_BYTES
+    ):
+        return False
+    with contextlib.suppress(RasterError):
+        if re.search(rb'"(objects|extends)"\s*:', to_utf8(LoadLog().read(file), file, LoadLog())):
+            outline = _outline(file)
+            return not outline.is_foreign and bool(outline.has_objects or outline.bases)
+    return False
 
 
 def _walk(folder: Path) -> Iterator[Path]:
@@ -55,6 +79,7 @@ def _walk(folder: Path) -> Iterator[Path]:
 class _Outline(NamedTuple):
     has_objects: bool
     bases: list[Path]
+    is_foreign: bool = False  # most of its keys are no scene's
 
 
 def _without_bases(files: list[Path]) -> list[Path]:
@@ -62,7 +87,7 @@ def _without_bases(files: list[Path]) -> list[Path]:
     outline = cache(_outline)
 
     def draws(file: Path, trail: tuple[Path, ...]) -> bool:
-        has_objects, bases = outline(file)
+        has_objects, bases, _ = outline(file)
         return has_objects or file in trail or any(draws(base, (*trail, file)) for base in bases)
 
     real = {file: Path(os.path.realpath(file)) for file in files}
@@ -73,6 +98,8 @@ def _without_bases(files: list[Path]) -> list[Path]:
 def _outline(file: Path) -> _Outline:
     """A glance at a scene's top level. A broken file counts as a scene, to be reported as one."""
     import yaml
+
+    from rastercli.scene.model import Scene
 
     keys: dict[str, list[str]] = {}
     depth, key = 0, None
@@ -94,4 +121,5 @@ def _outline(file: Path) -> _Outline:
         bases = [Path(os.path.realpath(file.parent / name)) for name in keys.get("extends", ())]
     except (RasterError, yaml.YAMLError, ValueError):
         return _Outline(True, [])
-    return _Outline("objects" in keys, bases)
+    known = sum(key in Scene.__struct_fields__ or key == "extends" for key in keys)
+    return _Outline("objects" in keys, bases, 2 * known < len(keys))

@@ -24,12 +24,12 @@ def result_json(document: object) -> None:
 def verbatim(text: str) -> None:
     try:
         click.echo(text, nl=False)
-    except BrokenPipeError:
-        raise  # click ends quietly, as `| head` expects
     except OSError as error:
         # What is still buffered would fail again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise RasterError(f"cannot write to standard output: {error.strerror}".lower()) from error
+        if not isinstance(error, BrokenPipeError):  # `| head` has seen enough; the work goes on
+            reason = str(error.strerror).lower()
+            raise RasterError(f"cannot write to standard output: {reason}") from error
 
 
 def note(text: str) -> None:

@@ -5,9 +5,8 @@ from typing import Any
 
 import click
 
+from rastercli import limits
 from rastercli.errors import nearest
-
-MAX_THREADS = 1024
 
 settings_option = click.option(
     "--set",
@@ -19,7 +18,7 @@ settings_option = click.option(
 size_option = click.option("--size", metavar="WxH", help="Override the image size, as in 640x480.")
 threads_option = click.option(
     "--threads",
-    type=click.IntRange(1, MAX_THREADS),
+    type=click.IntRange(1, limits.THREADS),
     metavar="N",
     help="Threads to use. The default is the CPUs this process may use.",
 )

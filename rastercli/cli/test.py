@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from rastercli.batch.inputs import find_inputs
-from rastercli.cli.options import threads_option
+from rastercli.cli.options import strict_option, threads_option
 from rastercli.cli.verdicts import Verdicts, verdict_options
 from rastercli.golden.flip import evaluator
 from rastercli.golden.result import Status
@@ -19,10 +19,12 @@ from rastercli.golden.tolerance import Tolerance
 )
 @click.option("--update", is_flag=True, help="Write the golden images that are missing or fail.")
 @verdict_options
+@strict_option
 @threads_option
 def command(
     inputs: tuple[Path, ...],
     update: bool,
+    strict: bool,
     threads: int | None,
     max_delta: float | None,
     max_pixels: str | None,
@@ -38,7 +40,9 @@ def command(
     """
     from rastercli.golden.runner import Runner  # --help need not load the renderer
 
-    runner = Runner(Tolerance(max_delta, max_pixels, max_flip), update=update, threads=threads)
+    runner = Runner(
+        Tolerance(max_delta, max_pixels, max_flip), update=update, strict=strict, threads=threads
+    )
     if max_flip is not None:
         evaluator()
     scenes = find_inputs(inputs)

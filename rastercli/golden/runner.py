@@ -10,7 +10,7 @@ from pathlib import Path
 from rastercli.assets import AssetCache
 from rastercli.batch.inputs import SCENE_SUFFIXES
 from rastercli.batch.names import check_view_names
-from rastercli.errors import RasterError, located, short_path
+from rastercli.errors import OUT_OF_MEMORY, RasterError, located, short_path
 from rastercli.files import refuse_overwrite
 from rastercli.golden import store
 from rastercli.golden.result import Result, Status
@@ -25,9 +25,12 @@ _INPUT_SUFFIXES = (*SCENE_SUFFIXES, ".json", *MESH_SUFFIXES)
 class Runner:
     """`limits` override each scene's own. Meshes and textures are shared between scenes."""
 
-    def __init__(self, limits: Tolerance, *, update: bool, threads: int | None) -> None:
+    def __init__(
+        self, limits: Tolerance, *, update: bool, strict: bool, threads: int | None
+    ) -> None:
         self.files_read: set[Path] = set()
         self._limits, self._update, self._threads = limits, update, threads
+        self._strict = strict
         self._assets = AssetCache()
         self._owners: dict[str, Path] = {}  # each golden file's scene
         self._finished: set[Path] = set()  # scenes whose every golden file is known, less suffix
@@ -60,7 +63,7 @@ class Runner:
         except RasterError as error:
             yield Result(short_path(path), Status.ERROR, str(error))
         except MemoryError:
-            message = located("out of memory; use a smaller image or smaller textures", path)
+            message = located(OUT_OF_MEMORY, path)
             yield Result(short_path(path), Status.ERROR, message)
 
     def _results(self, path: Path) -> Iterator[Result]:
@@ -71,6 +74,9 @@ class Runner:
         scene = short_path(path)
         command = f"raster test {shlex.quote(scene)} --update"
         for ending, image in shots:
+            warnings = shots.take_warnings()
+            if self._strict and warnings:
+                raise RasterError(f"{warnings[0]} (--strict makes this an error)")
             golden = path.parent / store.FOLDER / f"{path.stem}{ending}.png"
             self._claim(golden, path)
             name = f"{scene} [{ending.removeprefix('.')}]" if ending else scene
@@ -78,7 +84,7 @@ class Runner:
             if self._update and result.status is not Status.PASSED:
                 refuse_overwrite([golden], shots.files)
                 result = store.accept(result)
-            yield replace(result, warnings=(*shots.take_warnings(), *result.warnings))
+            yield replace(result, warnings=(*warnings, *result.warnings))
         self._finished.add(_stem(path))
 
     def _claim(self, golden: Path, scene: Path) -> None:

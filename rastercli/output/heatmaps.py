@@ -47,7 +47,7 @@ def mip(data: Data) -> Painted:
     swatches = [Swatch(colors[level], str(level)) for level in range(int(coarser.max()) + 1)]
     swatches += _mark_missing(pixels, np.isnan(data["mip"]), data, "untextured")
     return pixels, Legend(
-        "Mip level (0 is full size); levels that are mixed mix their colours", swatches=swatches
+        "Mip level (0 is full size), shading from one to the next", swatches=swatches
     )
 
 

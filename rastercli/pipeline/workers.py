@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
+from rastercli import limits
 from rastercli.pipeline.bins import Bins
 from rastercli.pipeline.chunks import SavedTiles
 from rastercli.pipeline.job import FrontEnd, PolygonVertices, Staging
@@ -14,8 +15,6 @@ from rastercli.pipeline.tile import make_tile
 
 T = TypeVar("T")
 R = TypeVar("R")
-
-_MOST_THREADS = 1024  # they start only as they are needed
 
 
 class Workspace:
@@ -28,13 +27,13 @@ class Workspace:
 
 
 _idle: deque[Workspace] = deque()
-_pool = ThreadPoolExecutor(_MOST_THREADS, "raster")
+_pool = ThreadPoolExecutor(limits.THREADS, "raster")
 
 
 def _replace_pool() -> None:
     """A forked process has none of its parent's threads."""
     global _pool
-    _pool = ThreadPoolExecutor(_MOST_THREADS, "raster")
+    _pool = ThreadPoolExecutor(limits.THREADS, "raster")
 
 
 if hasattr(os, "register_at_fork"):

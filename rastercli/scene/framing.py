@@ -12,13 +12,14 @@ from rastercli.scene.camera import Viewpoint, Window
 from rastercli.scene.extent import Extent
 from rastercli.scene.layout import Layout
 from rastercli.scene.model import Camera, Scene
-from rastercli.scene.pose import Pose, find_pose
+from rastercli.scene.pose import Pose, find_pose, look_along
 
 FOV = 45.0
 
 _FILL = 0.88  # how much of the image a fitted scene spans
 _CLEARANCE = 0.1  # of the scene's radius, for a scene that is a line toward the camera
 _LARGEST = 1e38  # kernels hold the camera in float32
+_TURNS = 3
 _DEPTH_SLACK = 0.01  # of the scene's depth, left free at each end
 # How near the near plane may come, as a share of far. Only a reversed buffer loses nothing by it.
 _NEAREST, _NEAREST_IF_NOT_REVERSED = 1e-8, 1e-3
@@ -45,6 +46,8 @@ def _frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> View
     pose = find_pose(camera, extent, scene.origin)
     window = _given_window(scene, camera)
     if pose.distance is None and camera.look_at is None and not pose.orbits:
+        if camera.direction is None and perspective:
+            pose = _turned(pose, extent, window, camera)
         pose = _placed_freely(pose, extent, window, perspective)
     window = window or _fitted_window(scene, pose, extent)
     distance = pose.distance
@@ -140,6 +143,19 @@ def _placed_freely(pose: Pose, extent: Extent, window: Window | None, perspectiv
         distance = max(needed.max(), z.max() + _CLEARANCE * radius)
     shift = (lows + highs) / 2 - middles * (distance if perspective else 1.0)
     return Pose(pose.axes, pose.anchor + dot(pose.axes[:, :2], shift), float(distance))
+
+
+def _turned(pose: Pose, extent: Extent, window: Window | None, camera: Camera) -> Pose:
+    """Turned so that, once placed, it stands at the angles that it had from the scene's centre.
+
+    Sliding alone would bring it down to where a cube shows no top.
+    """
+    wanted, up = pose.axes[:, 2], None if camera.up is None else np.array(camera.up)
+    for _turn in range(_TURNS):
+        axes, anchor, distance, _ = _placed_freely(pose, extent, window, True)
+        stands = normalize(anchor + axes[:, 2] * (distance or 0.0) - pose.anchor)
+        pose = pose._replace(axes=look_along(stands - wanted - axes[:, 2], up))
+    return pose
 
 
 def _fitted_distance(pose: Pose, window: Window, extent: Extent) -> float:

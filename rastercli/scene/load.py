@@ -83,6 +83,8 @@ def parse_size(text: str) -> tuple[int, int]:
 
 def _load(source: Source, overrides: Mapping[str, Any], reading: Reading) -> Scene:
     path = None
+    if not isinstance(overrides, Mapping):
+        raise RasterError("overrides is a dict of key paths and values, as in {'image.samples': 1}")
     if isinstance(source, Mapping):
         document = source
     elif isinstance(source, str | os.PathLike):

@@ -74,7 +74,7 @@ def why_out_of_view(view: Viewpoint, extent: Extent) -> str | None:
     x, y, depths, w = (dot(corners, row[:3]) + row[3] for row in view.clip_from_world())
     nearest, farthest = depths.min(axis=1), depths.max(axis=1)
     if farthest.max() <= min(view.near, 0.0):
-        return "everything is behind the camera; turn it round, or leave look_at out"
+        return "everything is behind the camera; turn it round (an OpenCV pose needs axes: opencv)"
     is_out = (farthest < view.near) | (nearest > view.far)
     if is_out.all():
         return (

@@ -47,3 +47,17 @@ def test_named_files_keep_their_order_and_come_once(tmp_path):
 def test_an_empty_folder_is_an_error(tmp_path):
     with pytest.raises(RasterError, match="no scene or mesh file"):
         find_inputs([tmp_path])
+
+
+def test_json_scenes_are_told_from_other_json(tmp_path):
+    (tmp_path / "a.json").write_text('{"image": {}, "objects": []}')
+    (tmp_path / "b.yaml").write_text("objects: []")
+    (tmp_path / "b.camera.json").write_text('{"K": [], "size": [], "near": 1, "objects": []}')
+    (tmp_path / "labels.json").write_text('{"version": 1}')
+    assert [path.name for path in find_inputs([tmp_path])] == ["a.json", "b.yaml"]
+
+
+def test_an_unrelated_yaml_file_hides_no_meshes(tmp_path):
+    (tmp_path / "data.yaml").write_text("names: [a]")
+    (tmp_path / "model.obj").touch()
+    assert find_inputs([tmp_path]) == [tmp_path / "model.obj"]

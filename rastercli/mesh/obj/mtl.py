@@ -1,6 +1,7 @@
 """The text of an MTL file, as a definition for each material."""
 
 import math
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ from rastercli.mesh.source import (
 )
 
 _COMMENT = re.compile(r"(?<!\d\.)#.*")  # but 1.#QNAN is a number
+_UNDRAWN_MAPS = ("map_ka", "map_ks", "map_ns", "map_ps", "map_pc", "map_refl", "refl", "decal")
 _COLOR_FORMS = ("spectral", "xyz")
 
 
@@ -103,6 +105,12 @@ def read_definitions(path: Path, log: LoadLog, named_at: Where) -> list[Definiti
             definitions.append(Definition(statement.text, library))
         elif definitions:
             definitions[-1].statements[keyword] = statement
+        if keyword in _UNDRAWN_MAPS and statement.text:  # inputs all the same: never overwrite them
+            names = (
+                name.replace("\\", "/") for name in (statement.text, statement.text.split()[-1])
+            )
+            files = [path.parent / name for name in names if not name.startswith("//")]
+            log.files += filter(os.path.isfile, files)
     return definitions
 
 
