@@ -8,6 +8,7 @@ import click
 
 from rastercli import __version__
 from rastercli.cli import console
+from rastercli.cli.ahead import compile_ahead
 from rastercli.errors import OUT_OF_MEMORY, RasterError
 from rastercli.notice import on_first_compile
 
@@ -22,6 +23,7 @@ COMMANDS = {
     "schema": "Print the scene file's JSON Schema.",
     "warmup": "Compile every kernel ahead of time.",
 }
+_DRAWING = ("render", "explain", "test")
 _COMPILING = (
     "compiling kernels for this CPU; this takes some seconds, and they are kept for next time"
 )
@@ -32,6 +34,8 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in _DRAWING:
+            on_first_compile(compile_ahead, "head start")
         return import_module(f"rastercli.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

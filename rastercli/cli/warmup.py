@@ -3,6 +3,8 @@
 import click
 
 from rastercli.cli import console
+from rastercli.cli.ahead import compile_ahead
+from rastercli.notice import on_first_compile
 
 
 @click.command()
@@ -16,8 +18,9 @@ def command(as_json: bool) -> None:
     from rastercli.jit import cache, every_entry, prepare
 
     entries = every_entry()
-    compiled = prepare(entries)
+    on_first_compile(lambda: compile_ahead([one.name for one in entries[::-1]]), "head start")
     folder = cache.folder_in_use()
+    compiled = prepare(entries)
     if as_json:
         console.result_json({"kernels": len(entries), "compiled": compiled, "cache": str(folder)})
     else:

@@ -99,14 +99,20 @@ def outside_frustum(job: Job, corners: Corners, margin: float) -> Mask:
 
 
 @kernel
-def box_is_outside(job: Job, placement: Placement, box: Box, margin: float) -> bool:
+def box_to_clip(placement: Placement, box: Box) -> ClipVertex:
+    """Its eight corners, twice over."""
     corner = lane_numbers()
     mesh_position = Vec3(
         select((corner & 1) == 0, Doubles(box.low[0]), box.high[0]),
         select((corner & 2) == 0, Doubles(box.low[1]), box.high[1]),
         select((corner & 4) == 0, Doubles(box.low[2]), box.high[2]),
     )
-    codes = _outcodes(job, to_clip(placement, mesh_position), margin)
+    return to_clip(placement, mesh_position)
+
+
+@kernel
+def box_is_outside(job: Job, corners: ClipVertex, margin: float) -> bool:
+    codes = _outcodes(job, corners, margin)
     across = all_of(codes.left) | all_of(codes.right)
     return (
         across | all_of(codes.top) | all_of(codes.bottom) | all_of(codes.near) | all_of(codes.far)

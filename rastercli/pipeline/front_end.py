@@ -20,7 +20,7 @@ from rastercli.jit import (
     store,
 )
 from rastercli.pipeline.bins import OUTLINE, has_room_for_a_packet
-from rastercli.pipeline.clip import box_is_outside, needs_clipping, outside_frustum
+from rastercli.pipeline.clip import box_is_outside, box_to_clip, needs_clipping, outside_frustum
 from rastercli.pipeline.geometry import CLUSTER_PACKETS, TRIANGLE
 from rastercli.pipeline.job import (
     BETWEEN_SAMPLES,
@@ -76,7 +76,9 @@ def queue_instances(job: Job) -> int:
         geometry = world.geometries[instance.geometry]
         _place(job, instance, placement)
         job.first_packets[index] = packets
-        if box_is_outside(job, placement, geometry.bounds, _margin(instance)):
+        corners = box_to_clip(placement, geometry.bounds)
+        job.may_clip |= any_of(needs_clipping(job.viewport, corners))
+        if box_is_outside(job, corners, _margin(instance)):
             dropped += geometry.count
         else:
             packets += len(geometry.clusters) * CLUSTER_PACKETS
@@ -122,7 +124,7 @@ def _set_up_triangles(front: FrontEnd, alive: Mask, rules: _Rules) -> None:
     if not any_of(alive):
         return
     crosses = needs_clipping(viewport, clip[0]) | needs_clipping(viewport, clip[1])
-    crosses |= needs_clipping(viewport, clip[2])
+    crosses = (crosses | needs_clipping(viewport, clip[2])) & job.may_clip
     window = (
         to_window(viewport, clip[0]),
         to_window(viewport, clip[1]),
@@ -177,7 +179,7 @@ def _enter_cluster(front: FrontEnd) -> bool:
     front.first_id = job.world.first_ids[index]
     front.packet = front.next_packet - job.first_packets[index]
     box = front.geometry.clusters[front.packet // CLUSTER_PACKETS]
-    if box_is_outside(job, front.placement, box, _margin(front.instance)):
+    if box_is_outside(job, box_to_clip(front.placement, box), _margin(front.instance)):
         front.fates[IN_GROUPS] += minimum(front.geometry.count - front.packet * LANES, _CLUSTER)
         return False
     return True

@@ -38,7 +38,8 @@ class Job(Struct):
     placements: Buffer[Placement]  # one an instance
     # Where each instance starts in the queue of packets. One outside the frustum takes no room.
     first_packets: Buffer[int]
-    set_up_clipped: "Callable[[FrontEnd], None]"
+    may_clip: bool  # whether any instance's box crosses a clipping plane
+    set_up_clipped: "Callable[[FrontEnd], None]"  # left out, and so not compiled, if none does
     set_up_lines: "Callable[[FrontEnd], None] | None"
 
     solid: Buffer[Bins]  # one for each thread of the front end

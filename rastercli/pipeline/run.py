@@ -78,6 +78,7 @@ def draw_region(
         _hand_out(job, spaces)
         tally.regions += 1
         tally.fates["culled_in_groups"] += queue_instances(job)
+        job.update(set_up_clipped=set_up_clipped if job.may_clip else None)
         begin, saved = step(clear_tile), None
         while not _bin_chunk(job, spaces, tally):
             if saved is None:
@@ -113,7 +114,6 @@ def _make_job(drawing: Pass, rows: range) -> Job:
         clip_from_world=drawing.clip_from_world,
         placements=Placement.table(instances),
         first_packets=np.empty(instances + 1, np.int64),
-        set_up_clipped=set_up_clipped,
         set_up_lines=set_up_lines if drawing.world.has_lines else None,
         view_steps=drawing.view_steps,
         clips_light=drawing.clips_light,
