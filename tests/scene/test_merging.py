@@ -107,7 +107,7 @@ def test_a_name_with_dots(load):
         ("render.filtr", "ewa", "did you mean 'filter'?"),
         ("rendr.filter", "ewa", "did you mean 'render'?"),
         ("image.samples", 3, "1, 2, 4, 8 or 16"),
-        ("objects.5.scale", 2, "1 entries"),
+        ("objects.5.scale", 2, "a length of 1"),
         ("objects.1.scale", 2, "nothing to draw"),
         ("objects.scale", 2, "objects.0"),
         ("image.samples.x", 2, "no part 'x'"),
