@@ -117,7 +117,7 @@ class Override:
             if -len(items) <= index <= len(items):
                 return index + len(items) * (index < 0)
             raise RasterError(
-                f"{_dotted(keys)} has a length of {len(items)} and counts from 0, so none is {word}",
+                f"{_dotted(keys)} has a length of {len(items)}, from 0, so none is {word}",
                 self.where,
             )
         names = [str(item.get("name", "")) if isinstance(item, Mapping) else "" for item in items]
