@@ -1,6 +1,7 @@
 """Resolve: from a tile's sums of linear light to the image's pixels."""
 
 from rastercli.jit import (
+    LANES,
     Buffer,
     Float32,
     Floats,
@@ -23,7 +24,6 @@ from rastercli.lanemath import TINY, clamp
 from rastercli.pipeline.tile import (
     BlockColors,
     Tile,
-    block_at,
     block_left,
     block_top,
     read_colors,
@@ -99,10 +99,12 @@ def resolve_srgb(tile: Tile, resolve: Resolve) -> None:
 @entry
 def resolve_linear(tile: Tile, resolve: Resolve) -> None:
     box = tile_box(tile)
-    for y in range(box.top, box.bottom + 1):
-        for x in range(box.left, box.right + 1):
-            color, alpha = _over_background(tile.colors[block_at(x, y)], resolve)
-            lane = y % BLOCK * BLOCK + x % BLOCK
-            at = ((y - tile.job.top) * tile.job.viewport.width + x) * 4
-            resolve.linear[at], resolve.linear[at + 1] = color.x[lane], color.y[lane]
-            resolve.linear[at + 2], resolve.linear[at + 3] = color.z[lane], alpha[lane]
+    for block in range(TILE_BLOCKS):
+        color, alpha = _over_background(tile.colors[block], resolve)
+        for lane in range(LANES):
+            x = tile.left + block_left(block) + lane % BLOCK
+            y = tile.top + block_top(block) + lane // BLOCK
+            if x <= box.right and y <= box.bottom:
+                at = ((y - tile.job.top) * tile.job.viewport.width + x) * 4
+                resolve.linear[at], resolve.linear[at + 1] = color.x[lane], color.y[lane]
+                resolve.linear[at + 2], resolve.linear[at + 3] = color.z[lane], alpha[lane]

@@ -5,10 +5,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rastercli.portable import Array, invert_affine, matmul
+from rastercli.portable import Array, dot, invert_affine, matmul
 
 OPENCV_FROM_OPENGL = np.diag([1.0, -1.0, -1.0, 1.0])  # and back
+
+
+def pose_matrix(axes: Array, eye: ArrayLike) -> Array:
+    """World from view, for a camera whose right, up and back are the columns of `axes`."""
+    return np.vstack([np.column_stack([axes, eye]), [0.0, 0.0, 0.0, 1.0]])
 
 
 class Window(NamedTuple):
@@ -39,6 +45,10 @@ class Viewpoint:
     @cached_property
     def _inverse(self) -> Array:
         return invert_affine(self.world_from_view)
+
+    def depths(self, points: Array) -> Array:
+        """Of points in world space, along the view axis."""
+        return dot(points - self.eye, -self.view_from_world()[2, :3])
 
     def clip_from_view(self) -> Array:
         """To clip space, where (x/w, y/w) is in pixels and z is the distance ahead."""

@@ -8,7 +8,7 @@ from msgspec import structs
 
 from rastercli.errors import RasterError
 from rastercli.portable import Array, dot, matmul, normalize, tan
-from rastercli.scene.camera import Viewpoint, Window
+from rastercli.scene.camera import Viewpoint, Window, pose_matrix
 from rastercli.scene.extent import Extent
 from rastercli.scene.layout import Layout
 from rastercli.scene.model import Camera, Scene
@@ -55,8 +55,7 @@ def _frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> View
         distance = _fitted_distance(pose, window, extent)
     elif distance is None:
         distance = 2.0 * extent.radius(pose.anchor)
-    world_from_view = np.eye(4)
-    world_from_view[:3] = np.column_stack([pose.axes, pose.anchor + pose.axes[:, 2] * distance])
+    world_from_view = pose_matrix(pose.axes, pose.anchor + pose.axes[:, 2] * distance)
     view = Viewpoint(scene.image.size, world_from_view, window, 0.0, 0.0, perspective)
     nearest = _NEAREST if scene.render.depth_buffer == "reversed" else _NEAREST_IF_NOT_REVERSED
     near, far = fit_depth(view, extent, nearest)
@@ -71,7 +70,7 @@ def _frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> View
 
 def fit_depth(view: Viewpoint, extent: Extent, nearest: float = _NEAREST) -> tuple[float, float]:
     """Near and far planes round all that lies ahead."""
-    depths = dot(extent.corners - view.eye, -view.view_from_world()[2, :3])
+    depths = view.depths(extent.corners)
     low, high = float(depths.min()), float(depths.max())
     slack = _DEPTH_SLACK * max(high - low, abs(high)) or 1.0
     far = max(high, 0.0) + slack

@@ -56,7 +56,7 @@ def _reason(drawn: Pass, view: Viewpoint, extent: Extent) -> str:
         )
     if reason := why_out_of_view(view, extent):
         return reason
-    depths = dot(extent.corners, view.clip_from_world()[2, :3]) + view.clip_from_world()[2, 3]
+    depths = view.depths(extent.corners)
     if depths.max() > view.far or view.near > max(depths.min(), _FITTED_NEAR * view.far):
         return (
             f"everything is off screen, or outside near and far ({view.near:.4g} to "

@@ -77,12 +77,10 @@ class Look:
         if named_again and material.opacity_map_replaces_alpha:
             opacity_map = None  # exporters name the texture again to say "use its alpha, if any"
         use_alpha = mode != "opaque" and not (opacity_map and material.opacity_map_replaces_alpha)
-        kinds = {"blend" if material.opacity < 1.0 or self.has_vertex_alpha else "opaque"}
-        if mode == "auto" and texture and use_alpha:
-            kinds.add(library.alpha_kind(texture, "a", log))
-        if mode == "auto" and opacity_map:
-            kinds.add(library.alpha_kind(opacity_map, opacity_map.channel, log))
-        is_blended = mode == "blend" or (mode == "auto" and "blend" in kinds)
+        is_blended = mode == "blend" or (
+            mode == "auto"
+            and self._is_translucent(texture if use_alpha else None, opacity_map, log)
+        )
         keeps_coverage = not is_blended and 0.0 < material.alpha_cutoff < material.opacity
         cutoff = material.alpha_cutoff / material.opacity if keeps_coverage else None
 
@@ -95,6 +93,17 @@ class Look:
             alpha_maps.append(opacity)
         varies = mode != "opaque" and (bool(alpha_maps) or self.has_vertex_alpha)
         return Base(self._kind(is_blended, varies), color, opacity, alpha_maps, varies)
+
+    def _is_translucent(
+        self, texture: TextureMap | None, opacity_map: TextureMap | None, log: LoadLog
+    ) -> bool:
+        """What `alpha: auto` asks. The maps are looked through only if nothing else says so."""
+        if self.material.opacity < 1.0 or self.has_vertex_alpha:
+            return True
+        kind_of = self.library.alpha_kind
+        if texture and kind_of(texture, "a", log) == "blend":
+            return True
+        return bool(opacity_map and kind_of(opacity_map, opacity_map.channel, log) == "blend")
 
     def _kind(self, is_blended: bool, alpha_varies: bool) -> int:
         material = self.material

@@ -13,7 +13,7 @@ from rastercli.pipeline.sweeps import depth_sweeps
 from rastercli.pipeline.viewport import make_viewport
 from rastercli.pipeline.world import World, step
 from rastercli.portable import Array, dot, tan
-from rastercli.scene.camera import Viewpoint, Window
+from rastercli.scene.camera import Viewpoint, Window, pose_matrix
 from rastercli.scene.extent import Extent
 from rastercli.scene.framing import fit_depth
 from rastercli.scene.model import DirectionalLight, SpotLight
@@ -54,9 +54,7 @@ def draw_shadow_maps(
 
 
 def _view(axes: Array, eye: ArrayLike, window: Window, *, perspective: bool) -> Viewpoint:
-    world_from_view = np.eye(4)
-    world_from_view[:3] = np.column_stack([axes, eye])
-    return Viewpoint((1, 1), world_from_view, window, 0.0, 0.0, perspective)
+    return Viewpoint((1, 1), pose_matrix(axes, eye), window, 0.0, 0.0, perspective)
 
 
 def _sun_view(light: DirectionalLight, extent: Extent) -> Viewpoint:
