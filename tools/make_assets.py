@@ -7,7 +7,19 @@ import click
 import numpy as np
 
 from rastercli.files import write_whole
-from tools.assets import baked, bricks, charts, fern, marble, models, plant, porcelain, skies, wood
+from tools.assets import (
+    baked,
+    bricks,
+    charts,
+    fern,
+    marble,
+    models,
+    outlines,
+    plant,
+    porcelain,
+    skies,
+    wood,
+)
 from tools.assets.encode import encode_image
 
 # Each returns its files by name: pixels for textures/, or text for scenes/meshes/.
@@ -32,6 +44,7 @@ RECIPES: dict[str, Callable[[], Mapping[str, np.ndarray | str]]] = {
     "vase": models.vase,
     "column": models.column,
     "rounded_box": models.rounded_box,
+    "concave": outlines.concave,
     "plant": plant.potted_fern,
 }
 

@@ -62,23 +62,19 @@ def _triangulate(corners: Array, sizes: np.ndarray) -> Places:
     quads = np.flatnonzero(folded & (sizes == 4))  # the other diagonal lies inside
     triangles[first_triangle[quads]] = starts[quads, None] + (1, 2, 3)
     triangles[first_triangle[quads] + 1] = starts[quads, None] + (1, 3, 0)
-    for number in np.flatnonzero(folded & (sizes > 4)):
-        start, row = starts[number], first_triangle[number]
-        outline = corners[start : start + sizes[number]]
-        triangles[row : row + counts[number]] = start + _clip_ears(outline, normals[number])
+    if (larger := folded & (sizes > 4)).any():
+        places = np.flatnonzero(np.repeat(larger, sizes))
+        ears = _clip_ears(corners[places], sizes[larger], normals[larger])
+        triangles[larger[polygon]] = places[ears]
     return triangles
 
 
-def _clip_ears(outline: Array, normal: Array) -> Places:
-    from mapbox_earcut import triangulate_float64
+def _clip_ears(corners: Array, sizes: np.ndarray, normals: np.ndarray) -> Places:
+    """Each polygon is seen from its front, along the axis that is nearest to its normal."""
+    from rastercli.mesh.ears.clip import clip_ears
 
-    axis = int(np.abs(normal).argmax())
-    across = [(axis + 1) % 3, (axis + 2) % 3]
-    flat = np.ascontiguousarray(outline[:, across if normal[axis] > 0 else across[::-1]])
-    ears = triangulate_float64(flat, np.array([len(flat)], np.uint32)).reshape(-1, 3)
-    ab, ac = flat[ears[:, 1]] - flat[ears[:, 0]], flat[ears[:, 2]] - flat[ears[:, 0]]
-    clockwise = ab[:, 0] * ac[:, 1] < ab[:, 1] * ac[:, 0]
-    ears[clockwise] = ears[clockwise, ::-1]
-    triangles = np.zeros((len(flat) - 2, 3), np.intp)  # corners it skips leave empty triangles
-    triangles[: len(ears)] = ears[: len(triangles)]
-    return triangles
+    axis = np.abs(normals).argmax(axis=1)
+    step = np.where(normals[np.arange(len(sizes)), axis] > 0, 1, -1)
+    rows = np.arange(len(corners))
+    x, y = (corners[rows, np.repeat((axis + way) % 3, sizes)] for way in (step, -step))
+    return clip_ears(x, y, sizes)

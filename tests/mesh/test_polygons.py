@@ -1,9 +1,12 @@
+import hashlib
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from rastercli.mesh.polygons import segments, triangulate
+from tests.reference import outlines
 
 
 def signed_areas(corners, normal):
@@ -50,6 +53,31 @@ def test_a_square_with_a_bridged_hole_keeps_the_hole():
     positions = np.array([(x, y, 0.0) for x, y in ring])
     triangles = triangulate(positions, np.arange(10), np.array([10]))
     assert np.abs(signed_areas(positions[triangles], [0, 0, 1])).sum() == 12
+
+
+# From raster 0.1.0 with mapbox-earcut 2.1.0 on x86-64.
+RELEASED = {
+    outlines.l_shape: "62e588f0486a1651",
+    outlines.star: "a97c4e06228f8027",
+    outlines.skyline: "9ce9a4134ee7156f",
+    outlines.bridged_holes: "2c326a7fbff82cbc",
+    outlines.scribble: "14ffe44e2c4d523a",
+    outlines.grid_scribble: "0b953190d7242677",
+}
+
+
+@pytest.mark.parametrize("family", RELEASED)
+def test_the_triangles_and_their_order_are_as_released(family):
+    positions, sizes = outlines.polygons(family, 200)
+    triangles = triangulate(positions, np.arange(len(positions)), sizes)
+    assert hashlib.sha256(triangles.astype("<i8").tobytes()).hexdigest()[:16] == RELEASED[family]
+
+
+def test_turned_l_shapes_with_corners_in_line_keep_their_area():
+    positions, sizes = outlines.polygons(outlines.l_shape, 200)
+    a, b, c = positions[triangulate(positions, np.arange(len(positions)), sizes).T]
+    areas = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2
+    assert areas.reshape(200, -1).sum(axis=1) == pytest.approx(5)
 
 
 def test_polylines_do_not_join_each_other():
