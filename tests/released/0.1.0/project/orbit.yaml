@@ -1,0 +1,2 @@
+extends: still.yaml
+views: {orbit: {count: 2}}
