@@ -7,7 +7,6 @@ processes at once, another version and another CPU can each cost a compile and n
 import contextlib
 import hashlib
 import os
-import re
 import sys
 from collections.abc import Iterator
 from functools import cache
@@ -18,7 +17,6 @@ from rastercli.errors import RasterError
 from rastercli.files import write_whole
 
 PACKAGE = Path(__file__).parent.parent
-_IMPORT = re.compile(rb"^from rastercli([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = 32
 
 
@@ -51,36 +49,6 @@ def target_machine() -> Any:
     target = llvm.Target.from_triple(llvm.get_process_triple())
     reloc = "static" if target.name.startswith("x86") else "default"
     return target.create_target_machine(name, features, reloc=reloc, jit=True)
-
-
-@cache
-def _scan(path: Path) -> tuple[bytes, list[Path]]:
-    """A source file's hash, and the package's modules that it imports."""
-    source = path.read_bytes()
-    imports = []
-    for module, names in _IMPORT.findall(source):
-        base = PACKAGE.joinpath(*module.decode().split("."))
-        if base.is_dir():
-            imports += [base / f"{name}.py" for name in re.findall(r"\w+", names.decode())]
-        else:
-            imports.append(base.with_suffix(".py"))
-    return hashlib.sha256(source).digest(), [one for one in imports if one.is_file()]
-
-
-@cache
-def _compiler_sources() -> list[Path]:
-    return list((PACKAGE / "jit").rglob("*.py"))
-
-
-@cache
-def digest_sources(file: str) -> bytes:
-    """A hash of a module, all that it imports from the package, and the compiler."""
-    pending, hashes = [Path(file), *_compiler_sources()], {}
-    while pending:
-        if (path := pending.pop()) not in hashes:
-            hashes[path], imports = _scan(path)
-            pending += imports
-    return hashlib.sha256(b"".join(sorted(hashes.values()))).digest()
 
 
 def folders() -> Iterator[Path]:
@@ -121,11 +89,11 @@ def _can_write(folder: Path) -> bool:
     return os.access(folder, os.W_OK)
 
 
-def _file_name(name: str, sources: bytes) -> str:
+def _file_name(name: str, fingerprint: bytes) -> str:
     import llvmlite.binding as llvm
 
     setting = (name, _cpu(), llvm.get_process_triple(), llvm.llvm_version_info, checks_bounds())
-    key = hashlib.sha256(sources + repr(setting).encode()).hexdigest()[:24]
+    key = hashlib.sha256(fingerprint + repr(setting).encode()).hexdigest()[:24]
     return f"{name.rpartition('.')[2]}-{key}.o"
 
 
@@ -133,8 +101,8 @@ def _checksum(file_name: str, code: bytes) -> bytes:
     return hashlib.sha256(file_name.encode() + code).digest()
 
 
-def read(name: str, sources: bytes) -> bytes | None:
-    file_name = _file_name(name, sources)
+def read(name: str, fingerprint: bytes) -> bytes | None:
+    file_name = _file_name(name, fingerprint)
     for folder in folders():
         with contextlib.suppress(OSError):
             data = (folder / file_name).read_bytes()
@@ -144,9 +112,9 @@ def read(name: str, sources: bytes) -> bytes | None:
     return None
 
 
-def write(name: str, sources: bytes, code: bytes) -> None:
+def write(name: str, fingerprint: bytes, code: bytes) -> None:
     """Store in the first folder that takes it. If none does, the next run compiles again."""
-    file_name = _file_name(name, sources)
+    file_name = _file_name(name, fingerprint)
     for folder in folders():
         with contextlib.suppress(RasterError):
             with write_whole(folder / file_name) as file:

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any, TypeVar, cast, get_type_hints
 
 from rastercli.jit import cache
+from rastercli.jit.fingerprint import fingerprint
 from rastercli.jit.memory import Storage, span_of, storage_of
 from rastercli.notice import announce_compiling
 
@@ -19,6 +20,8 @@ _lock = threading.RLock()
 
 
 class Kernel:
+    is_kernel = True
+
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
         self.name = f"{function.__module__}.{function.__qualname__}"
@@ -30,13 +33,16 @@ class Entry(Kernel):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self.sources = cache.digest_sources(function.__code__.co_filename)
         self._address = 0
 
     @cached_property
     def parameters(self) -> list[Storage]:
         hints = get_type_hints(self.function, include_extras=True)
         return [storage_of(hint) for name, hint in hints.items() if name != "return"]
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        return fingerprint(self)
 
     @property
     def address(self) -> int:
@@ -46,13 +52,13 @@ class Entry(Kernel):
         return self._address
 
     def _object_code(self) -> bytes:
-        code = cache.read(self.name, self.sources)
+        code = cache.read(self.name, self.fingerprint)
         if code is None:
             announce_compiling()
             from rastercli.jit.backend.compiler import compile_entry
 
             code = compile_entry(self)
-            cache.write(self.name, self.sources, code)
+            cache.write(self.name, self.fingerprint, code)
         return code
 
     @cached_property
@@ -102,7 +108,9 @@ def every_entry() -> list[Entry]:
 
 def prepare(entries: Iterable[Entry]) -> int:
     """Compile those that are not in the cache yet, and return how many those were."""
-    missing = [one for one in entries if not one._address and not cache.read(one.name, one.sources)]
+    missing = [
+        one for one in entries if not one._address and not cache.read(one.name, one.fingerprint)
+    ]
     for one in missing:
         with _lock:
             one._address = one._address or _link(one.name, one._object_code())

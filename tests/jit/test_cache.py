@@ -9,13 +9,17 @@ from pathlib import Path
 import pytest
 
 import rastercli
+from rastercli.jit import Int32, Struct
+from rastercli.jit.kernel import Entry
 
 CALLEE = """\
 from rastercli.jit import kernel
 
+GAIN = 2
+
 @kernel
 def scaled(x: int) -> int:
-    return x * 2
+    return x * GAIN
 """
 CALLER = """\
 import sys
@@ -81,6 +85,50 @@ def test_an_upgrade_of_a_callee_in_another_file(start, tmp_path):
     said(start())
     (tmp_path / "site/rastercli/callee.py").write_text(CALLEE.replace("2", "3"))
     assert said(start()) == "63 compiled"
+
+
+@pytest.mark.parametrize(
+    ("imports", "call"),
+    [
+        ("from .callee import scaled", "scaled(x)"),
+        ("import rastercli.callee", "rastercli.callee.scaled(x)"),
+        ("from rastercli.bundle import scaled", "scaled(x)"),
+        ("scaled = __import__('rastercli.callee').callee.scaled", "scaled(x)"),
+        ("from rastercli import callee as c", "x * c.GAIN"),
+        ("from rastercli.bundle import GAIN", "x * GAIN"),
+    ],
+)
+def test_a_change_is_seen_however_the_name_was_imported(start, tmp_path, imports, call):
+    package = tmp_path / "site/rastercli"
+    (package / "bundle").mkdir()
+    (package / "bundle/__init__.py").write_text("from ..callee import *")
+    caller = CALLER.replace("from rastercli.callee import scaled", imports)
+    (package / "caller.py").write_text(caller.replace("return scaled(x)", f"return {call}"))
+    assert said(start()) == "42 compiled"
+    (package / "callee.py").write_text(CALLEE.replace("2", "3"))
+    assert said(start()) == "63 compiled"
+
+
+def test_an_edit_that_no_kernel_sees_recompiles_nothing(start, tmp_path):
+    said(start())
+    (tmp_path / "site/rastercli/callee.py").write_text(f"UNUSED = 1  # moves every line\n{CALLEE}")
+    assert said(start()) == "42 cached"
+
+
+def test_a_struct_that_is_reached_only_through_a_field_counts_too():
+    def made(kind):
+        class Inner(Struct):
+            value: kind
+
+        class Outer(Struct):
+            inner: Inner
+
+        def read(outer: Outer) -> int:
+            return outer.inner.value
+
+        return Entry(read).fingerprint
+
+    assert made(int) == made(int) != made(Int32)
 
 
 def test_a_cache_from_another_cpu_is_not_used(start):

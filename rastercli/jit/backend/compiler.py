@@ -154,7 +154,8 @@ def _c_wrapper(entry: Entry, compiled: Any) -> Any:
     return module
 
 
-def optimized_module(entry: Entry) -> Any:
+def linked_module(entry: Entry) -> Any:
+    """The entry and all the kernels that it calls, not yet optimised."""
     with global_compiler_lock:
         compiled = _specialize(entry, tuple(map(type_of, entry.parameters)))
         module = llvm.parse_assembly(str(_c_wrapper(entry, compiled)))
@@ -167,18 +168,22 @@ def optimized_module(entry: Entry) -> Any:
     for symbol in (*module.functions, *module.global_variables):
         if not symbol.is_declaration and symbol.name != entry.name:
             symbol.linkage = "internal"
-    options = llvm.create_pipeline_tuning_options(speed_level=2)
-    # Kernels spell out their own vectors, so these passes would only take time.
-    options.loop_vectorization = options.slp_vectorization = False
-    passes = llvm.create_pass_builder(target_machine(), options)
-    passes.getModulePassManager().run(module, passes)
     return module
 
 
+def optimize(module: Any, machine: Any) -> None:
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    # Kernels spell out their own vectors, so these passes would only take time.
+    options.loop_vectorization = options.slp_vectorization = False
+    passes = llvm.create_pass_builder(machine, options)
+    passes.getModulePassManager().run(module, passes)
+
+
 def compile_entry(entry: Entry) -> bytes:
-    module = optimized_module(entry)
+    module, machine = linked_module(entry), target_machine()
+    optimize(module, machine)
     for function in module.functions:
         # Numba's helpers are not there when the code is loaded from the cache.
         if function.is_declaration and not function.name.startswith("llvm."):
             raise TypeError(f"{entry.name} calls {function.name}, which kernels may not")
-    return target_machine().emit_object(module)
+    return machine.emit_object(module)
