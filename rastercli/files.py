@@ -8,16 +8,21 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rastercli.errors import RasterError, Where, located, short_path
+from rastercli.root import ANYWHERE, Root
 
 _GIT_LFS_POINTER = b"version https://git-lfs"
 
 
 @dataclass
 class LoadLog:
-    """What a load has read and what it had to guess. Every reader takes one."""
+    """What a load has read and what it had to guess, and what it may read.
+
+    Every reader takes one, and opens files only through it.
+    """
 
     files: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    root: Root = ANYWHERE
 
     def warn(self, message: str, where: Where = None) -> None:
         if (text := located(message, where)) not in self.warnings:
@@ -29,8 +34,9 @@ class LoadLog:
 
     def read(self, path: Path, named_at: Where = None) -> bytes:
         """The file's bytes. `named_at` is the line that asked for it, for the error."""
+        real = self.root.require(path, named_at)
         try:
-            data = path.read_bytes()
+            data = real.read_bytes()
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error)
             raise RasterError(
@@ -38,7 +44,7 @@ class LoadLog:
             ) from error
         if data.startswith(_GIT_LFS_POINTER):
             raise RasterError("this is a Git LFS pointer, not the file; run 'git lfs pull'", path)
-        self.files.append(path)
+        self.files.append(path if os.path.exists(path) else real)  # a root allows absent/../name
         return data
 
 

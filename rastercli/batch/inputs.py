@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,41 +12,48 @@ from rastercli import limits
 from rastercli.errors import RasterError
 from rastercli.files import LoadLog
 from rastercli.mesh.load import MESH_SUFFIXES
+from rastercli.root import ANYWHERE, Root
 from rastercli.text import to_utf8
 
 SCENE_SUFFIXES = (".yaml", ".yml")
 _SKIPPED_FOLDERS = ("golden", "__MACOSX")
 
 
-def find_inputs(paths: Iterable[Path | str]) -> list[Path]:
+def find_inputs(paths: Iterable[Path | str], root: Root = ANYWHERE) -> list[Path]:
     """Each scene or mesh file once, in the order given, and each folder in name order.
 
     A folder means the scene files in it and below it or, if it has none, the mesh files. A named
-    file is passed on unread, so that one that is missing fails alone when it is loaded.
+    file is passed on unread, so that one that is missing fails alone when it is loaded. So is
+    whatever leads outside the root.
     """
     found: dict[str, Path] = {}
     for path in map(Path, paths):
-        for file in _inputs_in(path) if os.path.isdir(path) else [path]:
+        for file in _inputs_in(path, root) if root.has_folder(path) else [path]:
             found.setdefault(os.path.abspath(file), file)
     return list(found.values())
 
 
-def _inputs_in(folder: Path) -> list[Path]:
-    files = list(_walk(folder))
+def _inputs_in(folder: Path, root: Root) -> list[Path]:
+    files: list[Path] = []
+    outside: list[Path] = []
+    for path in _walk(folder, root):
+        (files if root.holds(path) else outside).append(path)
     scenes = [
-        file for file in files if file.suffix.lower() in SCENE_SUFFIXES or _is_json_scene(file)
+        file
+        for file in files
+        if file.suffix.lower() in SCENE_SUFFIXES or _is_json_scene(file, root)
     ]
     meshes = [file for file in files if file.suffix.lower() in MESH_SUFFIXES]
     # A data set of meshes may well have a YAML file of its own.
-    if meshes and all(_outline(file).is_foreign for file in scenes):
-        return meshes
-    if scenes := _without_bases(scenes):
+    if meshes and all(_outline(file, root).is_foreign for file in scenes):
+        return meshes + outside
+    if scenes := _without_bases(scenes, root) + outside:
         return scenes
     kinds = ", ".join(SCENE_SUFFIXES + MESH_SUFFIXES)
     raise RasterError(f"this folder has no scene or mesh file ({kinds}); check the path", folder)
 
 
-def _is_json_scene(file: Path) -> bool:
+def _is_json_scene(file: Path, root: Root) -> bool:
     """Told by its keys, since camera files and annotations are JSON too."""
     if (
         file.suffix.lower() != ".json"
@@ -55,13 +62,18 @@ def _is_json_scene(file: Path) -> bool:
     ):
         return False
     with contextlib.suppress(RasterError):
-        if re.search(rb'"(objects|extends)"\s*:', to_utf8(LoadLog().read(file), file, LoadLog())):
-            outline = _outline(file)
+        if re.search(rb'"(objects|extends)"\s*:', _text(file, root)):
+            outline = _outline(file, root)
             return not outline.is_foreign and bool(outline.has_objects or outline.bases)
     return False
 
 
-def _walk(folder: Path) -> Iterator[Path]:
+def _text(file: Path, root: Root) -> bytes:
+    log = LoadLog(root=root)
+    return to_utf8(log.read(file), file, log)
+
+
+def _walk(folder: Path, root: Root) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         reason = (error.strerror or "").lower()
         raise RasterError(f"cannot list this folder: {reason}", Path(error.filename))
@@ -72,8 +84,14 @@ def _walk(folder: Path) -> Iterator[Path]:
             folders.clear()
             continue
         visited.add(real)
-        folders[:] = sorted(f for f in folders if f[0] != "." and f not in _SKIPPED_FOLDERS)
-        yield from (Path(parent, name) for name in sorted(files) if name[0] != ".")
+        # A link that leads outside counts as a file, so that nothing shows what is at its end.
+        files += [name for name in folders if not root.holds(Path(parent, name))]
+        folders[:] = sorted(name for name in folders if _is_listed(name) and name not in files)
+        yield from (Path(parent, name) for name in sorted(files) if _is_listed(name))
+
+
+def _is_listed(name: str) -> bool:
+    return name[0] != "." and name not in _SKIPPED_FOLDERS
 
 
 class _Outline(NamedTuple):
@@ -82,9 +100,9 @@ class _Outline(NamedTuple):
     is_foreign: bool = False  # most of its keys are no scene's
 
 
-def _without_bases(files: list[Path]) -> list[Path]:
+def _without_bases(files: list[Path], root: Root) -> list[Path]:
     """Drop the files that others extend and that have nothing to draw, even by inheritance."""
-    outline = cache(_outline)
+    outline = cache(partial(_outline, root=root))
 
     def draws(file: Path, trail: tuple[Path, ...]) -> bool:
         has_objects, bases, _ = outline(file)
@@ -95,7 +113,7 @@ def _without_bases(files: list[Path]) -> list[Path]:
     return [file for file in files if real[file] not in extended or draws(real[file], ())]
 
 
-def _outline(file: Path) -> _Outline:
+def _outline(file: Path, root: Root) -> _Outline:
     """A glance at a scene's top level. A broken file counts as a scene, to be reported as one."""
     import yaml
 
@@ -104,7 +122,7 @@ def _outline(file: Path) -> _Outline:
     keys: dict[str, list[str]] = {}
     depth, key = 0, None
     try:
-        text = to_utf8(LoadLog().read(file), file, LoadLog())
+        text = _text(file, root)
         for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
             depth += isinstance(event, yaml.CollectionStartEvent)
             depth -= isinstance(event, yaml.CollectionEndEvent)

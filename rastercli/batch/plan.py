@@ -11,7 +11,8 @@ from rastercli.batch.names import Destination, check_view_names
 from rastercli.errors import RasterError
 from rastercli.output.animation import check_animation
 from rastercli.output.images import check_writable
-from rastercli.scene.load import load_scene
+from rastercli.root import Root
+from rastercli.scene.load import load_within
 from rastercli.scene.model import Scene
 from rastercli.scene.views import count_views, iter_views
 
@@ -46,7 +47,9 @@ class Plan:
         destination: Destination,
         recipe: Recipe,
         shard: Shard,
+        root: Root,
     ) -> None:
+        self.root = root
         self.destination = destination
         self.recipe = recipe
         self._overrides = overrides
@@ -63,7 +66,7 @@ class Plan:
     def scene(self, entry: Entry) -> Scene:
         if entry.error:
             raise RasterError(entry.error)
-        return entry.scene or load_scene(entry.source, overrides=self._overrides)
+        return entry.scene or load_within(self.root, entry.source, self._overrides)
 
     def all_jobs(self, entry: Entry, scene: Scene) -> Iterator[Job]:
         if self.destination.animates:
@@ -85,7 +88,7 @@ class Plan:
 
     def _survey(self, source: Path, keep: bool) -> Entry:
         try:
-            scene = load_scene(source, overrides=self._overrides)
+            scene = load_within(self.root, source, self._overrides)
             check_view_names(scene)
             views, size = count_views(scene), scene.image.size
             image = self.destination.image_path(source, next(iter_views(scene)).name)

@@ -39,6 +39,7 @@ class Records:
 
     def __init__(self, scene: Scene, session: Session) -> None:
         self._session = session
+        self._input_root = scene.origin.root
         self._folder = scene.origin.path.parent if scene.origin.path else Path.cwd()
         self._request = repr((session.recipe, [self._name(f) for f in files_of_scene(scene)]))
         self._digests: dict[str, str] = {}
@@ -93,7 +94,7 @@ class Records:
         """Empty, which matches nothing, for a file that may have changed since it was loaded."""
         if name not in self._digests:
             path = Path(os.path.normpath(self._folder / os.fsdecode(unquote_to_bytes(name))))
-            digest = _digest(path)
+            digest = _digest(real) if (real := self._input_root.resolve(path)) else ""
             edited = digest and self._session.started <= path.stat().st_mtime <= time.time()
             self._digests[name] = "" if edited else digest
         return self._digests[name]

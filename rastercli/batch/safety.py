@@ -126,6 +126,6 @@ def _inputs(plan: Plan, occupied: set[str]) -> Iterator[Path]:
                 models.add(file)
     for file in models:
         try:
-            yield from paths_in(load_model(file, LoadLog()))
+            yield from paths_in(load_model(file, LoadLog(root=plan.root)))
         except RasterError:
             continue  # its own job will report it

@@ -7,18 +7,21 @@ import click
 
 from rastercli.cli import console, options
 from rastercli.errors import short_path
+from rastercli.root import Root
 
 
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @options.size_option
 @options.settings_option
+@options.root_option
 @options.strict_option
 @options.json_option
 def command(
     inputs: tuple[str, ...],
     size: str | None,
     settings: tuple[str, ...],
+    root: Root,
     strict: bool,
     as_json: bool,
 ) -> None:
@@ -33,8 +36,8 @@ def command(
     from rastercli.stage.check import check_scene
 
     overrides, cache, entries = options.scene_overrides(settings, size), AssetCache(), []
-    for path in find_inputs(map(Path, inputs)):
-        errors, warnings = check_scene(path, overrides, cache)
+    for path in find_inputs(map(Path, inputs), root):
+        errors, warnings = check_scene(path, overrides, cache, root)
         is_sound = not (errors or (strict and warnings))
         entries.append({"scene": str(path), "ok": is_sound, "errors": errors, "warnings": warnings})
         for text in errors:

@@ -7,6 +7,7 @@ import click
 
 from rastercli.cli import console, options
 from rastercli.errors import RasterError, nearest
+from rastercli.root import Root
 
 if TYPE_CHECKING:
     from rastercli.scene.model import Camera, Scene
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 )
 @options.size_option
 @options.settings_option
+@options.root_option
 @options.threads_option
 @options.json_option
 def command(
@@ -38,6 +40,7 @@ def command(
     view: str | None,
     size: str | None,
     settings: tuple[str, ...],
+    root: Root,
     threads: int | None,
     as_json: bool,
 ) -> None:
@@ -51,12 +54,12 @@ def command(
     from rastercli.explain.trace import trace_pixel
     from rastercli.files import refuse_overwrite
     from rastercli.output.images import image_format, save_image
-    from rastercli.scene.load import load_scene
+    from rastercli.scene.load import load_within
     from rastercli.stage import Stage
 
     if output:
         image_format(output)
-    scene = load_scene(scene_file, options.scene_overrides(settings, size))
+    scene = load_within(root, scene_file, options.scene_overrides(settings, size))
     camera = _camera_of(scene, view)
     stage = Stage(scene, threads=threads)
     for text in (*scene.origin.warnings, *stage.log.warnings):

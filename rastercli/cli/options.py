@@ -7,6 +7,7 @@ import click
 
 from rastercli import limits
 from rastercli.errors import nearest
+from rastercli.root import Root
 
 settings_option = click.option(
     "--set",
@@ -21,6 +22,12 @@ threads_option = click.option(
     type=click.IntRange(1, limits.THREADS),
     metavar="N",
     help="Threads to use. The default is the CPUs this process may use.",
+)
+root_option = click.option(
+    "--root",
+    metavar="DIR",
+    callback=lambda _context, _option, folder: Root.at(folder),
+    help="Open no input outside this folder, links resolved. For files that you do not trust.",
 )
 strict_option = click.option("--strict", is_flag=True, help="Treat warnings as errors.")
 json_option = click.option(

@@ -14,6 +14,7 @@ from rastercli.cli import console, options
 from rastercli.errors import RasterError
 from rastercli.notice import on_first_compile
 from rastercli.output.names import ARRAYS, DATA_SUFFIXES, PICTURES
+from rastercli.root import Root
 
 
 def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int]:
@@ -65,6 +66,7 @@ def _check_fps(_: click.Context, __: click.Parameter, fps: float) -> float:
 @click.option("--resume", is_flag=True, help="Skip images that are there and up to date.")
 @click.option("--shard", metavar="K/N", callback=_parse_shard, help="Render part K of N, from 1.")
 @click.option("--scheduler", metavar="ADDRESS", help="Render on this Dask cluster.")
+@options.root_option
 @options.threads_option
 @options.strict_option
 @options.json_option
@@ -82,6 +84,7 @@ def command(
     resume: bool,
     shard: tuple[int, int],
     scheduler: str | None,
+    root: Root,
     threads: int | None,
     strict: bool,
     as_json: bool,
@@ -112,14 +115,14 @@ def command(
         _check_standard_output(as_json=as_json, scheduler=scheduler)
     if quiet:
         on_first_compile(None)
-    sources = find_inputs(map(Path, inputs))
+    sources = find_inputs(map(Path, inputs), root)
     destination = Destination(output, sources)
     recipe = Recipe(
         destination.format, settings, size, debug, not no_legend, data, data_format, fps, strict
     )
     check_storable(recipe.arrays, data_format)
     plan = Plan(
-        sources, options.scene_overrides(settings, size), destination, recipe, Shard(*shard)
+        sources, options.scene_overrides(settings, size), destination, recipe, Shard(*shard), root
     )
     check_plan(plan)
 

@@ -6,11 +6,12 @@ from typing import Any
 import click
 
 from rastercli.batch.inputs import find_inputs
-from rastercli.cli.options import strict_option, threads_option
+from rastercli.cli.options import root_option, strict_option, threads_option
 from rastercli.cli.verdicts import Verdicts, verdict_options
 from rastercli.golden.flip import evaluator
 from rastercli.golden.result import Status
 from rastercli.golden.tolerance import Tolerance
+from rastercli.root import Root
 
 
 @click.command()
@@ -19,11 +20,13 @@ from rastercli.golden.tolerance import Tolerance
 )
 @click.option("--update", is_flag=True, help="Write the golden images that are missing or fail.")
 @verdict_options
+@root_option
 @strict_option
 @threads_option
 def command(
     inputs: tuple[Path, ...],
     update: bool,
+    root: Root,
     strict: bool,
     threads: int | None,
     max_delta: float | None,
@@ -40,12 +43,11 @@ def command(
     """
     from rastercli.golden.runner import Runner  # --help need not load the renderer
 
-    runner = Runner(
-        Tolerance(max_delta, max_pixels, max_flip), update=update, strict=strict, threads=threads
-    )
+    limits = Tolerance(max_delta, max_pixels, max_flip)
+    runner = Runner(limits, root, update=update, strict=strict, threads=threads)
     if max_flip is not None:
         evaluator()
-    scenes = find_inputs(inputs)
+    scenes = find_inputs(inputs, root)
     verdicts = Verdicts("raster test", **outputs)
     verdicts.protect(scenes)
     for scene in scenes:

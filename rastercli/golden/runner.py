@@ -17,7 +17,8 @@ from rastercli.golden.result import Result, Status
 from rastercli.golden.shots import Shots
 from rastercli.golden.tolerance import Tolerance
 from rastercli.mesh.load import MESH_SUFFIXES
-from rastercli.scene.load import load_scene
+from rastercli.root import Root
+from rastercli.scene.load import load_within
 
 _INPUT_SUFFIXES = (*SCENE_SUFFIXES, ".json", *MESH_SUFFIXES)
 
@@ -26,11 +27,11 @@ class Runner:
     """`limits` override each scene's own. Meshes and textures are shared between scenes."""
 
     def __init__(
-        self, limits: Tolerance, *, update: bool, strict: bool, threads: int | None
+        self, limits: Tolerance, root: Root, *, update: bool, strict: bool, threads: int | None
     ) -> None:
         self.files_read: set[Path] = set()
         self._limits, self._update, self._threads = limits, update, threads
-        self._strict = strict
+        self._strict, self._root = strict, root
         self._assets = AssetCache()
         self._owners: dict[str, Path] = {}  # each golden file's scene
         self._finished: set[Path] = set()  # scenes whose every golden file is known, less suffix
@@ -44,7 +45,7 @@ class Runner:
 
     def unused(self, inputs: Iterable[Path]) -> Iterator[Result]:
         """The golden files, beside or under the inputs, that no scene makes any more."""
-        for folder in _golden_folders(inputs):
+        for folder in filter(self._root.holds, _golden_folders(filter(self._root.holds, inputs))):
             # A scene that was not run, or that broke, may own any file that begins with its name.
             unknown = tuple(
                 f"{path.stem}."
@@ -67,17 +68,20 @@ class Runner:
             yield Result(short_path(path), Status.ERROR, message)
 
     def _results(self, path: Path) -> Iterator[Result]:
-        check_view_names(loaded := load_scene(path))
+        check_view_names(loaded := load_within(self._root, path))
         shots = Shots(loaded, self._assets, self._threads)
         self.files_read.update(shots.files)
         tolerance = self._limits.over(shots.tolerance)
         scene = short_path(path)
         command = f"raster test {shlex.quote(scene)} --update"
+        if self._root.folder:
+            command += f" --root {shlex.quote(short_path(self._root.folder))}"
         for ending, image in shots:
             warnings = shots.take_warnings()
             if self._strict and warnings:
                 raise RasterError(f"{warnings[0]} (--strict makes this an error)")
             golden = path.parent / store.FOLDER / f"{path.stem}{ending}.png"
+            self._root.require(golden)
             self._claim(golden, path)
             name = f"{scene} [{ending.removeprefix('.')}]" if ending else scene
             result = store.check_golden(name, golden, image, tolerance, command)

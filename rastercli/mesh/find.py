@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from rastercli.errors import Where, short_path
 from rastercli.files import LoadLog
+from rastercli.root import OutsideRoot, Root
 
 _USUAL_FOLDERS = ("textures", "texture", "tex", "maps", "images", "img", "materials")
 _MAYA_FOLDER = "sourceimages"
@@ -22,24 +23,35 @@ class FileFinder:
     def __init__(self, model: Path, log: LoadLog) -> None:
         self._model = model
         self._log = log
+        self._root = log.root
+        self._has_warned_of_reach = False
         self._listings: dict[Path, dict[str, str]] = {}
 
     def find(self, names: Sequence[str], folder: Path, where: Where) -> Path | None:
-        """The file for one of a name's possible readings, which are relative to `folder`."""
+        """The file for one of a name's possible readings, which are relative to `folder`.
+
+        A name that leads outside the root is an error, unless a guess finds the file inside.
+        """
         spellings = [spelling for name in names for spelling in _spellings(name)]
         folders = list(dict.fromkeys([folder, self._model.parent]))
         # Opening //host/share would reach out to the network on Windows.
         local = [name for name in spellings if not name.startswith("//")]
         for path in (base / name for base in folders for name in local):
-            if os.path.isfile(path):
+            if self._root.has_file(path):
+                self._check_reach(path, names[0], where)
                 return path
+        is_outside = not all(self._root.holds(folder / name) for name in spellings)
         for path in self._guesses(spellings, folders):
-            if os.path.isfile(path):
+            if self._root.has_file(path):
+                cause = "leads outside the root" if is_outside else "is not there"
                 self._log.warn(
-                    f"'{names[0]}' is not there, so {short_path(path)} is used; correct the name",
-                    where,
+                    f"'{names[0]}' {cause}, so {short_path(path)} is used; correct the name", where
                 )
+                self._check_reach(path, names[0], where)
                 return path
+            is_outside |= not self._root.holds(path)
+        if is_outside:
+            raise OutsideRoot(self._root.refusal(names[0]), where)
         return None
 
     def find_texture(self, names: Sequence[str], folder: Path, where: Where) -> Path | None:
@@ -50,6 +62,20 @@ class FileFinder:
                 where,
             )
         return path
+
+    def _check_reach(self, path: Path, name: str, where: Where) -> None:
+        """With no root, warn once of a model that takes a file from above its folder's parent."""
+        if self._root.folder or self._has_warned_of_reach:
+            return
+        # A model that is a link, as in a download cache, may have its files beside either end.
+        folders = Path(os.path.realpath(self._model.parent)), self._model.resolve().parent
+        if not any(Root(folder.parent).holds(path) for folder in folders):
+            self._has_warned_of_reach = True
+            self._log.warn(
+                f"'{name}' leads above the parent of the model's folder; if you do not trust the "
+                "model, limit what it reads with --root DIR",
+                where,
+            )
 
     def _guesses(self, names: list[str], folders: list[Path]) -> Iterator[Path]:
         nearby = [
@@ -76,10 +102,7 @@ class FileFinder:
     def _listing(self, folder: Path) -> dict[str, str]:
         """A folder's entries, under their own names and under their folded ones."""
         if folder not in self._listings:
-            try:
-                names = sorted(os.listdir(folder))
-            except (OSError, ValueError):
-                names = []
+            names = self._root.names_in(folder)
             self._listings[folder] = {_folded(n): n for n in names} | {n: n for n in names}
         return self._listings[folder]
 

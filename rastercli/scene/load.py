@@ -11,7 +11,9 @@ from msgspec import structs
 
 from rastercli import limits
 from rastercli.errors import Location, RasterError, short_path
+from rastercli.files import LoadLog
 from rastercli.mesh.load import MESH_SUFFIXES
+from rastercli.root import ANYWHERE, Root
 from rastercli.scene import merging
 from rastercli.scene.keys.top import SCENE
 from rastercli.scene.model import Scene
@@ -30,25 +32,33 @@ _EXAMPLE = "a scene needs at least objects: [{shape: cube}]"
 _SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 
 
-def load_scene(source: Source, overrides: Overrides = None) -> Scene:
+def load_scene(
+    source: Source, overrides: Overrides = None, root: str | os.PathLike[str] | None = None
+) -> Scene:
     """Load and check a scene. Its meshes and textures are read later, by a Renderer.
 
     `source` is the path of a YAML or JSON scene, the path of a mesh file, or a dict with a scene
     file's keys, in which lists may be tuples or NumPy arrays. `overrides` maps key paths, such as
     "render.filter" or "objects.0.scale", to values. Paths in a dict or an override are relative to
-    the current folder. Raises RasterError for the first problem.
+    the current folder. With a `root` folder, a file outside it is never opened, here or by a
+    Renderer, and is an error. Raises RasterError for the first problem.
     """
-    scene, problems = scene_problems(source, overrides)
+    return load_within(Root.at(root), source, overrides)
+
+
+def load_within(root: Root, source: Source, overrides: Overrides = None) -> Scene:
+    """As `load_scene`, for the many scenes of one command."""
+    scene, problems = scene_problems(source, overrides, root)
     if scene is None or problems:
         raise problems[0]
     return scene
 
 
 def scene_problems(
-    source: Source, overrides: Overrides = None
+    source: Source, overrides: Overrides = None, root: Root = ANYWHERE
 ) -> tuple[Scene | None, list[RasterError]]:
     """Every problem, and the scene without the parts at fault: None if none could be read."""
-    reading, scene = Reading(), None
+    reading, scene = Reading(LoadLog(root=root)), None
     try:
         scene = _load(source, overrides or {}, reading)
     except RasterError as error:
@@ -90,7 +100,7 @@ def _load(source: Source, overrides: Mapping[str, Any], reading: Reading) -> Sce
     elif isinstance(source, str | os.PathLike):
         path = Path(source).absolute()
         is_mesh = path.suffix.lower() in MESH_SUFFIXES
-        document = _bare_mesh(path) if is_mesh else _read_file(path, reading)
+        document = _bare_mesh(path, reading.log.root) if is_mesh else _read_file(path, reading)
     else:
         raise RasterError(f"a scene is a path or a dict, not {describe(source)}")
     at = At(reading, fallback=Location(path) if path else None)
@@ -105,7 +115,8 @@ def _load(source: Source, overrides: Mapping[str, Any], reading: Reading) -> Sce
             reading.report(error)
     _look_ahead(document, reading)
     scene = SCENE.read(document, at)
-    origin = Origin(path, tuple(reading.log.files), tuple(reading.log.warnings), document)
+    log = reading.log
+    origin = Origin(path, tuple(log.files), tuple(log.warnings), document, log.root)
     return structs.replace(scene, origin=origin)
 
 
@@ -113,13 +124,13 @@ def _look_ahead(document: Mapping[str, Any], reading: Reading) -> None:
     """Views need the camera and objects the materials, yet problems come in the file's order."""
     needed = merging.copy_table(document, without=document.keys() - {"camera", "materials"})
     with contextlib.suppress(TooManyProblems):
-        values, _ = SCENE.read_keys(needed, At(Reading()))
+        values, _ = SCENE.read_keys(needed, At(Reading(LoadLog(root=reading.log.root))))
         reading.camera = values.get("camera", reading.camera)
         reading.materials = values.get("materials", reading.materials)
 
 
-def _bare_mesh(path: Path) -> Table:
-    if not os.path.isfile(path):
+def _bare_mesh(path: Path, root: Root) -> Table:
+    if not os.path.isfile(root.require(path)):
         raise RasterError(f"cannot read {short_path(path)}: no such file; check the path")
     document = Table()
     document["objects"], document.places["objects"] = [{"mesh": path}], Location(path)
@@ -129,7 +140,7 @@ def _bare_mesh(path: Path) -> Table:
 def _read_file(path: Path, reading: Reading, named_at: Location | None = None) -> Table:
     size = 0
     with contextlib.suppress(OSError, ValueError):  # the read says what is wrong
-        size = path.stat().st_size
+        size = reading.log.root.require(path, named_at).stat().st_size
     if size > limits.SCENE_BYTES:
         raise RasterError(
             f"this is larger than the limit of {limits.SCENE_BYTES >> 20} MB for a scene file; "
@@ -163,7 +174,7 @@ def _extended(document: Mapping[str, Any], at: At) -> Mapping[str, Any]:
     while (name := chain[-1].get("extends")) is not None:
         here = at.child(chain[-1], "extends")
         path = File().read(name, here)
-        if any(path.samefile(earlier) for earlier in reading.log.files):
+        if any(map(reading.log.root.require(path).samefile, reading.log.files)):
             circle = " -> ".join(file.name for file in [*reading.log.files, path])
             raise here.error(f"this scene extends itself, in a cycle: {circle}; break the cycle")
         if len(chain) >= limits.SCENE_DEPTH:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rastercli.errors import Location
+from rastercli.root import ANYWHERE, Root
 from rastercli.scene import tree
 
 
@@ -14,6 +15,7 @@ class Origin:
     files: tuple[Path, ...] = ()  # the scene file and those it extends; not meshes or images
     warnings: tuple[str, ...] = ()
     document: Any = field(default=None, repr=False)  # as written, after extends and overrides
+    root: Root = ANYWHERE  # holds for all that is loaded later, too
 
     @property
     def name(self) -> str:

@@ -11,6 +11,7 @@ from typing import Any, get_args
 import numpy as np
 
 from rastercli.errors import nearest, short_path
+from rastercli.root import Root
 from rastercli.scene.reading import At, Definitions, Reported, Rule, Schema, describe
 
 LARGEST = 3.4e38  # float32's range, which is what kernels work in
@@ -174,26 +175,25 @@ class File(Rule):
             raise at.mismatch("the path of a file", value, "raster never downloads; save a copy")
         if "\0" in text:
             raise at.mismatch("the path of a file", value, "remove the NUL character")
-        slashed = text.replace("\\", "/")
+        slashed, root = text.replace("\\", "/"), at.reading.log.root
         for spelling in (text, *accent_forms(slashed), os.path.expanduser(slashed)):
-            if os.path.isfile(path := at.folder / spelling):
+            if root.has_file(path := at.folder / spelling):
                 # The folder's real name, so that one file has one path however it was reached.
                 return Path(os.path.realpath(path.parent), path.name)
         path = at.folder / slashed
-        at.reading.report(at.error(_why_missing(text, path)), missing_file=True)
+        at.reading.report(at.error(_why_missing(text, path, root)), missing_file=True)
         raise Reported
 
     def schema(self, definitions: Definitions) -> Schema:
         return {"type": "string", "minLength": 1}
 
 
-def _why_missing(text: str, path: Path) -> str:
-    if os.path.isdir(path):
+def _why_missing(text: str, path: Path, root: Root) -> str:
+    if not root.holds(path):
+        return root.refusal(text)
+    if root.has_folder(path):
         return f"{describe(text)} is a folder; name a file in it"
-    try:
-        neighbours = {name.lower(): name for name in sorted(os.listdir(path.parent))}
-    except OSError:
-        neighbours = {}
+    neighbours = {name.lower(): name for name in root.names_in(path.parent)}
     close = difflib.get_close_matches(path.name.lower(), neighbours, n=1, cutoff=0.8)
     remedy = f"did you mean '{neighbours[close[0]]}'?" if close else _RELATIVE
     return f"cannot find the file {short_path(path)}; {remedy}"

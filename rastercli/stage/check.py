@@ -14,6 +14,7 @@ from rastercli.errors import Location, RasterError
 from rastercli.files import LoadLog
 from rastercli.mesh.material import Material
 from rastercli.mesh.mesh import Model
+from rastercli.root import Root
 from rastercli.scene.framing import frame
 from rastercli.scene.layout import lay_out
 from rastercli.scene.load import Overrides, scene_problems
@@ -32,9 +33,9 @@ class Findings(NamedTuple):
     warnings: list[str]
 
 
-def check_scene(path: Path, overrides: Overrides, cache: AssetCache) -> Findings:
-    scene, problems = scene_problems(path, overrides)
-    checker = _Checker(cache, [str(problem) for problem in problems])
+def check_scene(path: Path, overrides: Overrides, cache: AssetCache, root: Root) -> Findings:
+    scene, problems = scene_problems(path, overrides, root)
+    checker = _Checker(Library(cache, root), [str(problem) for problem in problems])
     if scene is not None:
         with np.errstate(all="ignore"):
             checker.check(scene)
@@ -42,8 +43,8 @@ def check_scene(path: Path, overrides: Overrides, cache: AssetCache) -> Findings
 
 
 class _Checker:
-    def __init__(self, cache: AssetCache, errors: list[str]) -> None:
-        self.errors, self.log, self._library = errors, LoadLog(), Library(cache)
+    def __init__(self, library: Library, errors: list[str]) -> None:
+        self.errors, self.log, self._library = errors, LoadLog(), library
 
     @contextmanager
     def _carrying_on(self) -> Iterator[None]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ from rastercli.errors import RasterError, Where
 from rastercli.files import LoadLog
 from rastercli.mesh.load import load_model
 from rastercli.mesh.mesh import Model
+from rastercli.root import OutsideRoot, Root
 from rastercli.texture.build import build_color, build_scalar, build_vectors, scalar_values
 from rastercli.texture.bump import normals_from_heights
 from rastercli.texture.classify import AlphaKind, alpha_kind, looks_like_normal_map
@@ -25,10 +27,13 @@ _DECODED_BUDGET = 48 * 2**20  # an image is often wanted for two things in a row
 
 
 class Library:
-    """Any thread may ask. An answer is None where a model's own map cannot be read."""
+    """Any thread may ask. An answer is None where a model's own map cannot be read.
 
-    def __init__(self, shared: AssetCache | None) -> None:
-        self._shared = shared
+    It reads within the scene's root, whatever log it is given.
+    """
+
+    def __init__(self, shared: AssetCache | None, root: Root) -> None:
+        self._shared, self._root = shared, root
         self._own = AssetCache(math.inf)
         self._decoded = AssetCache(_DECODED_BUDGET)
 
@@ -37,9 +42,13 @@ class Library:
 
     def get(self, key: Hashable, make: Callable[[LoadLog], T], log: LoadLog) -> T:
         """Made once for this scene, and kept for others if there is room."""
+        key, make = (self._root, key), self._within_root(make)
         if (shared := self._shared) is None:
             return self._own.get(key, make, log)
         return self._own.get(key, lambda inner: shared.get(key, make, inner), log)
+
+    def _within_root(self, make: Callable[[LoadLog], T]) -> Callable[[LoadLog], T]:
+        return lambda log: make(replace(log, root=self._root))  # the two logs share their lists
 
     def model(self, path: Path, where: Where, with_materials: bool, log: LoadLog) -> Model:
         def load(inner: LoadLog) -> Model:
@@ -52,12 +61,12 @@ class Library:
             try:
                 return decode_image(source, inner)
             except RasterError as error:
-                if not source.optional:
+                if not source.optional or isinstance(error, OutsideRoot):
                     raise
                 inner.warn(f"{error} (drawn without this map)")
                 return None
 
-        return self._decoded.get(source, decode, log)
+        return self._decoded.get(source, self._within_root(decode), log)
 
     def derive(
         self, source: ImageSource, log: LoadLog, make: Callable[..., T], *args: Any, **options: Any

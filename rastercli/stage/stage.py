@@ -39,7 +39,7 @@ class Stage:
     ) -> None:
         started = time.perf_counter()
         self.scene, self.log, self._threads = scene, LoadLog(), choose_threads(threads)
-        self._library = Library(cache)
+        self._library = Library(cache, scene.origin.root)
         self._data_worlds = AssetCache(np.inf)
         self._tone = Tone(gain=exp2(scene.image.exposure), is_neutral=scene.image.tonemap != "none")
         with np.errstate(all="ignore"):  # absurd numbers may overflow; the kernels drop those

@@ -121,6 +121,16 @@ def test_a_worker_looks_again_for_a_file_that_an_earlier_run_missed(render, cont
         assert contents("out") == contents("local")
 
 
+def test_a_worker_keeps_within_the_root(render, contents, dask):
+    Path("up").mkdir()
+    Path("up/near.yaml").write_text("image: {size: [8, 8]}\nobjects: [{shape: cube}]")
+    Path("up/far.obj").write_text(Path("wedge.obj").read_text().replace("wedge", "../wedge"))
+    dask.add_workers(1)
+    command = f"up/near.yaml up/far.obj --root up -o out --scheduler {dask.address}"
+    assert "'../wedge.mtl' leads outside the root" in render(command, status=2).stderr
+    assert list(contents("out")) == ["near.png"]
+
+
 def test_losing_the_scheduler_is_an_error(render, dask):
     render("still.yaml")
     dask.add_workers(1)

@@ -11,6 +11,7 @@ from rastercli.mesh.obj.mtl import Definition, read_definitions
 from rastercli.mesh.obj.mtl_material import make_material
 from rastercli.mesh.obj.state import State
 from rastercli.mesh.source import Source, quoted
+from rastercli.root import OutsideRoot
 
 _NO_MATERIAL = ("", "(null)", "none", "default")  # what exporters write for faces that have none
 _AFTER_A_NAME = re.compile(r"(?<=\.mtl)[\"']?\s+", re.IGNORECASE)
@@ -59,7 +60,7 @@ def _read_libraries(
     first_named = next(iter(missing.values()), None) or next(
         filter(None, state.material.places), None
     )
-    if not paths and first_named and (namesake := _namesake(source.path)):
+    if not paths and first_named and (namesake := _namesake(source)):
         cause = f"cannot find '{next(iter(missing))}'" if missing else "there is no 'mtllib'"
         source.log.warn(f"{cause}, so {short_path(namesake)} is used; name it here", first_named)
         paths, missing = {namesake: first_named}, {}
@@ -71,14 +72,17 @@ def _read_libraries(
     for path, where in paths.items():
         try:
             definitions += read_definitions(path, source.log, where)
+        except OutsideRoot:
+            raise
         except RasterError as error:
             source.log.warn(f"{error} (its materials are left out)")
             all_found = False
     return definitions, all_found
 
 
-def _namesake(model: Path) -> Path | None:
-    return FileFinder(model, LoadLog()).find([f"{model.stem}.mtl"], model.parent, None)
+def _namesake(source: Source) -> Path | None:
+    model, unheard = source.path, LoadLog(root=source.log.root)
+    return FileFinder(model, unheard).find([f"{model.stem}.mtl"], model.parent, None)
 
 
 def _find_libraries(

@@ -1,7 +1,6 @@
 """The text of an MTL file, as a definition for each material."""
 
 import math
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -110,7 +109,7 @@ def read_definitions(path: Path, log: LoadLog, named_at: Where) -> list[Definiti
                 name.replace("\\", "/") for name in (statement.text, statement.text.split()[-1])
             )
             files = [path.parent / name for name in names if not name.startswith("//")]
-            log.files += filter(os.path.isfile, files)
+            log.files += filter(log.root.has_file, files)
     return definitions
 
 
