@@ -2,6 +2,8 @@
 
 import difflib
 import os
+import re
+import sys
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
@@ -54,8 +56,17 @@ def short_path(path: Path | str) -> str:
 
 
 def printable(text: str) -> str:
-    """The text with its control characters spelled out, so that it cannot steer a terminal."""
-    return "".join(c if c.isprintable() or c in "\n\u3000" else ascii(c)[1:-1] for c in text)
+    """The text with its control characters spelled out: one line, which cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\u3000" else ascii(c)[1:-1] for c in text)
+
+
+def shell_word(text: str) -> str:
+    """The text as one argument of a suggested command. cmd.exe knows no single quotes."""
+    if sys.platform == "win32":
+        return text if re.fullmatch(r"[\w.:/\\-]+", text) else '"' + text.replace('"', '""') + '"'
+    import shlex
+
+    return shlex.quote(text)
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
@@ -71,6 +82,7 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
+        package = shell_word(f"rastercli[{extra}]")
         raise RasterError(
-            f"{purpose} needs the '{extra}' extra; run: pip install 'rastercli[{extra}]'"
+            f"{purpose} needs the '{extra}' extra; run: pip install {package}"
         ) from error

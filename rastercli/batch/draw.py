@@ -1,11 +1,10 @@
 """Drawing one job and writing its files, band by band."""
 
 import hashlib
-import os
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
@@ -132,18 +131,4 @@ class Painter:
 
 
 def _open(image: Path) -> AbstractContextManager[BinaryIO]:
-    return _standard_output() if image == STANDARD_OUTPUT else write_whole(image)
-
-
-@contextmanager
-def _standard_output() -> Iterator[BinaryIO]:
-    try:
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-    except BrokenPipeError:  # the reader has seen enough
-        raise
-    except OSError as error:
-        # Python would try what is left in the buffer again on its way out, with a traceback.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        reason = (error.strerror or str(error)).lower()
-        raise RasterError(f"cannot write to standard output: {reason}; give -o a file") from error
+    return nullcontext(sys.stdout.buffer) if image == STANDARD_OUTPUT else write_whole(image)

@@ -57,7 +57,7 @@ def _is_json_scene(file: Path, root: Root) -> bool:
     """Told by its keys, since camera files and annotations are JSON too."""
     if (
         file.suffix.lower() != ".json"
-        or not file.is_file()
+        or not os.path.isfile(file)
         or file.stat().st_size > limits.SCENE_BYTES
     ):
         return False

@@ -34,8 +34,7 @@ class Destination:
             raise RasterError(f"-o has the unknown field {{{field}}}; {nearest(field, _FIELDS)}")
         # Every output lies under this folder.
         self.root = self._prefix if self.fields or self.is_folder else path.parent
-        parents = [os.path.dirname(os.path.abspath(file)) for file in inputs]
-        self._common_folder = os.path.commonpath(parents) if "folder" in self.fields else ""
+        self._common_folder = common_folder(inputs) if "folder" in self.fields else None
 
     @property
     def animates(self) -> bool:
@@ -49,11 +48,27 @@ class Destination:
             if self.is_folder or field in self.fields:
                 _check_name(value, field, source)
         if "folder" in self.fields:
-            values["folder"] = os.path.relpath(source.absolute().parent, self._common_folder)
+            values["folder"] = mirrored_folder(source, self._common_folder)
         name = _FIELD.sub(lambda field: values[field[1]], self._pattern)
         if self.is_folder:
             name += f"/{source.stem}.png" if view is None else f"/{source.stem}.{view}.png"
         return self._prefix / name
+
+
+def common_folder(files: Sequence[Path]) -> str | None:
+    """None for files on several Windows drives."""
+    try:
+        return os.path.commonpath([os.path.dirname(os.path.abspath(file)) for file in files])
+    except ValueError:
+        return None
+
+
+def mirrored_folder(file: Path, common: str | None) -> str:
+    """The value of {folder}. With no common folder, it starts with the drive's letter or share."""
+    folder = os.path.dirname(os.path.abspath(file))
+    if common is not None:
+        return os.path.relpath(folder, common)
+    return "/".join(part for part in re.split(r"[\\/:?]", folder) if part not in ("", "."))
 
 
 def check_view_names(scene: Scene) -> None:

@@ -13,8 +13,8 @@ import numpy as np
 from rastercli.batch.jobs import Job
 from rastercli.batch.named_files import files_of_scene, paths_in
 from rastercli.batch.plan import Entry, Plan
-from rastercli.errors import RasterError, short_path
-from rastercli.files import LoadLog, refuse_overwrite
+from rastercli.errors import RasterError, shell_word, short_path
+from rastercli.files import LoadLog, file_identity, refuse_overwrite
 from rastercli.mesh.load import load_model
 
 _CASE_BLIND = sys.platform in ("darwin", "win32")
@@ -44,10 +44,10 @@ def check_plan(plan: Plan) -> None:
     if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
         _refuse_collision(plan, set(repeated.tolist()))
     if occupied:
-        inputs = {identity: path for path in _inputs(plan, occupied) if (identity := _inode(path))}
+        inputs = {key: path for path in _inputs(plan, occupied) if (key := file_identity(path))}
         for output in _outputs(plan):
-            if (identity := _inode(output.path)) in inputs:
-                refuse_overwrite([output.path], [inputs[identity]])
+            if (key := file_identity(output.path)) in inputs:
+                refuse_overwrite([output.path], [inputs[key]])
 
 
 def _check_stream(plan: Plan) -> None:
@@ -74,14 +74,6 @@ def _folded(path: str) -> str:
     return path.casefold() if _CASE_BLIND else path
 
 
-def _inode(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_dev, status.st_ino
-
-
 def _refuse_collision(plan: Plan, suspects: set[int]) -> None:
     seen: dict[str, _Output] = {}
     for output in _outputs(plan):
@@ -99,12 +91,12 @@ def _collision(first: _Output, second: _Output) -> str:
         a, b = (output.job.views[0].name for output in (first, second))
         return (
             f"the views {a!r} and {b!r} of {short_path(one)} would write the same file; "
-            "give -o a folder, a .gif, or a pattern such as 'out/{scene}.{view}.png'"
+            f"give -o a folder, a .gif, or a pattern such as {shell_word('out/{scene}.{view}.png')}"
         )
     if _folded(one.stem) != _folded(other.stem):
         remedy = "give -o a folder, or a pattern with {scene}"
     elif one.absolute().parent != other.absolute().parent:
-        remedy = "give -o a pattern such as 'out/{folder}/{scene}.png'"
+        remedy = f"give -o a pattern such as {shell_word('out/{folder}/{scene}.png')}"
     else:
         remedy = "rename one, or render them to different folders"
     return f"{short_path(one)} and {short_path(other)} would write the same file; {remedy}"

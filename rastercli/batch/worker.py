@@ -11,7 +11,7 @@ from rastercli import __version__
 from rastercli.assets import AssetCache
 from rastercli.batch.jobs import Job, Outcome, Session
 from rastercli.batch.work import SceneWork
-from rastercli.errors import RasterError
+from rastercli.errors import RasterError, shell_word
 from rastercli.threads import default_threads
 
 _SCENES_KEPT = 2
@@ -63,9 +63,9 @@ def run_task(version: str, packed_task: bytes) -> list[Outcome] | str:
 
 def other_version(found: str | None, needed: str) -> str:
     has = f"has raster {found}" if found else "does not have raster"
+    package = shell_word(f"rastercli[cluster]=={needed}")
     return (
-        f"{has}, and this is version {needed}; "
-        f"run pip install 'rastercli[cluster]=={needed}' there and start it again"
+        f"{has}, and this is version {needed}; run pip install {package} there and start it again"
     )
 
 

@@ -1,5 +1,6 @@
 """`raster compare`: two images, or two folders of them."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,7 @@ def _diff_paths(diff: Path, pairs: list[Pair], in_folders: bool) -> dict[Pair, P
     if not in_folders:
         image_format(diff)
         return dict.fromkeys(pairs, diff)
-    if not diff.is_dir() and (diff.exists() or is_image_name(diff.name)):
+    if not os.path.isdir(diff) and (os.path.exists(diff) or is_image_name(diff.name)):
         raise RasterError("two folders have many differences; give --diff a folder", diff)
     # a.exr gets a.exr.diff.png, so that it cannot collide with a.png's.
     return {pair: diff / f"{pair.name.removesuffix('.png')}.diff.png" for pair in pairs}

@@ -1,20 +1,18 @@
 """What commands print: results to standard output, everything else to standard error."""
 
 import json
-import os
-import sys
 
 import click
 
-from rastercli.errors import RasterError, printable
+from rastercli.errors import printable
 
 IMAGES_DIFFER = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
 
-def result(text: str) -> None:
-    verbatim(printable(text) + "\n")
+def result(*lines: str) -> None:
+    verbatim("".join(printable(line) + "\n" for line in lines))
 
 
 def result_json(document: object) -> None:
@@ -22,14 +20,7 @@ def result_json(document: object) -> None:
 
 
 def verbatim(text: str) -> None:
-    try:
-        click.echo(text, nl=False)
-    except OSError as error:
-        # What is still buffered would fail again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):  # `| head` has seen enough; the work goes on
-            reason = str(error.strerror).lower()
-            raise RasterError(f"cannot write to standard output: {reason}") from error
+    click.echo(text, nl=False)
 
 
 def note(text: str) -> None:

@@ -72,7 +72,7 @@ def command(
     if as_json:
         console.result_json(document)
     else:
-        console.result(describe(document))
+        console.verbatim(describe(document) + "\n")
     if output and not lookups:
         console.warning(f"no texture shows at this pixel, so {output} was not written")
 

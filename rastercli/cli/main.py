@@ -1,15 +1,15 @@
 """The `raster` command: finds the subcommand, and turns errors into exit statuses."""
 
+import contextlib
 import os
-import sys
+from collections.abc import Iterator
 from importlib import import_module
 
 import click
 
 from rastercli import __version__
-from rastercli.cli import console
-from rastercli.cli.ahead import compile_ahead
-from rastercli.errors import OUT_OF_MEMORY, RasterError
+from rastercli.cli import console, streams
+from rastercli.errors import OUT_OF_MEMORY, RasterError, printable
 from rastercli.notice import on_first_compile
 
 # Each is the `command` of the module of that name. Only the one that runs is imported.
@@ -23,7 +23,6 @@ COMMANDS = {
     "schema": "Print the scene file's JSON Schema.",
     "warmup": "Compile every kernel ahead of time.",
 }
-_DRAWING = ("render", "explain", "test")
 _COMPILING = (
     "compiling kernels for this CPU; this takes some seconds, and they are kept for next time"
 )
@@ -34,26 +33,42 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name in _DRAWING:
-            on_first_compile(compile_ahead, "head start")
         return import_module(f"rastercli.cli.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _exit_statuses(ctx):
+            for argument in args:
+                if "\0" in argument:
+                    raise RasterError(f"'{argument}' has a NUL character; remove it")
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> object:
-        try:
+        with _exit_statuses(ctx):
             return super().invoke(ctx)
-        except RasterError as error:
-            console.error(str(error))
-            ctx.exit(console.BAD_INPUT)
-        except MemoryError:
-            console.error(OUT_OF_MEMORY)
-            ctx.exit(console.BAD_INPUT)
-        except KeyboardInterrupt:
-            console.note("interrupted")
-            ctx.exit(console.INTERRUPTED)
+
+
+@contextlib.contextmanager
+def _exit_statuses(ctx: click.Context) -> Iterator[None]:
+    try:
+        yield
+    except click.UsageError as error:
+        if isinstance(error, click.exceptions.NoArgsIsHelpError):
+            raise
+        # It may quote an argument.
+        raise click.UsageError(printable(error.format_message()), error.ctx) from error
+    except RasterError as error:
+        console.error(str(error))
+        ctx.exit(console.BAD_INPUT)
+    except MemoryError:
+        console.error(OUT_OF_MEMORY)
+        ctx.exit(console.BAD_INPUT)
+    except KeyboardInterrupt:
+        console.note("interrupted")
+        ctx.exit(console.INTERRUPTED)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -68,8 +83,6 @@ def raster() -> None:
 def main() -> None:
     # raster never calls BLAS, whose idle threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a name in another script must not end the run
-            stream.reconfigure(errors="backslashreplace")
+    streams.take_over()
     on_first_compile(lambda: console.note(_COMPILING))
     raster(prog_name="raster")

@@ -98,7 +98,7 @@ def command(
         for warning in log.warnings:
             console.warning(warning)
         if not (as_json or quiet):
-            console.result(("\n" if entries else "") + _table(report, options))
+            console.result(*([""] if entries else []), *_table(report, options))
         entries.append({**entry, **_document(report, options), "warnings": log.warnings})
     if as_json:
         console.result_json({"textures": entries})
@@ -123,7 +123,7 @@ def _document(report: "TextureReport", options: MipOptions) -> dict[str, Any]:
     }
 
 
-def _table(report: "TextureReport", options: MipOptions) -> str:
+def _table(report: "TextureReport", options: MipOptions) -> list[str]:
     channels = ("grey", "grey and alpha", "RGB", "RGBA")[report.channels - 1]
     curve = "sRGB" if report.colorspace == "srgb" else "linear"
     has_coverage = report.levels[0].coverage is not None
@@ -138,4 +138,4 @@ def _table(report: "TextureReport", options: MipOptions) -> str:
     lines.append(f"total {report.bytes:29,}  {report.overhead:.1%} overhead over level 0")
     first, last = report.levels[0].file, report.levels[-1].file
     files = short_path(first) + (f" to {last.name}" if last != first else "")
-    return "\n".join([*lines, f"wrote {files} and {report.sheet.name}"])
+    return [*lines, f"wrote {files} and {report.sheet.name}"]

@@ -6,8 +6,16 @@ from typing import Any
 import click
 
 from rastercli import limits
+from rastercli.cli.ahead import compile_ahead
 from rastercli.errors import nearest
+from rastercli.notice import on_first_compile
 from rastercli.root import Root
+
+
+def _share_compiling(_: click.Context, __: click.Parameter, threads: int | None) -> int | None:
+    on_first_compile(None if threads == 1 else compile_ahead, "head start")
+    return threads
+
 
 settings_option = click.option(
     "--set",
@@ -21,6 +29,7 @@ threads_option = click.option(
     "--threads",
     type=click.IntRange(1, limits.THREADS),
     metavar="N",
+    callback=_share_compiling,
     help="Threads to use. The default is the CPUs this process may use.",
 )
 root_option = click.option(

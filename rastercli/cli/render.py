@@ -95,7 +95,7 @@ def command(
     \b
       raster render scene.yaml -o out.png --debug mip --data depth
       raster render model.glb --set views.orbit.count=36 -o turntable.gif
-      raster render scenes/ -o 'out/{scene}/{view}.png' --resume
+      raster render scenes/ -o "out/{scene}/{view}.png" --resume
     """
     # Imported here so that --help needs no NumPy.
     from rastercli.batch.inputs import find_inputs

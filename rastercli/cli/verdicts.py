@@ -88,7 +88,7 @@ class Verdicts:
         if self._as_json:
             console.result_json(wording.as_json(self.results))
         if talks and len(self.results) > 1:
-            console.result(f"\n{wording.summary(self.results)}")
+            console.result("", wording.summary(self.results))
         if talks and advice:
             console.result(advice)
         if self._junit:
@@ -109,7 +109,7 @@ def _print(result: Result) -> None:
     label = f"{status.upper() if status.is_failure else status:<{_LABEL_WIDTH}}"
     written = result.expected_path if status in (Status.UPDATED, Status.CREATED) else None
     name = short_path(written) if written else result.name
-    text = printable(f"{name}: {wording.headline(result)}").replace("\n", r"\n")
+    text = printable(f"{name}: {wording.headline(result)}")
     console.verbatim(click.style(label, fg=_COLORS.get(status, "yellow")) + text + "\n")
     for line in wording.details(result) if status is not Status.UPDATED else ():
         console.result(" " * _LABEL_WIDTH + line)

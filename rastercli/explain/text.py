@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from rastercli.color import linear_to_srgb
+from rastercli.errors import printable
 
 _MOST_ROWS = 12  # of primitives or texels; --json has them all
 _SPACES = ("world", "view", "clip", "normalised", "window")
@@ -19,7 +20,8 @@ def describe(trace: Record) -> str:
     if winner:
         sections += [_vertices(winner), _weights(winner), *map(_lookup, winner["maps"])]
         sections += [_shading(winner)]
-    return "\n\n".join("\n".join(section) for section in (*sections, _resolve(trace)))
+    sections += [_resolve(trace)]
+    return "\n\n".join("\n".join(map(printable, section)) for section in sections)
 
 
 def _number(value: float | None) -> str:

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import shlex
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -13,7 +12,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from rastercli.errors import RasterError, RasterWarning, printable, short_path
+from rastercli.errors import RasterError, RasterWarning, printable, shell_word, short_path
 from rastercli.golden import store
 from rastercli.golden.pictures import diff_picture
 from rastercli.golden.pixels import as_image
@@ -44,7 +43,7 @@ class GoldenSession:
         self._report_folder = folder and config.invocation_params.dir / folder / worker
 
     def check(self, path: Path, image: np.ndarray, tolerance: Tolerance, test: str) -> Result:
-        command = f"pytest {shlex.quote(test)} --raster-update"
+        command = f"pytest {shell_word(test)} --raster-update"
         name = f"{path.parent.name}/{path.stem}"
         result = store.check_golden(name, path, image, tolerance, command)
         # Tests may share a golden image. Only the first may write it, or they could disagree.
@@ -54,7 +53,7 @@ class GoldenSession:
             self._advise("If the changes are intended, run pytest with --raster-update")
         self._checked.add(path)
         if result.status in (Status.CREATED, Status.UPDATED):
-            self._notes.append(printable(f"{result.status} {short_path(path)}"))
+            self._notes.append(f"{result.status} {short_path(path)}")
         if self._report_folder:
             self._report.add(result)
         return result
@@ -71,7 +70,7 @@ class GoldenSession:
                 picture = diff_picture(result.expected, result.actual, result.tolerance.delta)
                 store.save_exactly(paths["diff"], picture)
             lines += [f"{role:<14} {short_path(path)}" for role, path in paths.items()]
-        return printable("\n".join(lines))
+        return "\n".join(map(printable, lines))
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         if not self._report_folder:
@@ -85,7 +84,7 @@ class GoldenSession:
     def pytest_terminal_summary(self, terminalreporter: "pytest.TerminalReporter") -> None:
         if self._notes:
             terminalreporter.section("golden images")
-            terminalreporter.line("\n".join(self._notes))
+            terminalreporter.line("\n".join(map(printable, self._notes)))
 
     def _advise(self, note: str) -> None:
         if note not in self._notes:

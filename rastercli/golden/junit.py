@@ -46,5 +46,5 @@ def _test_case(title: str, result: Result) -> ElementTree.Element:
             outcome.set("type", " ".join(result.broken_limits) or result.status.value)
             outcome.text = "\n".join([message, *details(result)])
     if result.warnings:
-        ElementTree.SubElement(case, "system-err").text = printable("\n".join(result.warnings))
+        ElementTree.SubElement(case, "system-err").text = "\n".join(map(printable, result.warnings))
     return case

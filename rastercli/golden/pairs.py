@@ -1,5 +1,6 @@
 """Comparing two image files, or the files of the same name in two folders."""
 
+import os
 import time
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,7 +23,7 @@ class Pair(NamedTuple):
 def find_pairs(expected: Path, actual: Path, skip: Iterable[Path] = ()) -> list[Pair]:
     """`skip` names folders of outputs, which may lie inside the two that are compared."""
     for path in (expected, actual):
-        if not path.exists():
+        if not os.path.exists(path):
             raise RasterError("there is no such file or folder; check the path", path)
     if expected.is_dir() != actual.is_dir():
         folder, file = (expected, actual) if expected.is_dir() else (actual, expected)
@@ -57,8 +58,8 @@ def compare_pair(pair: Pair, tolerance: Tolerance) -> Result:
 
 
 def _compare(pair: Pair, tolerance: Tolerance, log: LoadLog) -> Result:
-    expected = read_image(pair.expected, log) if pair.expected.exists() else None
-    actual = read_image(pair.actual, log) if pair.actual.exists() else None
+    expected = read_image(pair.expected, log) if os.path.exists(pair.expected) else None
+    actual = read_image(pair.actual, log) if os.path.exists(pair.actual) else None
     if expected is not None and actual is not None:
         return judge(pair.name, expected, actual, tolerance)
     role, path = ("expected", pair.expected) if expected is None else ("actual", pair.actual)

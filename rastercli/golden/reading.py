@@ -39,15 +39,15 @@ def is_image_name(name: str) -> bool:
 
 def images_under(folder: Path, skip: Iterable[Path] = ()) -> set[str]:
     """Relative paths, with forward slashes. Hidden names and the `skip` folders are left out."""
-    skipped = {path.resolve() for path in skip}
+    skipped = set(map(os.path.realpath, skip))
     found: set[str] = set()
     for parent, folders, names in os.walk(folder, onerror=_refuse_folder, followlinks=True):
         here = Path(parent)
-        above = {path.resolve() for path in (here, *here.parents)}  # links must not lead in circles
+        above = set(map(os.path.realpath, (here, *here.parents)))  # links must not lead in circles
         folders[:] = [
             name
             for name in folders
-            if not name.startswith(".") and (here / name).resolve() not in skipped | above
+            if not name.startswith(".") and os.path.realpath(here / name) not in skipped | above
         ]
         inside = here.relative_to(folder)
         found.update((inside / name).as_posix() for name in names if is_image_name(name))

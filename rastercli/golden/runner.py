@@ -1,7 +1,6 @@
 """Testing many scene files against the golden folders beside them."""
 
 import os
-import shlex
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,7 +9,7 @@ from pathlib import Path
 from rastercli.assets import AssetCache
 from rastercli.batch.inputs import SCENE_SUFFIXES
 from rastercli.batch.names import check_view_names
-from rastercli.errors import OUT_OF_MEMORY, RasterError, located, short_path
+from rastercli.errors import OUT_OF_MEMORY, RasterError, located, shell_word, short_path
 from rastercli.files import refuse_overwrite
 from rastercli.golden import store
 from rastercli.golden.result import Result, Status
@@ -73,9 +72,9 @@ class Runner:
         self.files_read.update(shots.files)
         tolerance = self._limits.over(shots.tolerance)
         scene = short_path(path)
-        command = f"raster test {shlex.quote(scene)} --update"
+        command = f"raster test {shell_word(scene)} --update"
         if self._root.folder:
-            command += f" --root {shlex.quote(short_path(self._root.folder))}"
+            command += f" --root {shell_word(short_path(self._root.folder))}"
         for ending, image in shots:
             warnings = shots.take_warnings()
             if self._strict and warnings:

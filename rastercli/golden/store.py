@@ -1,5 +1,6 @@
 """Checking one image against its golden file, and writing that file."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def check_golden(
     """Compare `actual` with the golden file. `update_command` is how a user would write it."""
     log = LoadLog()
     unjudged = Result(name, Status.MISSING, tolerance=tolerance, expected_path=path, actual=actual)
-    if not path.exists():
+    if not os.path.exists(path):
         message = f"there is no golden image {short_path(path)}; to make it, run: {update_command}"
         return replace(unjudged, message=message)
     try:

@@ -68,7 +68,10 @@ class FileFinder:
         if self._root.folder or self._has_warned_of_reach:
             return
         # A model that is a link, as in a download cache, may have its files beside either end.
-        folders = Path(os.path.realpath(self._model.parent)), self._model.resolve().parent
+        folders = (
+            Path(os.path.realpath(self._model.parent)),
+            Path(os.path.realpath(self._model)).parent,
+        )
         if not any(Root(folder.parent).holds(path) for folder in folders):
             self._has_warned_of_reach = True
             self._log.warn(

@@ -11,7 +11,7 @@ from msgspec import structs
 
 from rastercli import limits
 from rastercli.errors import Location, RasterError, short_path
-from rastercli.files import LoadLog
+from rastercli.files import LoadLog, file_identity
 from rastercli.mesh.load import MESH_SUFFIXES
 from rastercli.root import ANYWHERE, Root
 from rastercli.scene import merging
@@ -174,7 +174,7 @@ def _extended(document: Mapping[str, Any], at: At) -> Mapping[str, Any]:
     while (name := chain[-1].get("extends")) is not None:
         here = at.child(chain[-1], "extends")
         path = File().read(name, here)
-        if any(map(reading.log.root.require(path).samefile, reading.log.files)):
+        if file_identity(reading.log.root.require(path)) in map(file_identity, reading.log.files):
             circle = " -> ".join(file.name for file in [*reading.log.files, path])
             raise here.error(f"this scene extends itself, in a cycle: {circle}; break the cycle")
         if len(chain) >= limits.SCENE_DEPTH:

@@ -14,6 +14,7 @@ import numpy as np
 from rastercli import limits
 from rastercli.errors import RasterError
 from rastercli.files import LoadLog
+from rastercli.hush import hushed
 from rastercli.texture.formats.encoded import Encoded, strips
 from rastercli.texture.maps import ImageSource
 
@@ -62,7 +63,8 @@ def decode_bytes(
     name = _identify(data, path)
     reader = import_module(f"rastercli.texture.formats.{_FORMATS[name][1]}")
     try:
-        pixels, rotated = reader.read(Encoded(data, path, name, max_side))
+        with hushed():
+            pixels, rotated = reader.read(Encoded(data, path, name, max_side))
     except MemoryError as error:
         raise RasterError(
             "there is not enough memory for this image; scale it down", path

@@ -30,7 +30,10 @@ def read(file: Encoded) -> Decoded:
         header = parts[0].header
         file.check_size(*_size(header["displayWindow"]))
         names = _choose_channels(file, [channel.name for channel in header["channels"]])
-        channels = openexr.File(io.BytesIO(file.data), separate_channels=True).channels()
+        whole = openexr.File(io.BytesIO(file.data), separate_channels=True)
+        if whole.parts[0].name() != parts[0].name():  # the library skips a part that it cannot read
+            raise file.damaged()
+        channels = whole.channels()
         planes = [channels[name].pixels for name in names]
         pixels = _frame(planes, header["dataWindow"], header["displayWindow"])
     except (RuntimeError, ValueError, LookupError, OverflowError, struct.error) as error:
