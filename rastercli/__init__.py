@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from rastercli.renderer import Frame, Renderer
     from rastercli.scene.load import load_scene
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Frame", "RasterError", "RasterWarning", "Renderer", "load_scene"]
 
 # Imported on first use, so that `raster --help` and the pytest plugin start at once.

@@ -17,6 +17,7 @@ import msgspec
 from rastercli import __version__
 from rastercli.batch.jobs import Job, Session
 from rastercli.batch.named_files import files_of_scene
+from rastercli.batch.spelling import spell
 from rastercli.files import write_whole
 from rastercli.scene.model import Scene
 
@@ -26,7 +27,7 @@ _FORMAT = 1
 
 class Record(msgspec.Struct, forbid_unknown_fields=True):
     format: int
-    version: str
+    version: str  # of raster. Any will do, since a scene keeps its pixels between versions
     request: str  # a digest of the scene's name, the options and the view
     inputs: dict[str, str]  # the SHA-256 of each file read, by its path from the scene's folder
     outputs: list[str]  # the SHA-256 of each, in the job's order
@@ -41,7 +42,7 @@ class Records:
         self._session = session
         self._input_root = scene.origin.root
         self._folder = scene.origin.path.parent if scene.origin.path else Path.cwd()
-        self._request = repr((session.recipe, [self._name(f) for f in files_of_scene(scene)]))
+        self._request = spell((session.recipe, [self._name(f) for f in files_of_scene(scene)]))
         self._digests: dict[str, str] = {}
 
     def fingerprint(self, files: Iterable[Path]) -> dict[str, str]:
@@ -54,7 +55,7 @@ class Records:
         except (OSError, ValueError, msgspec.DecodeError):
             return None
         unchanged = (
-            (record.format, record.version) == (_FORMAT, __version__)
+            record.format == _FORMAT
             and record.request == self._digest_request(job)
             and all(old and old == self._digest_input(name) for name, old in record.inputs.items())
             and all(record.outputs)
@@ -85,7 +86,8 @@ class Records:
         return quote(os.fsencode(name))  # a file's name need not be valid UTF-8, but JSON must
 
     def _digest_request(self, job: Job) -> str:
-        return hashlib.sha256(ascii((self._request, job.views)).encode()).hexdigest()
+        text = spell((self._request, job.views))
+        return hashlib.sha256(text.encode("ascii", "backslashreplace")).hexdigest()
 
     def _digest_outputs(self, job: Job) -> list[str]:
         return [_digest(path) for path in job.outputs(self._session.recipe)]

@@ -5,12 +5,17 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import make_dataclass
 from pathlib import Path
 
+import msgspec
 import pytest
 from PIL import Image
 
 from rastercli.batch import resume
+from rastercli.batch.jobs import Recipe
+from rastercli.batch.spelling import spell
+from rastercli.scene.model import Camera, View
 
 BATCH = "orbit.yaml -o out --data depth"
 
@@ -37,6 +42,21 @@ def test_nothing_is_done_twice(render, tmp_path, monkeypatch):
     assert redone(render) == []
 
 
+def test_another_version_skips_what_is_done(render, monkeypatch):
+    render(BATCH)
+    monkeypatch.setattr(resume, "__version__", "9.0.0")
+    assert redone(render) == []
+
+
+def test_a_new_option_or_camera_key_counts_only_when_it_is_set():
+    recipe = make_dataclass("Recipe", [("new", int, 0)], bases=(Recipe,), frozen=True)
+    camera = msgspec.defstruct("Camera", [("new", int, 0)], bases=(Camera,), frozen=True)
+    old = Recipe(debug=("mip",)), (View("木", Camera(up=(0.0, 1.0, 0.0))),)
+    assert spell((recipe(debug=("mip",)), (View("木", camera(up=(0.0, 1.0, 0.0))),))) == spell(old)
+    assert spell(recipe(new=1)) != spell(recipe())
+    assert spell(camera(new=1)) != spell(camera())
+
+
 def test_without_resume_everything_is_done(render):
     render(BATCH)
     assert "rendered 5 images" in render(BATCH).stderr
@@ -50,11 +70,10 @@ def test_without_resume_everything_is_done(render):
         lambda _: edit_unseen("wedge.mtl", b"Kd 1 1 1", b"Kd 1 0 1"),
         lambda _: Image.new("RGB", (2, 2), "red").save("paint.png"),
         lambda _: Path("paint.png").unlink(),
-        lambda patch: patch.setattr(resume, "__version__", "0.0.1"),
         lambda patch: patch.setattr(resume, "_FORMAT", 0),
         lambda _: [record.write_text('{"format": ') for record in Path("out/.raster").iterdir()],
     ],
-    ids=["base", "mesh", "mtl", "texture", "no texture", "version", "format", "damaged record"],
+    ids=["base", "mesh", "mtl", "texture", "no texture", "format", "damaged record"],
 )
 def test_any_change_of_input_renders_again(render, monkeypatch, change):
     render(BATCH)

@@ -1,13 +1,15 @@
 """Lights and the reflection model, against values worked by hand and glTF's formulas."""
 
+import re
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from tests.reference import rays
-from tests.reference.light import reflected
+from tests.reference.light import albedo, reflected
 from tests.reference.sampling import to_linear
 from tests.reference.scenes import MATTE, centre, draw, floor, from_above, linear, lit, merged
 
@@ -102,9 +104,38 @@ def test_head_on_the_highlight_is_f0_over_four_alpha_squared():
 
 @pytest.mark.parametrize(("metallic", "roughness"), list(product([0, 0.5, 1], [0, 0.3, 1])))
 def test_a_white_sphere_vanishes_in_a_white_furnace(metallic, roughness):
+    """No light is lost or made. That holds for any fit, so the tests below judge the fit."""
     sphere = {"shape": "sphere", "material": {"metallic": metallic, "roughness": roughness}}
     scene = lit((32, 32), {}, [sphere], lights=[AMBIENT], image={"background": "white"})
     assert_allclose(linear(scene), 1, atol=1e-3)
+
+
+def test_the_reference_integral_against_closed_forms():
+    assert_allclose(albedo(0.3, 0.5, color=[1], metallic=0, specular=0), 1, rtol=1e-3)
+    assert_allclose(albedo(1, 1, color=[1], metallic=1), 1 - np.log(2), rtol=1e-3)
+    assert_allclose(albedo(0.5, 0.03, color=[0], metallic=0), 0.04 + 0.96 / 32, rtol=1e-3)
+
+
+def errors_of_the_fit(roughness, grey, metallic):
+    """In percent of the BRDF's integral, from 0 to 85 degrees off the normal."""
+    finish, color = {"roughness": roughness, "metallic": metallic}, to_linear([grey])
+    head_on = color[0] if metallic else 0.04
+    for angle in (0, 30, 45, 60, 75, 85):
+        cosine = np.cos(np.radians(angle))
+        lost = 1 / albedo(cosine, roughness, color=[1], metallic=1) - 1  # to further bounces
+        expected = albedo(cosine, color=color, **finish) * (1 + head_on * lost)
+        scene = patch(AMBIENT, material=finish | {"color": [grey] * 3}, rotate=[angle, 0, 0])
+        yield 100 * (centre(scene)[0] / expected - 1)
+
+
+@pytest.mark.parametrize("roughness", [0.1, 0.3, 0.5, 0.7, 1])
+def test_ambient_gloss_is_as_near_the_brdfs_integral_as_the_manual_says(roughness):
+    manual = (Path(__file__).parents[2] / "docs/conventions.md").read_text(encoding="utf-8")
+    (row,) = re.findall(rf"^\| {roughness} \|(.*)", manual, re.MULTILINE)
+    stated = [int(percent) for percent in re.findall(r"(\S+)%", row)]
+    assert_allclose(list(errors_of_the_fit(roughness, grey=0, metallic=0)), stated, atol=0.6)
+    metal = np.abs(list(errors_of_the_fit(roughness, grey=0.5, metallic=1)))
+    assert (metal < [23, 23, 23, 23, 23, 41]).all()
 
 
 def test_black_paint_reflects_about_four_percent_of_ambient_light_head_on():

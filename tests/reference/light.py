@@ -44,3 +44,22 @@ def map_directions(width):
     turn = ((np.arange(width) + 0.5) / width - 0.5) * 2 * np.pi
     turn, tilt = np.meshgrid(turn, (np.arange(width // 2) + 0.5) / width * 2 * np.pi)
     return np.stack([np.sin(tilt) * np.sin(turn), np.cos(tilt), -np.sin(tilt) * np.cos(turn)], -1)
+
+
+def albedo(cosine, roughness, steps=128, **material):
+    """The share of light from all round that reaches an eye at this cosine from the normal.
+
+    The midpoint rule over half vectors, whose tilts crowd toward the normal as the lobe does.
+    """
+    middles = (np.arange(steps) + 0.5) / steps
+    spread, turn = np.meshgrid(middles * np.pi / 2, middles * np.pi)
+    alpha = roughness**2
+    tilt = np.arctan(alpha * np.tan(spread))
+    tilt_per_spread = alpha / (np.cos(spread) ** 2 + (alpha * np.sin(spread)) ** 2)
+    half = np.stack([np.sin(tilt) * np.cos(turn), np.sin(tilt) * np.sin(turn), np.cos(tilt)], -1)
+    normal, to_eye = np.array([0.0, 0, 1]), np.array([np.sqrt(1 - cosine**2), 0, cosine])
+    v_h = np.vecdot(half, to_eye)
+    to_light = 2 * v_h[..., None] * half - to_eye
+    solid_angle = 4 * abs(v_h) * np.sin(tilt) * tilt_per_spread
+    light = reflected(normal, to_eye, to_light, roughness=roughness, **material)[..., 0] / np.pi
+    return (light * solid_angle).mean() * np.pi**2  # pi/2 of spread, by 2 pi of turn
