@@ -182,9 +182,12 @@ class _Run:
         found = self._client.get_versions(packages=["rastercli"])
         if not found["scheduler"]["packages"].get("rastercli"):
             raise RasterError(f"the scheduler {worker.other_version(None, __version__)}")
+        # Dask reports what pip recorded, which in an editable install lags behind the code.
+        # Each task checks the code's own version.
+        fitting = {__version__, found["client"]["packages"].get("rastercli") or __version__}
         for address, versions in found["workers"].items():
             version = versions.get("packages", {}).get("rastercli")
-            if "packages" in versions and version != __version__:
+            if "packages" in versions and version not in fitting:
                 raise RasterError(
                     f"the worker {address} {worker.other_version(version, __version__)}"
                 )
