@@ -27,7 +27,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'rastercli' has no attribute {name!r}")
-    return getattr(import_module(f"rastercli.{_HOMES[name]}"), name)
+    with import_module("rastercli.forks").fork_waits():
+        return getattr(import_module(f"rastercli.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

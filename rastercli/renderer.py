@@ -3,15 +3,17 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rastercli import limits
-from rastercli.errors import RasterError, RasterWarning, nearest
+from rastercli.errors import RasterError, RasterWarning, located, nearest
 from rastercli.files import refuse_overwrite
+from rastercli.forks import fork_waits
 from rastercli.output.camera_file import camera_record
 from rastercli.output.images import image_format, save_image
 from rastercli.output.names import ARRAYS
@@ -19,6 +21,11 @@ from rastercli.scene.load import Source, load_scene
 from rastercli.scene.model import Scene
 from rastercli.scene.views import override_camera
 from rastercli.stage import Shot, Stage
+
+_EXR_FROM_8_BITS = (
+    "this frame was pickled without its scene, so its EXR has only 8 bits, clipped at white; "
+    "save it in the process that rendered it"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,18 +44,28 @@ class Frame:
     _inputs: list[Path] = field(repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A pickled frame leaves its scene behind, and makes an EXR from its 8 bits."""
+        """A pickled frame leaves its scene behind."""
         return vars(self) | {"_redraw": None}
+
+    def __copy__(self) -> "Frame":
+        return replace(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Frame":
+        color, data, statistics = deepcopy((self.color, self.data, self.statistics), memo)
+        return replace(self, color=color, data=data, statistics=statistics)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the image as PNG, JPEG, WebP, TIFF, GIF or linear EXR, as the extension says."""
         if not isinstance(path, str | os.PathLike):
             raise RasterError("save takes a path; for the pixels themselves, use frame.color")
-        refuse_overwrite([Path(path)], self._inputs)
-        # Only EXR needs more than 8 bits, so only EXR pays for them.
-        is_exr = image_format(Path(path)) == "exr"
-        linear = self._redraw.whole().linear if is_exr and self._redraw else None
-        save_image(path, self.color, linear)
+        with fork_waits():
+            refuse_overwrite([Path(path)], self._inputs)
+            # Only EXR needs more than 8 bits, so only EXR pays for them.
+            is_exr = image_format(Path(path)) == "exr"
+            linear = self._redraw.whole().linear if is_exr and self._redraw else None
+            save_image(path, self.color, linear)
+        if is_exr and linear is None:
+            _warn([located(_EXR_FROM_8_BITS, Path(path))])
 
 
 class Renderer:
@@ -64,9 +81,20 @@ class Renderer:
                 f"threads must be None or from 1 to {limits.THREADS}, not {threads!r}"
             )
         scene = scene if isinstance(scene, Scene) else load_scene(scene)
-        self._stage = Stage(scene, threads=threads and int(threads))
-        self._inputs = [*scene.origin.files, *self._stage.log.files]
+        self._load(scene, threads and int(threads))
         _warn([*scene.origin.warnings, *self._stage.log.warnings])
+
+    @fork_waits()
+    def _load(self, scene: Scene, threads: int | None) -> None:
+        self._stage, self._threads = Stage(scene, threads=threads), threads
+        self._inputs = [*scene.origin.files, *self._stage.log.files]
+
+    def __getstate__(self) -> tuple[Scene, int | None]:
+        """Only the scene travels. Its files are read again where it arrives."""
+        return self._stage.scene, self._threads
+
+    def __setstate__(self, state: tuple[Scene, int | None]) -> None:
+        self._load(*state)
 
     def render(self, data: Iterable[str] = (), camera: Mapping[str, Any] | None = None) -> Frame:
         """Draw afresh. `data` names arrays, such as "depth"; `camera` overrides camera keys."""
@@ -75,13 +103,14 @@ class Renderer:
         for name in names:
             if name not in (known := (*ARRAYS, "camera")):
                 raise RasterError(f"there is no data called '{name}'; {nearest(str(name), known)}")
-        stage = self._stage
-        keys = stage.scene.camera if camera is None else override_camera(stage.scene, camera)
-        shot = stage.shoot(keys, data=set(names) - {"camera"})
-        band = shot.whole()
-        arrays: dict[str, Any] = dict(band.data)
-        if "camera" in names:
-            arrays["camera"] = camera_record(shot.view, stage.object_names())
+        with fork_waits():
+            stage = self._stage
+            keys = stage.scene.camera if camera is None else override_camera(stage.scene, camera)
+            shot = stage.shoot(keys, data=set(names) - {"camera"})
+            band = shot.whole()
+            arrays: dict[str, Any] = dict(band.data)
+            if "camera" in names:
+                arrays["camera"] = camera_record(shot.view, stage.object_names())
         _warn(shot.warnings)
         arrays = {name: arrays[name] for name in names}
         return Frame(band.color, arrays, shot.statistics, shot.in_linear_light(), self._inputs)

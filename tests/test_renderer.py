@@ -156,3 +156,29 @@ def test_a_frame_can_go_to_another_process(tmp_path):
 def test_the_default_camera_sees_three_faces_of_a_cube():
     normals = Renderer({"objects": [{"shape": "cube"}]}).render("normal").data["normal"]
     assert ((normals > 0.99).sum(axis=(0, 1)) > 5000).all()
+
+
+def test_a_pickled_renderer_draws_the_same_and_keeps_its_messages_lines(tmp_path):
+    (path := tmp_path / "scene.yaml").write_text(
+        f"image: {{size: [40, 30]}}\nobjects:\n- shape: cube\n"
+        f"  material: {{texture: {plain(tmp_path, 10, 200, 30)}}}\n"
+        "- mesh: {positions: [[0, 0, 1], [1, 0, 1], [0, 1, 1]], faces: [[0, 1, 2]]}\n"
+        "camera: {up: [0, 0, 1]}"
+    )
+    renderer = Renderer(path, threads=3)
+    other = pickle.loads(pickle.dumps(renderer))
+    assert view(other, 40) == view(renderer, 40)
+    assert other.render().statistics["threads"] == 3
+    with pytest.raises(RasterError, match=r"scene\.yaml:6"):
+        other.render(camera={"direction": [0, 0, 1]})
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_copied_frame_still_saves_light_above_white(tmp_path, duplicate):
+    exr = pytest.importorskip("OpenEXR")
+    frame = draw(merged(SCENE, image={"exposure": 3}))
+    duplicate(frame).save(tmp_path / "out.exr")
+    assert exr.File(str(tmp_path / "out.exr")).channels()["RGBA"].pixels.max() > 2
+    assert (duplicate(frame).color is frame.color) == (duplicate is copy.copy)
+    with pytest.warns(RasterWarning, match="only 8 bits"):
+        pickle.loads(pickle.dumps(frame)).save(tmp_path / "out.exr")

@@ -10,6 +10,7 @@ from rastercli.assets import AssetCache
 from rastercli.batch.jobs import Job, Listener, Outcome, Session
 from rastercli.batch.plan import Plan
 from rastercli.batch.work import SceneWork
+from rastercli.pipeline.workers import stop_when
 
 _PIXELS_AT_ONCE = 16_000_000  # in all the images being drawn, unless one alone has more
 _MOST_IMAGES_AT_ONCE = 16  # each may hold a scene of its own in memory
@@ -66,7 +67,7 @@ def _run_side_by_side(
             source, job, future = pending.popleft()
             listener.finished(source, job, future.result())
 
-    pool = ThreadPoolExecutor(at_once, "raster-job")
+    pool = ThreadPoolExecutor(at_once, "raster-job", stop_when, (stop,))
     try:
         for source, work, job in tasks:
             pending.append((source, job, pool.submit(work.run, job, threads_each, watch)))

@@ -166,7 +166,7 @@ def _claim_packets(front: FrontEnd) -> bool:
     total = job.first_packets[len(job.first_packets) - 1]
     front.next_packet = minimum(fetch_add(job.counters, NEXT_PACKET, _CLAIM), total)
     front.end_packet = minimum(front.next_packet + _CLAIM, total)
-    return front.next_packet < total
+    return front.next_packet < total and not job.is_cancelled
 
 
 @kernel

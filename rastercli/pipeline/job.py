@@ -28,6 +28,7 @@ IN_GROUPS, OUTSIDE, FACING_AWAY, ZERO_AREA, BETWEEN_SAMPLES, UNSEEN, RASTERIZED,
 
 class Job(Struct):
     counters: Annotated[Buffer[int], 16]  # the next work that no thread has claimed
+    is_cancelled: bool  # every long loop then ends, and leaves what it has not done
     viewport: Viewport
     world: World
     top: int

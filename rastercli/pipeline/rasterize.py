@@ -119,7 +119,7 @@ def rasterize(tile: Tile, sweep: Sweep) -> None:
     tile.traversal = sweep.traversals[tile.index] if is_read else tile.unread_traversal
     tile.covered_count = tile.waiting_count = 0
     thread, page = -1, END
-    while thread < len(all_bins):
+    while thread < len(all_bins) and not tile.job.is_cancelled:
         if page != END:
             _take_page(tile, sweep, all_bins[thread], all_bins[thread].pages[page])
             page = all_bins[thread].pages[page].next

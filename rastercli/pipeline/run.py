@@ -11,7 +11,7 @@ Passes for colour, for data and for shadows differ only in the steps that they g
 
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -31,6 +31,7 @@ from rastercli.pipeline.world import Step, World, step
 REGION_SAMPLES = 2**24  # with CHUNK_TRIANGLES, this bounds the working memory
 CHUNK_TRIANGLES = 2**17  # for each thread
 
+_BRIEF_TESTS = 2**29  # of a primitive against a sample
 _BLACK = 0.5 / 255 / 12.92  # less light than this comes to 0 in 8-bit sRGB
 
 TimedStep = tuple[str, Step]  # the name of the stage that its time counts toward
@@ -121,6 +122,14 @@ def _make_job(drawing: Pass, rows: range) -> Job:
     )
 
 
+def _canceller(job: Job) -> Callable[[], None] | None:
+    """None for a job that is over in a moment at worst, and so not worth waking a thread for."""
+    world, viewport = job.world, job.viewport
+    samples = max(job.rows * viewport.width, TILE * TILE) * viewport.samples
+    is_brief = not world.has_blended and int(world.first_ids[-1]) * samples <= _BRIEF_TESTS
+    return None if is_brief else lambda: job.update(is_cancelled=True)
+
+
 def _hand_out(job: Job, spaces: list[Workspace]) -> None:
     for space in spaces:
         front, tile = space.front, space.tile
@@ -136,7 +145,7 @@ def _bin_chunk(job: Job, spaces: list[Workspace], tally: Tally) -> bool:
     """Run the front end until the bins are full. Returns whether that was the last chunk."""
     started = time.perf_counter()
     fronts = [space.front for space in spaces]
-    finished = on_threads(fill_bins, fronts)
+    finished = on_threads(fill_bins, fronts, _canceller(job))
     job.update(solid=[one.solid for one in fronts], blended=[one.blended for one in fronts])
     tally.chunks += 1
     tally.add_time("geometry", time.perf_counter() - started)
@@ -158,7 +167,7 @@ def _run_tiles(
     tiles = [space.tile for space in spaces[: job.tile_count]]
     for tile in tiles:
         tile.array("step_ticks").fill(0)
-    on_threads(draw_tiles, tiles)
+    on_threads(draw_tiles, tiles, _canceller(job))
     # The stages take turns on each tile, so the wall time is shared out by the CPU's own clock.
     ticks = np.maximum(sum(tile.array("step_ticks")[: len(steps)] for tile in tiles), 1)
     shares = ticks * ((time.perf_counter() - started) / ticks.sum())

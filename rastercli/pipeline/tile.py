@@ -216,7 +216,7 @@ def draw_tiles(tile: Tile) -> None:
     job, fragments = tile.job, tile.fragments
     while True:
         tile.index = fetch_add(job.counters, NEXT_TILE, 1)
-        if tile.index >= job.tile_count:
+        if tile.index >= job.tile_count or job.is_cancelled:
             return
         if job.skips_empty_tiles and not has_triangles(tile, job.solid):
             continue

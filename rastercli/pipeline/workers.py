@@ -1,6 +1,7 @@
 """Threads, and the memory that each works in. Both are kept from frame to frame."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -16,6 +17,8 @@ from rastercli.pipeline.tile import make_tile
 T = TypeVar("T")
 R = TypeVar("R")
 
+_POLL_SECONDS = 0.05  # on Windows, Ctrl-C does not end a wait
+
 
 class Workspace:
     def __init__(self) -> None:
@@ -26,6 +29,7 @@ class Workspace:
         self.saved: SavedTiles | None = None
 
 
+_this_thread = threading.local()
 _idle: deque[Workspace] = deque()
 _pool = ThreadPoolExecutor(limits.THREADS, "raster")
 
@@ -58,8 +62,19 @@ def workspaces(count: int) -> Iterator[list[Workspace]]:
     _idle.extend(reversed(taken))
 
 
-def on_threads(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """Call it for all the items at once. This thread takes any that no other one does."""
+def stop_when(event: threading.Event) -> None:
+    """From now on, setting the event does to this thread's long work what Ctrl-C would."""
+    _this_thread.stop = event
+
+
+def on_threads(
+    function: Callable[[T], R], items: Sequence[T], cancel: Callable[[], None] | None = None
+) -> list[R]:
+    """Call it for all the items at once. This thread takes any that no other one does.
+
+    Python hears no Ctrl-C inside a kernel. So for work that may be long, give `cancel`, which makes
+    the calls return soon: then this thread only waits.
+    """
     futures = [Future[R]() for _ in items]
     pending = deque(zip(items, futures, strict=True))
 
@@ -71,9 +86,19 @@ def on_threads(function: Callable[[T], R], items: Sequence[T]) -> list[R]:
             except Exception as error:  # noqa: BLE001  (raised again below)
                 future.set_exception(error)
 
+    started = 0
     with suppress(RuntimeError):  # the system will start no more threads
-        for _ in items[1:]:
+        for _ in items[0 if cancel else 1 :]:
             _pool.submit(work)
-    work()
-    wait(futures)
+            started += 1
+    try:
+        if started < len(items):
+            work()
+        while wait(futures, _POLL_SECONDS).not_done:
+            if (stop := getattr(_this_thread, "stop", None)) and stop.is_set():
+                raise KeyboardInterrupt
+    except BaseException:
+        if cancel:
+            cancel()
+        raise
     return [future.result() for future in futures]

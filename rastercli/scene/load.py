@@ -12,6 +12,7 @@ from msgspec import structs
 from rastercli import limits
 from rastercli.errors import Location, RasterError, short_path
 from rastercli.files import LoadLog, file_identity
+from rastercli.forks import fork_waits
 from rastercli.mesh.load import MESH_SUFFIXES
 from rastercli.root import ANYWHERE, Root
 from rastercli.scene import merging
@@ -32,6 +33,7 @@ _EXAMPLE = "a scene needs at least objects: [{shape: cube}]"
 _SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 
 
+@fork_waits()
 def load_scene(
     source: Source, overrides: Overrides = None, root: str | os.PathLike[str] | None = None
 ) -> Scene:
