@@ -47,6 +47,8 @@ RECIPES: dict[str, Callable[[], Mapping[str, np.ndarray | str]]] = {
     "concave": outlines.concave,
     "plant": plant.potted_fern,
 }
+# A model that reaches as far as textures/ would get a warning.
+_BESIDE_MESHES = {"fern.png"}
 
 
 @click.command(help="Make the named assets, or all of them.")
@@ -59,9 +61,10 @@ def main(names: tuple[str, ...], root: Path) -> None:
                 path, data = root / "scenes/meshes" / file, content.encode()
             else:
                 path, data = root / "textures" / file, encode_image(content, Path(file).suffix)
-            with write_whole(path) as stream:
-                stream.write(data)
-            click.echo(f"{len(data):9,} {path.relative_to(root)}")
+            for place in [path, *[root / "scenes/meshes" / file] * (file in _BESIDE_MESHES)]:
+                with write_whole(place) as stream:
+                    stream.write(data)
+                click.echo(f"{len(data):9,} {place.relative_to(root)}")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ Pr 1
 newmtl fronds
 Kd 1 1 1
 Pr 0.55
-map_Kd -clamp on ../../textures/fern.png
+map_Kd -clamp on fern.png
 """
 
 
