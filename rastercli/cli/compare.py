@@ -9,7 +9,6 @@ import click
 from rastercli.cli.verdicts import Verdicts, verdict_options
 from rastercli.errors import RasterError
 from rastercli.files import refuse_overwrite
-from rastercli.golden.flip import evaluator
 from rastercli.golden.pairs import Pair, compare_pair, find_pairs
 from rastercli.golden.pictures import diff_picture, viewable
 from rastercli.golden.reading import is_image_name
@@ -45,8 +44,6 @@ def command(
     Exit status: 0 they match, 1 they differ or one is missing from a folder, 2 bad input.
     """
     tolerance = Tolerance(max_delta, max_pixels, max_flip)
-    if max_flip is not None:
-        evaluator()
     pairs = find_pairs(expected, actual, skip=[diff] if diff else [])
     in_folders = expected.is_dir()
     diffs = _diff_paths(diff, pairs, in_folders) if diff else {}

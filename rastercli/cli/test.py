@@ -8,7 +8,6 @@ import click
 from rastercli.batch.inputs import find_inputs
 from rastercli.cli.options import root_option, strict_option, threads_option
 from rastercli.cli.verdicts import Verdicts, verdict_options
-from rastercli.golden.flip import evaluator
 from rastercli.golden.result import Status
 from rastercli.golden.tolerance import Tolerance
 from rastercli.root import Root
@@ -45,8 +44,6 @@ def command(
 
     limits = Tolerance(max_delta, max_pixels, max_flip)
     runner = Runner(limits, root, update=update, strict=strict, threads=threads)
-    if max_flip is not None:
-        evaluator()
     scenes = find_inputs(inputs, root)
     verdicts = Verdicts("raster test", **outputs)
     verdicts.protect(scenes)

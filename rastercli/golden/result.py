@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from rastercli.golden.flip import evaluator, mean_flip
 from rastercli.golden.metrics import Difference, measure
 from rastercli.golden.pixels import has_codes, size_of
 from rastercli.golden.tolerance import Tolerance
@@ -54,8 +53,6 @@ class Result:
 
 
 def judge(name: str, expected: np.ndarray, actual: np.ndarray, tolerance: Tolerance) -> Result:
-    if tolerance.max_flip is not None:
-        evaluator()  # a missing extra should show now, not on the day that an image changes
     result = Result(name, Status.FAILED, tolerance=tolerance, expected=expected, actual=actual)
     if size_of(expected) != size_of(actual):
         message = "sizes differ: expected {} x {}, got {} x {}"
@@ -63,6 +60,8 @@ def judge(name: str, expected: np.ndarray, actual: np.ndarray, tolerance: Tolera
         return replace(result, message=message.format(*sizes), broken_limits=("size",))
     difference = measure(expected, actual, tolerance.delta)
     if tolerance.max_flip is not None:
+        from rastercli.golden.flip import mean_flip
+
         flip = mean_flip(expected, actual) if difference.changed else 0.0
         difference = replace(difference, flip=flip)
     broken = _broken_limits(difference, tolerance)

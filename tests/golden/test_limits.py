@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pytest
 
@@ -10,8 +8,10 @@ from rastercli.golden.tolerance import Tolerance
 
 
 @pytest.fixture
-def flip():
-    return pytest.importorskip("flip_evaluator", reason="needs the 'flip' extra")
+def evaluator():
+    return pytest.importorskip(
+        "flip_evaluator", reason="needs flip-evaluator, which has no wheel here"
+    )
 
 
 def broken_limits(**limits):
@@ -41,7 +41,7 @@ def test_limits_at_their_edges(limits, broken):
     assert broken_limits(**limits) == broken
 
 
-def test_a_perceptual_limit_stands_alone_or_beside_the_others(flip):
+def test_a_perceptual_limit_stands_alone_or_beside_the_others():
     assert broken_limits(max_flip=0.1) == ()
     assert broken_limits(max_flip=0.0001) == ("max-flip",)
     assert broken_limits(max_flip=0.1, max_delta=2) == ("max-delta",)
@@ -65,26 +65,36 @@ def test_a_given_zero_overrides():
     assert Tolerance(max_delta=0).over(Tolerance(5, "1%")) == Tolerance(0, "1%")
 
 
-def test_flip_is_the_evaluators_own_figure(flip):
-    a, b = np.random.default_rng(1).integers(0, 256, (2, 24, 32, 3), np.uint8)
-    _, mean, _ = flip.evaluate(a / np.float32(255), b / np.float32(255), "LDR")
-    assert mean_flip(a, b) == pytest.approx(mean, rel=1e-5)
+def shaded_pair():
+    """Smooth colour with an edge, and the same with the edge moved and some specks."""
+    y, x = np.mgrid[:48, :64]
+    a = np.dstack([4 * x, 5 * y, 200 * (x > y)]).astype(np.uint8)
+    b = np.dstack([4 * x, 5 * y, 200 * (x > y + 1)]).astype(np.uint8)
+    b[::9, ::7, 1] ^= 64
+    return a, b
+
+
+def as_light(codes):
+    return (30 * (codes / 255) ** 4).astype(np.float32)
+
+
+@pytest.mark.parametrize(
+    "pair", [shaded_pair(), np.random.default_rng(1).integers(0, 256, (2, 24, 32, 3), np.uint8)]
+)
+def test_flip_is_the_evaluators_own_figure(evaluator, pair):
+    _, mean, _ = evaluator.evaluate(*(image / np.float32(255) for image in pair), "LDR")
+    assert mean_flip(*pair) == pytest.approx(mean, rel=1e-5)
+    _, mean, _ = evaluator.evaluate(*map(as_light, pair), "HDR")
+    assert mean_flip(*map(as_light, pair)) == pytest.approx(mean, rel=1e-5)
 
 
 @pytest.mark.parametrize("grey", [0, 255])
-def test_flip_sees_a_change_in_alpha_alone(flip, grey):
+def test_flip_sees_a_change_in_alpha_alone(grey):
     opaque = np.full((16, 16, 4), [grey, grey, grey, 255], np.uint8)
     assert mean_flip(opaque, np.full_like(opaque, [grey, grey, grey, 0])) > 0.9
 
 
 @pytest.mark.parametrize("value", [50.0, np.nan])
-def test_flip_takes_a_black_float_reference(flip, value):
+def test_flip_takes_a_black_float_reference(value):
     black = np.zeros((16, 16, 3), np.float32)
     assert 0.9 < mean_flip(black, black + value) <= 1
-
-
-def test_a_missing_extra_shows_even_while_images_match(monkeypatch):
-    monkeypatch.setitem(sys.modules, "flip_evaluator", None)
-    image = np.zeros((2, 2, 3), np.uint8)
-    with pytest.raises(RasterError, match=r"pip install 'rastercli\[flip\]'"):
-        judge("image", image, image, Tolerance(max_flip=0.1))
