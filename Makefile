@@ -9,7 +9,11 @@ OLD_CPU := NUMBA_CPU_NAME=generic OPENBLAS_CORETYPE=Nehalem \
 	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" \
 	GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX2,-FMA
 
-.PHONY: render test test-bounds test-portable lint bench clean
+ARM_FOLDER ?= .arm
+PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin x86_64-pc-windows-msvc
+PYTHONS := 3.11 3.12 3.13 3.14
+
+.PHONY: render test test-bounds test-portable test-arm test-wheels lint bench clean
 
 render: $(RUNTIME)
 	$(BIN)/raster render scenes/showcase.yaml -o out/showcase.png
@@ -26,6 +30,17 @@ test-bounds: $(DEV)
 test-portable: $(RUNTIME)
 	$(OLD_CPU) $(BIN)/raster test scenes/ --threads 7
 
+test-arm: $(RUNTIME)
+	PYTHON=$(BIN)/python tools/on_arm.sh $(ARM_FOLDER) -m rastercli test scenes/
+
+# uv, unlike pip, reads environment markers as the other platform would.
+test-wheels: $(DEV)
+	@for platform in $(PLATFORMS); do for python in $(PYTHONS); do \
+		echo "wheels for Python $$python on $$platform"; \
+		$(BIN)/uv pip compile --quiet pyproject.toml --all-extras --only-binary :all: \
+			--python-platform $$platform --python-version $$python >/dev/null || exit; \
+	done; done
+
 lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -37,7 +52,7 @@ bench: $(DEV)
 	$(BIN)/python -m benchmarks $(SECTIONS)
 
 clean:
-	rm -rf .venv .venv-peers .kernel-cache node_modules out
+	rm -rf .arm .venv .venv-peers .kernel-cache node_modules out
 
 $(RUNTIME): pyproject.toml
 	$(PYTHON) -m venv .venv
