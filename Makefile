@@ -24,7 +24,7 @@ test: $(DEV)
 
 # Kernels do not check bounds. Here they do, on all that feeds them.
 test-bounds: $(DEV)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/jit tests/mesh tests/texture tests/mipmap \
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/jit tests/formats tests/mesh tests/texture tests/mipmap \
 		tests/pipeline tests/stage
 
 test-portable: $(RUNTIME)

@@ -18,7 +18,7 @@ from benchmarks.peers.job import write_job
 from benchmarks.processes import Command, execute, peak_mib, render_command
 from benchmarks.suite import OWN_SUITE, third_party_suite
 from benchmarks.timing import race, seconds_of
-from rastercli.scene.views import iter_views
+from rastercli.formats.scene.views import iter_views
 from rastercli.stage import Stage
 
 _SPEED_BAR, _MEMORY_BAR = 2, 1.1

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import rastercli
-from rastercli.threads import default_threads
+from rastercli.core.threads import default_threads
 
 ABSENT = "absent"
 

@@ -11,9 +11,9 @@ import rastercli
 from benchmarks import report
 from benchmarks.settings import Settings
 from benchmarks.timing import race
+from rastercli.core.threads import default_threads
 from rastercli.pipeline.workers import on_threads
-from rastercli.scene.model import Scene
-from rastercli.threads import default_threads
+from rastercli.scene.description import Scene
 
 _LEAST_SPEED_UP = 1.6
 _CORES = (2, 8, 32)

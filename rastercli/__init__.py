@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rastercli.errors import RasterError, RasterWarning
+    from rastercli.core.errors import RasterError, RasterWarning
+    from rastercli.formats.scene.load import load_scene
     from rastercli.renderer import Frame, Renderer
-    from rastercli.scene.load import load_scene
 
 __version__ = "0.2.0"
 __all__ = ["Frame", "RasterError", "RasterWarning", "Renderer", "load_scene"]
@@ -17,17 +17,17 @@ __all__ = ["Frame", "RasterError", "RasterWarning", "Renderer", "load_scene"]
 # Imported on first use, so that `raster --help` and the pytest plugin start at once.
 _HOMES = {
     "Frame": "renderer",
-    "RasterError": "errors",
-    "RasterWarning": "errors",
+    "RasterError": "core.errors",
+    "RasterWarning": "core.errors",
     "Renderer": "renderer",
-    "load_scene": "scene.load",
+    "load_scene": "formats.scene.load",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'rastercli' has no attribute {name!r}")
-    with import_module("rastercli.forks").fork_waits():
+    with import_module("rastercli.core.forks").fork_waits():
         return getattr(import_module(f"rastercli.{_HOMES[name]}"), name)
 
 

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from rastercli import limits
-from rastercli.errors import RasterError, RasterWarning, located, nearest
-from rastercli.files import refuse_overwrite
-from rastercli.forks import fork_waits
+from rastercli.core import limits
+from rastercli.core.errors import RasterError, RasterWarning, located, nearest
+from rastercli.core.files import refuse_overwrite
+from rastercli.core.forks import fork_waits
+from rastercli.formats.scene.load import Source, load_scene
+from rastercli.formats.scene.views import override_camera
 from rastercli.output.camera_file import camera_record
 from rastercli.output.images import image_format, save_image
 from rastercli.output.names import ARRAYS
-from rastercli.scene.load import Source, load_scene
-from rastercli.scene.model import Scene
-from rastercli.scene.views import override_camera
+from rastercli.scene.description import Scene
 from rastercli.stage import Shot, Stage
 
 _EXR_FROM_8_BITS = (

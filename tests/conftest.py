@@ -3,8 +3,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import settings
+
+ATTRIBUTE_WIDTHS = {"uvs": 2, "second_uvs": 2, "normals": 3, "tangents": 4, "colors": 4}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
@@ -35,3 +38,25 @@ def raster(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture(scope="session")
+def assert_sound():
+    """Checks all that the kernels take on trust."""
+
+    def check(mesh):
+        count, corners = mesh.indices.shape
+        assert count > 0 and mesh.indices.dtype == np.int32
+        assert mesh.indices.min() >= 0 and mesh.indices.max() < len(mesh.positions)
+        assert mesh.positions.dtype == np.float64 and mesh.positions.shape[1] == 3
+        assert np.abs(mesh.positions).max() <= np.finfo(np.float32).max
+        for name, width in ATTRIBUTE_WIDTHS.items():
+            if (values := getattr(mesh, name)) is not None:
+                assert (values.shape, values.dtype) == ((count, corners, width), np.float32)
+                assert np.isfinite(values).all()
+        for labels in (mesh.smoothing_groups, mesh.material_indices):
+            assert labels is None or (labels.shape, labels.dtype) == ((count,), np.int32)
+        if (slots := mesh.material_indices) is not None:
+            assert slots.min() >= 0 and slots.max() < len(mesh.materials)
+
+    return check

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from rastercli import RasterError, load_scene
-from rastercli.assets import AssetCache
-from rastercli.files import LoadLog
+from rastercli.core.assets import AssetCache
+from rastercli.core.files import LoadLog
 from rastercli.stage import Stage
 from tests.reference.scenes import on_screen, pane, plain
 

@@ -13,8 +13,8 @@ from click.testing import CliRunner
 from PIL import Image
 
 from rastercli import RasterError, Renderer, load_scene
-from rastercli.assets import AssetCache
 from rastercli.cli.main import raster
+from rastercli.core.assets import AssetCache
 from rastercli.stage import Stage
 
 OUTSIDE = "leads outside the root"

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from rastercli import RasterError
-from rastercli.files import LoadLog
-from rastercli.text import decode_text, to_utf8
+from rastercli.core.files import LoadLog
+from rastercli.core.text import decode_text, to_utf8
 
 PATH = Path("a.obj")
 TEXT = "# 木の模型 🙂\nusemtl Café\nv 1 2 3\n"

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from rastercli.threads import choose_threads, default_threads
+from rastercli.core.threads import choose_threads, default_threads
 
 V2, V1 = "0::/pod/box\n", "3:memory:/box\n2:cpu,cpuacct:/box\n"
 

@@ -15,8 +15,8 @@ from rastercli import RasterError, load_scene
 from rastercli.batch import names
 from rastercli.cli import streams
 from rastercli.cli.main import raster
-from rastercli.errors import import_extra, shell_word
-from rastercli.files import refuse_overwrite, write_whole
+from rastercli.core.errors import import_extra, shell_word
+from rastercli.core.files import refuse_overwrite, write_whole
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from rastercli.files import write_whole
+from rastercli.core.files import write_whole
 from tools.assets import (
     baked,
     bricks,

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from PIL import Image
 
-from rastercli.files import write_whole
+from rastercli.core.files import write_whole
 
 ROOT = Path(__file__).parents[1]
 SCENES, PICTURES = ROOT / "scenes", ROOT / "docs/pictures"

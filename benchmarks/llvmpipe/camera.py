@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rastercli.scene.model import Camera
+from rastercli.scene.description import Camera
 
 
 def view_from_world(camera: Camera) -> np.ndarray:

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-from rastercli.errors import Location
-from rastercli.files import LoadLog
-from rastercli.mesh.load import load_model
-from rastercli.mesh.material import Material
+from rastercli.core.errors import Location
+from rastercli.core.files import LoadLog
+from rastercli.formats.models import load_model
 from rastercli.mesh.mesh import Mesh, Model
+from rastercli.scene.description import Scene
 from rastercli.scene.layout import lay_out
-from rastercli.scene.model import Scene
+from rastercli.scene.material import Material
 
 
 @dataclass(frozen=True, eq=False)

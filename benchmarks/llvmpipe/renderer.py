@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.llvmpipe.camera import clip_from_view, view_from_world
 from benchmarks.llvmpipe.context import context
 from benchmarks.llvmpipe.draws import Draw, scene_draws
-from rastercli.scene.model import Camera, Color, Scene
+from rastercli.scene.description import Camera, Color, Scene
 
 _SRGB8_ALPHA8, _FRAMEBUFFER_SRGB = 0x8C43, 0x8DB9
 _UPSIDE_DOWN = np.diag([1, -1, 1, 1])  # OpenGL reads rows back from the bottom up

@@ -8,7 +8,7 @@ import numpy as np
 import rastercli
 from benchmarks.llvmpipe.camera import view_from_world
 from benchmarks.llvmpipe.draws import Draw, scene_draws
-from rastercli.scene.model import Color
+from rastercli.scene.description import Color
 
 
 def as_one_mesh(path: Path, folder: Path) -> Path:

@@ -20,8 +20,8 @@ from rastercli.batch import worker
 from rastercli.batch.jobs import Job, Listener, Outcome, Session
 from rastercli.batch.named_files import files_of_scene
 from rastercli.batch.plan import Plan
-from rastercli.errors import RasterError, import_extra, located
-from rastercli.files import write_whole
+from rastercli.core.errors import RasterError, import_extra, located
+from rastercli.core.files import write_whole
 
 _CONNECT_SECONDS = 8
 _POLL_SECONDS = 1.0

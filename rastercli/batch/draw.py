@@ -12,8 +12,8 @@ import numpy as np
 
 from rastercli.batch.jobs import Drawn, Extra, Job, Session, Watch
 from rastercli.batch.names import STANDARD_OUTPUT
-from rastercli.errors import RasterError
-from rastercli.files import write_whole
+from rastercli.core.errors import RasterError
+from rastercli.core.files import write_whole
 from rastercli.output.animation import write_animation
 from rastercli.output.camera_file import camera_json
 from rastercli.output.data import data_writer
@@ -21,7 +21,7 @@ from rastercli.output.debug import data_for, draw_picture
 from rastercli.output.images import image_writer
 from rastercli.output.png import encode_png
 from rastercli.output.rows import RowWriter, WholeWriter
-from rastercli.scene.model import View
+from rastercli.scene.description import View
 from rastercli.stage import Shot, Stage
 
 _COLOR = "color"

@@ -8,12 +8,12 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
-from rastercli import limits
-from rastercli.errors import RasterError
-from rastercli.files import LoadLog
-from rastercli.mesh.load import MESH_SUFFIXES
-from rastercli.root import ANYWHERE, Root
-from rastercli.text import to_utf8
+from rastercli.core import limits
+from rastercli.core.errors import RasterError
+from rastercli.core.files import LoadLog
+from rastercli.core.root import ANYWHERE, Root
+from rastercli.core.text import to_utf8
+from rastercli.formats.models import MESH_SUFFIXES
 
 SCENE_SUFFIXES = (".yaml", ".yml")
 _SKIPPED_FOLDERS = ("golden", "__MACOSX")
@@ -117,7 +117,7 @@ def _outline(file: Path, root: Root) -> _Outline:
     """A glance at a scene's top level. A broken file counts as a scene, to be reported as one."""
     import yaml
 
-    from rastercli.scene.model import Scene
+    from rastercli.scene.description import Scene
 
     keys: dict[str, list[str]] = {}
     depth, key = 0, None

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
 from rastercli.output.names import DATA_SUFFIXES
-from rastercli.scene.model import View
+from rastercli.scene.description import View
 
 
 @dataclass(frozen=True)

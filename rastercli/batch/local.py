@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from rastercli.assets import AssetCache
 from rastercli.batch.jobs import Job, Listener, Outcome, Session
 from rastercli.batch.plan import Plan
 from rastercli.batch.work import SceneWork
+from rastercli.core.assets import AssetCache
 from rastercli.pipeline.workers import stop_when
 
 _PIXELS_AT_ONCE = 16_000_000  # in all the images being drawn, unless one alone has more

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import msgspec
 
-from rastercli.errors import Location
-from rastercli.scene.model import Scene
+from rastercli.core.errors import Location
+from rastercli.scene.description import Scene
 from rastercli.scene.origin import Origin
 
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from rastercli.errors import RasterError, nearest
+from rastercli.core.errors import RasterError, nearest
 from rastercli.output.images import FORMATS, image_format
-from rastercli.scene.model import Scene
+from rastercli.scene.description import Scene
 
 STANDARD_OUTPUT = Path("-")
 _FIELDS = ("scene", "view", "folder")

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from rastercli.batch.jobs import Job, Listener, Outcome, Recipe
 from rastercli.batch.names import Destination, check_view_names
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
+from rastercli.core.root import Root
+from rastercli.formats.scene.load import load_within
+from rastercli.formats.scene.views import count_views, iter_views
 from rastercli.output.animation import check_animation
 from rastercli.output.images import check_writable
-from rastercli.root import Root
-from rastercli.scene.load import load_within
-from rastercli.scene.model import Scene
-from rastercli.scene.views import count_views, iter_views
+from rastercli.scene.description import Scene
 
 _SCENES_KEPT = 8  # the others are read again when needed, so memory does not follow their number
 

@@ -18,8 +18,8 @@ from rastercli import __version__
 from rastercli.batch.jobs import Job, Session
 from rastercli.batch.named_files import files_of_scene
 from rastercli.batch.spelling import spell
-from rastercli.files import write_whole
-from rastercli.scene.model import Scene
+from rastercli.core.files import write_whole
+from rastercli.scene.description import Scene
 
 RECORDS_FOLDER = ".raster"
 _FORMAT = 1

@@ -13,9 +13,9 @@ import numpy as np
 from rastercli.batch.jobs import Job
 from rastercli.batch.named_files import files_of_scene, paths_in
 from rastercli.batch.plan import Entry, Plan
-from rastercli.errors import RasterError, shell_word, short_path
-from rastercli.files import LoadLog, file_identity, refuse_overwrite
-from rastercli.mesh.load import load_model
+from rastercli.core.errors import RasterError, shell_word, short_path
+from rastercli.core.files import LoadLog, file_identity, refuse_overwrite
+from rastercli.formats.models import load_model
 
 _CASE_BLIND = sys.platform in ("darwin", "win32")
 _MODELS_THAT_NAME_IMAGES = (".obj", ".gltf", ".glb", ".ply")

@@ -4,13 +4,13 @@ import errno
 import threading
 from pathlib import Path
 
-from rastercli.assets import AssetCache
 from rastercli.batch.draw import Painter, StrictError
 from rastercli.batch.jobs import Job, Outcome, Session, Watch
 from rastercli.batch.resume import Record, Records
-from rastercli.errors import OUT_OF_MEMORY, RasterError, located
-from rastercli.files import refuse_overwrite
-from rastercli.scene.model import Scene
+from rastercli.core.assets import AssetCache
+from rastercli.core.errors import OUT_OF_MEMORY, RasterError, located
+from rastercli.core.files import refuse_overwrite
+from rastercli.scene.description import Scene
 from rastercli.stage import Stage
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)

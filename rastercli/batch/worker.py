@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rastercli import __version__
-from rastercli.assets import AssetCache
 from rastercli.batch.jobs import Job, Outcome, Session
 from rastercli.batch.work import SceneWork
-from rastercli.errors import RasterError, shell_word
-from rastercli.threads import default_threads
+from rastercli.core.assets import AssetCache
+from rastercli.core.errors import RasterError, shell_word
+from rastercli.core.threads import default_threads
 
 _SCENES_KEPT = 2
 

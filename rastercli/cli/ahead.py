@@ -25,7 +25,7 @@ EVERY_FRAME = (
 def compile_ahead(names: Sequence[str] = EVERY_FRAME) -> None:
     import subprocess
 
-    from rastercli.threads import default_threads
+    from rastercli.core.threads import default_threads
 
     if default_threads() > 1:
         with contextlib.suppress(OSError):  # this process compiles whatever it finds missing

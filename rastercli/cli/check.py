@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from rastercli.cli import console, options
-from rastercli.errors import short_path
-from rastercli.root import Root
+from rastercli.core.errors import short_path
+from rastercli.core.root import Root
 
 
 @click.command()
@@ -31,8 +31,8 @@ def command(
     error.
     """
     # Imported here so that --help needs no NumPy.
-    from rastercli.assets import AssetCache
     from rastercli.batch.inputs import find_inputs
+    from rastercli.core.assets import AssetCache
     from rastercli.stage.check import check_scene
 
     overrides, cache, entries = options.scene_overrides(settings, size), AssetCache(), []

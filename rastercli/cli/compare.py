@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from rastercli.cli.verdicts import Verdicts, verdict_options
-from rastercli.errors import RasterError
-from rastercli.files import refuse_overwrite
+from rastercli.core.errors import RasterError
+from rastercli.core.files import refuse_overwrite
 from rastercli.golden.pairs import Pair, compare_pair, find_pairs
 from rastercli.golden.pictures import diff_picture, viewable
 from rastercli.golden.reading import is_image_name

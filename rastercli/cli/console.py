@@ -4,7 +4,7 @@ import json
 
 import click
 
-from rastercli.errors import printable
+from rastercli.core.errors import printable
 
 IMAGES_DIFFER = 1
 BAD_INPUT = 2

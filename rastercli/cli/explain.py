@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import click
 
 from rastercli.cli import console, options
-from rastercli.errors import RasterError, nearest
-from rastercli.root import Root
+from rastercli.core.errors import RasterError, nearest
+from rastercli.core.root import Root
 
 if TYPE_CHECKING:
-    from rastercli.scene.model import Camera, Scene
+    from rastercli.scene.description import Camera, Scene
 
 
 @click.command()
@@ -49,12 +49,12 @@ def command(
     X counts from 0 at the left, and Y from 0 at the top. SCENE may be a mesh file.
     """
     # Imported here so that --help needs no NumPy.
+    from rastercli.core.files import refuse_overwrite
     from rastercli.explain.picture import draw_footprint
     from rastercli.explain.text import describe
     from rastercli.explain.trace import trace_pixel
-    from rastercli.files import refuse_overwrite
+    from rastercli.formats.scene.load import load_within
     from rastercli.output.images import image_format, save_image
-    from rastercli.scene.load import load_within
     from rastercli.stage import Stage
 
     if output:
@@ -78,7 +78,7 @@ def command(
 
 
 def _camera_of(scene: "Scene", name: str | None) -> "Camera":
-    from rastercli.scene.views import iter_views
+    from rastercli.formats.scene.views import iter_views
 
     names = []
     for view in iter_views(scene):

@@ -9,8 +9,8 @@ import click
 
 from rastercli import __version__
 from rastercli.cli import console, streams
-from rastercli.errors import OUT_OF_MEMORY, RasterError, printable
-from rastercli.notice import on_first_compile
+from rastercli.core.errors import OUT_OF_MEMORY, RasterError, printable
+from rastercli.core.notice import on_first_compile
 
 # Each is the `command` of the module of that name. Only the one that runs is imported.
 COMMANDS = {

@@ -7,11 +7,11 @@ import click
 
 from rastercli.cli import console
 from rastercli.cli.options import json_option, quiet_option
-from rastercli.errors import RasterError, located, nearest, short_path
-from rastercli.files import LoadLog
+from rastercli.core.errors import RasterError, located, nearest, short_path
+from rastercli.core.files import LoadLog
+from rastercli.core.notice import on_first_compile
 from rastercli.mipmap.names import output_names
 from rastercli.mipmap.options import Container, Layout, MipFilter, MipOptions
-from rastercli.notice import on_first_compile
 from rastercli.texture.maps import Colorspace, Wrap
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from rastercli import limits
 from rastercli.cli.ahead import compile_ahead
-from rastercli.errors import nearest
-from rastercli.notice import on_first_compile
-from rastercli.root import Root
+from rastercli.core import limits
+from rastercli.core.errors import nearest
+from rastercli.core.notice import on_first_compile
+from rastercli.core.root import Root
 
 
 def _share_compiling(_: click.Context, __: click.Parameter, threads: int | None) -> int | None:
@@ -49,7 +49,7 @@ quiet_option = click.option(
 
 def scene_overrides(settings: Iterable[str], size: str | None) -> dict[str, Any]:
     """What --set and --size say, as `load_scene` takes it."""
-    from rastercli.scene.load import parse_setting, parse_size
+    from rastercli.formats.scene.load import parse_setting, parse_size
 
     overrides: dict[str, Any] = {}
     for key, value in map(parse_setting, settings):

@@ -11,10 +11,10 @@ from pathlib import Path
 import click
 
 from rastercli.cli import console, options
-from rastercli.errors import RasterError
-from rastercli.notice import on_first_compile
+from rastercli.core.errors import RasterError
+from rastercli.core.notice import on_first_compile
+from rastercli.core.root import Root
 from rastercli.output.names import ARRAYS, DATA_SUFFIXES, PICTURES
-from rastercli.root import Root
 
 
 def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int]:
@@ -105,8 +105,8 @@ def command(
     from rastercli.batch.plan import Plan, Shard
     from rastercli.batch.safety import check_plan
     from rastercli.cli.render_report import Report
+    from rastercli.core.threads import choose_threads
     from rastercli.output.data import check_storable
-    from rastercli.threads import choose_threads
 
     started = time.time()
     atexit.register(gc.freeze)  # a last collection would be a tenth of a thumbnail's time

@@ -15,7 +15,7 @@ from rastercli.batch.names import STANDARD_OUTPUT
 from rastercli.batch.plan import Plan
 from rastercli.cli import console
 from rastercli.cli.progress import Bar, Lines, Progress, duration, on_terminal
-from rastercli.errors import short_path
+from rastercli.core.errors import short_path
 
 _MESSAGES_A_SCENE = 20  # of each kind; 100,000 views may each have one of their own
 _JSON_IN_MEMORY = 8 * 2**20

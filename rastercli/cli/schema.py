@@ -3,7 +3,7 @@
 import click
 
 from rastercli.cli import console
-from rastercli.scene.schema import scene_schema
+from rastercli.formats.scene.schema import scene_schema
 
 
 @click.command()

@@ -7,8 +7,8 @@ import sys
 import time
 from typing import Any, TextIO
 
-from rastercli.errors import RasterError
-from rastercli.hush import HushableText, spare_standard_error
+from rastercli.core.errors import RasterError
+from rastercli.core.hush import HushableText, spare_standard_error
 
 _RETRY_SECONDS = 0.01
 

@@ -8,9 +8,9 @@ import click
 from rastercli.batch.inputs import find_inputs
 from rastercli.cli.options import root_option, strict_option, threads_option
 from rastercli.cli.verdicts import Verdicts, verdict_options
+from rastercli.core.root import Root
 from rastercli.golden.result import Status
 from rastercli.golden.tolerance import Tolerance
-from rastercli.root import Root
 
 
 @click.command()

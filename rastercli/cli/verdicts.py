@@ -9,8 +9,8 @@ import click
 
 from rastercli.cli import console
 from rastercli.cli.options import json_option
-from rastercli.errors import printable, short_path
-from rastercli.files import refuse_overwrite
+from rastercli.core.errors import printable, short_path
+from rastercli.core.files import refuse_overwrite
 from rastercli.golden import wording
 from rastercli.golden.junit import write_junit
 from rastercli.golden.report import PAGE, Report

@@ -4,7 +4,7 @@ import click
 
 from rastercli.cli import console
 from rastercli.cli.ahead import compile_ahead
-from rastercli.notice import on_first_compile
+from rastercli.core.notice import on_first_compile
 
 
 @click.command()

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rastercli.errors import short_path
+from rastercli.core.errors import short_path
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.shading.maps import SurfaceMap
-from rastercli.texture import plane as planes
+from rastercli.texture import mip_chain
 from rastercli.texture.maps import TextureMap
-from rastercli.texture.plane import Plane, chain_levels
+from rastercli.texture.mip_chain import MipChain, chain_levels
 from rastercli.texture.sampler import TexelLog, TexelRead
 
 _MOST_READS = 8192  # EWA at its longest reads about a third of this
@@ -20,7 +20,7 @@ class Sampled(NamedTuple):
     role: str  # the material's key
     source: TextureMap
     filter: str
-    plane: Plane
+    chain: MipChain
     uv: np.ndarray
     derivatives: np.ndarray  # rows u and v; columns x and y
     level: float
@@ -29,24 +29,24 @@ class Sampled(NamedTuple):
     taps: list[tuple[float, float]]  # wrapped
 
     def texel_steps(self) -> np.ndarray:
-        return self.derivatives * [[self.plane.width], [self.plane.height]]
+        return self.derivatives * [[self.chain.width], [self.chain.height]]
 
     def to_json(self) -> dict[str, Any]:
-        levels, steps = chain_levels(self.plane.width, self.plane.height), self.texel_steps()
+        levels, steps = chain_levels(self.chain.width, self.chain.height), self.texel_steps()
         texels = [
             {
                 "level": level,
                 "column": column,
                 "row": levels[level].height - 1 - row,
                 "weight": weight,
-                "value": texel_values(self.plane, level, column, row).tolist(),
+                "value": texel_values(self.chain, level, column, row).tolist(),
             }
             for (level, column, row), weight in self.weights.items()
         ]
         return {
             "map": self.role,
             "file": short_path(self.source.image.path),
-            "size": [self.plane.width, self.plane.height],
+            "size": [self.chain.width, self.chain.height],
             "filter": self.filter,
             "wrap": list(self.source.wrap),
             "uv": self.uv.tolist(),
@@ -65,11 +65,11 @@ def sample_again(
     f: Fragments, map: SurfaceMap, role: str, source: TextureMap, filter: str
 ) -> Sampled:
     """Repeat the lookup that a step has just made, this time with a log."""
-    lookup, plane, reads = f.lookup, map.sampler.plane, TexelRead.table(_MOST_READS)
+    lookup, chain, reads = f.lookup, map.sampler.chain, TexelRead.table(_MOST_READS)
     lookup.log = log = TexelLog(reads=reads)
     map.sampler.filter(map.sampler, lookup)
     lookup.log, reads = None, reads[: log.count]
-    levels = chain_levels(plane.width, plane.height)
+    levels = chain_levels(chain.width, chain.height)
     weights: dict[tuple[int, int, int], float] = defaultdict(float)
     total = float(reads["weight"].sum())
     for level, column, row, weight, _, _ in reads.tolist():
@@ -82,23 +82,23 @@ def sample_again(
         role,
         source,
         filter,
-        plane,
+        chain,
         np.array([lane("u"), lane("v")]),
         np.array([[lane("du_dx"), lane("du_dy")], [lane("dv_dx"), lane("dv_dy")]]),
         float(lane("level")),
-        lane("value")[: 1 if plane.encoding == planes.SCALAR else 3],
+        lane("value")[: 1 if chain.encoding == mip_chain.SCALAR else 3],
         dict(weights),
         list(dict.fromkeys(reads[["tap_u", "tap_v"]].tolist())),
     )
 
 
-def texel_values(plane: Plane, level: int, columns: Any, rows: Any) -> np.ndarray:
-    """... x 3, or x 1 for a plane of scalars. Rows count from the bottom."""
-    start, width, _ = chain_levels(plane.width, plane.height)[level]
-    words = np.asarray(plane.words)[np.asarray(start + rows * (width + 1) + columns)[..., None]]
-    if plane.encoding == planes.SCALAR:
+def texel_values(chain: MipChain, level: int, columns: Any, rows: Any) -> np.ndarray:
+    """... x 3, or x 1 for a chain of scalars. Rows count from the bottom."""
+    start, width, _ = chain_levels(chain.width, chain.height)[level]
+    words = np.asarray(chain.words)[np.asarray(start + rows * (width + 1) + columns)[..., None]]
+    if chain.encoding == mip_chain.SCALAR:
         return words.view(np.float32).astype(np.float64)
-    masks = [planes.RED_GREEN_MASK, planes.RED_GREEN_MASK, planes.BLUE_MASK]
-    codes = (words >> [0, planes.GREEN_SHIFT, planes.BLUE_SHIFT]) & masks
-    values = codes / [planes.RED_GREEN_ONE, planes.RED_GREEN_ONE, planes.BLUE_ONE]
-    return values * values * plane.scale if plane.encoding == planes.COLOR else values
+    masks = [mip_chain.RED_GREEN_MASK, mip_chain.RED_GREEN_MASK, mip_chain.BLUE_MASK]
+    codes = (words >> [0, mip_chain.GREEN_SHIFT, mip_chain.BLUE_SHIFT]) & masks
+    values = codes / [mip_chain.RED_GREEN_ONE, mip_chain.RED_GREEN_ONE, mip_chain.BLUE_ONE]
+    return values * values * chain.scale if chain.encoding == mip_chain.COLOR else values

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw
 
-from rastercli.color import linear_to_srgb
+from rastercli.core.color import linear_to_srgb
 from rastercli.explain.lookups import Sampled, texel_values
 from rastercli.output.fonts import font
 from rastercli.output.legend import Legend, Swatch, draw_legend
 from rastercli.output.palettes import ORANGE, SKY, YELLOW, to_byte
 from rastercli.texture.maps import Wrap
-from rastercli.texture.plane import COLOR, Level, chain_levels
+from rastercli.texture.mip_chain import COLOR, Level, chain_levels
 
 _SIDE, _GAP, _CAPTION = 420, 12, 28
 _FINE = 3  # panels are drawn this much larger and then shrunk, for smooth lines
@@ -35,7 +35,7 @@ class _Window(NamedTuple):
 def draw_footprint(sampled: Sampled, pixel: tuple[int, int]) -> np.ndarray:
     """uint8 RGBA."""
     sampled = sampled._replace(uv=_tame(sampled.uv), derivatives=_tame(sampled.derivatives))
-    levels = chain_levels(sampled.plane.width, sampled.plane.height)
+    levels = chain_levels(sampled.chain.width, sampled.chain.height)
     used = sorted({level for level, _, _ in sampled.weights})
     window = _close_up(sampled, levels, used)
     panels = [(_overview(sampled, levels, window), f"{levels[0].width} x {levels[0].height}")]
@@ -69,7 +69,7 @@ def _tame(values: np.ndarray) -> np.ndarray:
 
 
 def _nearest_copy(wrapped: np.ndarray, sampled: Sampled) -> np.ndarray:
-    """Where, in the endless plane of uv, a place on the texture lies nearest to the pixel."""
+    """Where, in the endless chain of uv, a place on the texture lies nearest to the pixel."""
     found = []
     for value, near, mode in zip(wrapped, sampled.uv, sampled.source.wrap, strict=True):
         period = 2 if mode == "mirror" else 1
@@ -112,8 +112,8 @@ def _texture(sampled: Sampled, number: int, level: Level, window: _Window) -> Im
     wrap_u, wrap_v = sampled.source.wrap
     columns = _wrapped(np.floor(u * level.width).astype(np.int64), level.width, wrap_u)
     rows = _wrapped(np.floor(v[::-1] * level.height).astype(np.int64), level.height, wrap_v)
-    values = texel_values(sampled.plane, number, columns, rows[:, None])
-    codes = to_byte(linear_to_srgb(values) if sampled.plane.encoding == COLOR else values)
+    values = texel_values(sampled.chain, number, columns, rows[:, None])
+    codes = to_byte(linear_to_srgb(values) if sampled.chain.encoding == COLOR else values)
     image = Image.fromarray(np.broadcast_to(codes, (_SIDE, _SIDE, 3)).copy())
     return image.resize((_SIDE * _FINE, _SIDE * _FINE), Image.Resampling.NEAREST)
 

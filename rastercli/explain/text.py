@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from rastercli.color import linear_to_srgb
-from rastercli.errors import printable
+from rastercli.core.color import linear_to_srgb
+from rastercli.core.errors import printable
 
 _MOST_ROWS = 12  # of primitives or texels; --json has them all
 _SPACES = ("world", "view", "clip", "normalised", "window")

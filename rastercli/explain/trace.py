@@ -4,15 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
+from rastercli.core.portable import transform_points
 from rastercli.explain.capture import Capture, capture
 from rastercli.explain.lookups import Sampled
 from rastercli.explain.replay import Replay
 from rastercli.pipeline.viewport import SAMPLE_POSITIONS
 from rastercli.pipeline.world import BLENDED, CUTOUT
-from rastercli.portable import transform_points
 from rastercli.scene.camera import Viewpoint
-from rastercli.scene.model import Camera, Color
+from rastercli.scene.description import Camera, Color
 from rastercli.stage import Stage
 
 _KINDS = {1: "point", 2: "line", 3: "triangle"}

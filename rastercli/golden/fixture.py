@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from rastercli.errors import RasterError, RasterWarning, printable, shell_word, short_path
+from rastercli.core.errors import RasterError, RasterWarning, printable, shell_word, short_path
 from rastercli.golden import store
 from rastercli.golden.pictures import diff_picture
 from rastercli.golden.pixels import as_image
@@ -22,7 +22,7 @@ from rastercli.golden.tolerance import Tolerance
 from rastercli.golden.wording import details, headline
 
 if TYPE_CHECKING:
-    from rastercli.assets import AssetCache
+    from rastercli.core.assets import AssetCache
 
 _NAME_LENGTH = 80
 
@@ -140,9 +140,9 @@ class GoldenFixture:
             yield "", as_image(np.asarray(getattr(subject, "color", subject))), Tolerance()
 
     def _scene_images(self, source: Any) -> Iterator[tuple[str, np.ndarray, Tolerance]]:
-        from rastercli.assets import AssetCache
+        from rastercli.core.assets import AssetCache
+        from rastercli.formats.scene.load import load_scene
         from rastercli.golden.shots import Shots
-        from rastercli.scene.load import load_scene
 
         if isinstance(source, str | os.PathLike):
             source = self._test_file.parent / source

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from rastercli.color import srgb_to_linear
+from rastercli.core.color import srgb_to_linear
 
 _PIXELS_A_DEGREE = 3840 * math.pi / 180  # a 4K screen, from as far away as it is wide
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from rastercli.errors import printable
-from rastercli.files import write_whole
+from rastercli.core.errors import printable
+from rastercli.core.files import write_whole
 from rastercli.golden.result import Result, Status
 from rastercli.golden.wording import details, headline
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from rastercli.errors import RasterError, short_path
-from rastercli.files import LoadLog
+from rastercli.core.errors import RasterError, short_path
+from rastercli.core.files import LoadLog
 from rastercli.golden.reading import images_under, read_image
 from rastercli.golden.result import Result, Status, judge
 from rastercli.golden.tolerance import Tolerance

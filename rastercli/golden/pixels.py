@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rastercli.errors import RasterError, Where
+from rastercli.core.errors import RasterError, Where
 
 CHANNELS = ("red", "green", "blue", "alpha")
 ALPHA = CHANNELS.index("alpha")

@@ -8,11 +8,11 @@ from tokenize import TokenError
 
 import numpy as np
 
-from rastercli import limits
-from rastercli.errors import RasterError
-from rastercli.files import LoadLog
+from rastercli.core import limits
+from rastercli.core.errors import RasterError
+from rastercli.core.files import LoadLog
+from rastercli.formats.images.decode import decode_bytes
 from rastercli.golden.pixels import as_image
-from rastercli.texture.decode import decode_bytes
 
 _SUFFIXES = (
     *(".png", ".apng", ".jpg", ".jpeg", ".webp", ".gif", ".tif", ".tiff", ".exr", ".hdr", ".bmp"),

@@ -12,8 +12,8 @@ import numpy as np
 from PIL import Image
 
 from rastercli import __version__
-from rastercli.errors import printable, short_path
-from rastercli.files import write_whole
+from rastercli.core.errors import printable, short_path
+from rastercli.core.files import write_whole
 from rastercli.golden import pictures
 from rastercli.golden.pixels import size_of
 from rastercli.golden.result import Result, Status

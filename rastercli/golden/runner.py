@@ -6,18 +6,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from rastercli.assets import AssetCache
 from rastercli.batch.inputs import SCENE_SUFFIXES
 from rastercli.batch.names import check_view_names
-from rastercli.errors import OUT_OF_MEMORY, RasterError, located, shell_word, short_path
-from rastercli.files import refuse_overwrite
+from rastercli.core.assets import AssetCache
+from rastercli.core.errors import OUT_OF_MEMORY, RasterError, located, shell_word, short_path
+from rastercli.core.files import refuse_overwrite
+from rastercli.core.root import Root
+from rastercli.formats.models import MESH_SUFFIXES
+from rastercli.formats.scene.load import load_within
 from rastercli.golden import store
 from rastercli.golden.result import Result, Status
 from rastercli.golden.shots import Shots
 from rastercli.golden.tolerance import Tolerance
-from rastercli.mesh.load import MESH_SUFFIXES
-from rastercli.root import Root
-from rastercli.scene.load import load_within
 
 _INPUT_SUFFIXES = (*SCENE_SUFFIXES, ".json", *MESH_SUFFIXES)
 

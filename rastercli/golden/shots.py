@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rastercli.assets import AssetCache
+from rastercli.core.assets import AssetCache
+from rastercli.formats.scene.views import iter_views
 from rastercli.golden.tolerance import Tolerance
 from rastercli.output.debug import data_for, draw_picture
-from rastercli.scene.model import Scene
-from rastercli.scene.views import iter_views
+from rastercli.scene.description import Scene
 from rastercli.stage import Stage
 
 

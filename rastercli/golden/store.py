@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rastercli.errors import RasterError, short_path
-from rastercli.files import LoadLog, write_whole
+from rastercli.core.errors import RasterError, short_path
+from rastercli.core.files import LoadLog, write_whole
 from rastercli.golden.pixels import has_codes
 from rastercli.golden.reading import read_image
 from rastercli.golden.result import Result, Status, judge

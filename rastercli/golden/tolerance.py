@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 
 
 @dataclass(frozen=True)

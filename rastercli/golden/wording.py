@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rastercli import __version__
-from rastercli.errors import short_path
+from rastercli.core.errors import short_path
 from rastercli.golden.metrics import Difference
 from rastercli.golden.result import Result, Status
 

@@ -13,8 +13,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from rastercli.errors import RasterError
-from rastercli.files import write_whole
+from rastercli.core.errors import RasterError
+from rastercli.core.files import write_whole
 
 PACKAGE = Path(__file__).parent.parent
 _CHECKSUM_BYTES = 32

@@ -7,10 +7,10 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeVar, cast, get_type_hints
 
+from rastercli.core.notice import announce_compiling
 from rastercli.jit import cache
 from rastercli.jit.fingerprint import fingerprint
 from rastercli.jit.memory import Storage, span_of, storage_of
-from rastercli.notice import announce_compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
 

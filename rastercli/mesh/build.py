@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rastercli.errors import Where
-from rastercli.files import LoadLog
-from rastercli.mesh.material import Material
+from rastercli.core.errors import Where
+from rastercli.core.files import LoadLog
+from rastercli.core.portable import Array
 from rastercli.mesh.mesh import Mesh
-from rastercli.portable import Array
+from rastercli.scene.material import Material
 
 LARGEST = float(np.finfo(np.float32).max)
 # Far past any real UV or colour, yet its square, times a texture's size, still fits a float32.

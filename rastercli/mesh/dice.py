@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.portable import Array
 from rastercli.mesh.polygons import ranks, run_starts
-from rastercli.portable import Array
 
 Numbers = NDArray[np.int64]
 

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.files import LoadLog
+from rastercli.core.files import LoadLog
+from rastercli.core.portable import Array, dot, length, normalize
 from rastercli.mesh.build import LARGEST, weld
 from rastercli.mesh.dice import Diced, Dicer
 from rastercli.mesh.heights import HeightField
-from rastercli.mesh.material import Material
 from rastercli.mesh.mesh import Mesh
 from rastercli.mesh.normals import corner_angles, corner_normals, face_normals, sum_by_label
-from rastercli.portable import Array, dot, length, normalize
+from rastercli.scene.material import Material
 
 TRIANGLE_BUDGET = 3_000_000  # added to one mesh
 # A sharp map is cut finer than its texels while that is cheap: steps, and the triangles allowed.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rastercli.mesh.material import Displacement
-from rastercli.portable import Array
+from rastercli.core.portable import Array
+from rastercli.scene.material import Displacement
 from rastercli.texture.maps import Wrap
 
 # Flat triangles may stray from the map by this share of its range: just over one 8-bit code.

@@ -6,8 +6,8 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.errors import RasterError, Where
-from rastercli.files import LoadLog
+from rastercli.core.errors import RasterError, Where
+from rastercli.core.files import LoadLog
 from rastercli.mesh.build import at_corners, build_mesh, with_alpha
 from rastercli.mesh.mesh import Model, Node
 from rastercli.mesh.polygons import segments, triangulate

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from rastercli.mesh.material import Material
+from rastercli.scene.material import Material
 
 Topology = Literal["triangles", "lines", "points"]
 

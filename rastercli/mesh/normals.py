@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.portable import Array, dot, normalize, sin_cos
 from rastercli.mesh.build import weld
 from rastercli.mesh.mesh import Mesh
-from rastercli.portable import Array, dot, normalize, sin_cos
 
 # Faces that meet at more than this many degrees keep a sharp edge.
 CREASE_ANGLE = 55.0

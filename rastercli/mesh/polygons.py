@@ -7,7 +7,7 @@ has. Both return places in that list, so that any attribute of a corner can foll
 import numpy as np
 from numpy.typing import NDArray
 
-from rastercli.portable import Array, dot
+from rastercli.core.portable import Array, dot
 
 Places = NDArray[np.intp]
 

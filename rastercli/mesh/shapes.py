@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.errors import RasterError, nearest
+from rastercli.core.errors import RasterError, nearest
+from rastercli.core.portable import Array, normalize, sin_cos
 from rastercli.mesh.build import weld
 from rastercli.mesh.mesh import Mesh, Model, Node
-from rastercli.portable import Array, normalize, sin_cos
 
 RADIUS = 0.5
 TUBE_RADIUS = 0.15  # of the torus

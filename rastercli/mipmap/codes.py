@@ -5,9 +5,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import DTypeLike
 
-from rastercli.color import srgb_to_linear
-from rastercli.texture.formats.encoded import strips
-from rastercli.texture.texels import Component, full_scale, has_alpha_channel, linear_values
+from rastercli.core.color import srgb_to_linear
+from rastercli.texture.texels import Component, full_scale, has_alpha_channel, linear_values, strips
 
 # The sRGB curve's slope is at most 12.92, so a bucket this fine holds at most one step of code.
 _BUCKETS_PER_CODE = 16

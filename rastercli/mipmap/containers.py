@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from rastercli.mipmap.codes import as_rgba
-from rastercli.texture.formats.encoded import strips
+from rastercli.texture.texels import strips
 
 # By the bytes of a sample and whether it is sRGB. Only 8-bit formats come in an sRGB form.
 _DXGI_FORMATS = {(1, False): 28, (1, True): 29, (2, False): 11, (4, False): 2}

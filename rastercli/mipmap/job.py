@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.errors import RasterError
-from rastercli.files import LoadLog, refuse_overwrite, write_whole
+from rastercli.core.errors import RasterError
+from rastercli.core.files import LoadLog, refuse_overwrite, write_whole
+from rastercli.formats.images.decode import decode_image
 from rastercli.mipmap.codes import recode
 from rastercli.mipmap.containers import write_dds, write_ktx2, write_legacy_dds
 from rastercli.mipmap.levels import make_levels
@@ -17,7 +18,6 @@ from rastercli.mipmap.sheet import draw_sheet, draw_williams
 from rastercli.output.png import PngWriter
 from rastercli.texture.classify import looks_like_normal_map
 from rastercli.texture.coverage import coverage
-from rastercli.texture.decode import decode_image
 from rastercli.texture.maps import Colorspace, ImageSource
 from rastercli.texture.texels import alpha_component, has_alpha_channel, has_transparency
 

@@ -6,14 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from rastercli.core.portable import length
 from rastercli.mipmap.codes import encode
 from rastercli.mipmap.options import MipOptions
 from rastercli.mipmap.sinc import sinc_levels
-from rastercli.portable import length
+from rastercli.texture.box_filter import box_levels
 from rastercli.texture.cascade import ALPHA
-from rastercli.texture.chain import box_levels
 from rastercli.texture.coverage import coverage, coverage_gain
-from rastercli.texture.formats.encoded import strips
 from rastercli.texture.texels import (
     LARGEST,
     alpha_component,
@@ -21,6 +20,7 @@ from rastercli.texture.texels import (
     full_scale,
     has_alpha_channel,
     has_transparency,
+    strips,
 )
 
 # Below this alpha, what a sinc filter leaves of the colour is mostly its own ringing.

@@ -6,13 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from rastercli.portable import Array, sin_cos
+from rastercli.core.portable import Array, sin_cos
 from rastercli.texture.cascade import ALPHA
-from rastercli.texture.formats.encoded import strips
 from rastercli.texture.maps import Wrap
-from rastercli.texture.plane import chain_levels
+from rastercli.texture.mip_chain import chain_levels
 from rastercli.texture.taps import Taps, apply_taps, make_taps
-from rastercli.texture.texels import Component, linear_values
+from rastercli.texture.texels import Component, linear_values, strips
 
 _RADIUS = 3.0  # in texels of the smaller level
 _KAISER_ALPHA = 4.0

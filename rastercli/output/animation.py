@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 
 if TYPE_CHECKING:
     from PIL import Image

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 from rastercli.output.exr import openexr, write_exr
 from rastercli.output.png import PngWriter
 from rastercli.output.rows import RowWriter, WholeWriter

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from rastercli.errors import import_extra
+from rastercli.core.errors import import_extra
 
 
 def openexr() -> ModuleType:

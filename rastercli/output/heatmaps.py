@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from rastercli import portable
+from rastercli.core import portable
 from rastercli.output import palettes
 from rastercli.output.legend import Legend, Ramp, Swatch, number_labels
 from rastercli.output.palettes import EMPTY, HEAT, UNTEXTURED, Colors, gradient, to_byte

@@ -8,9 +8,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from rastercli.color import decoding_table, linear_to_srgb
-from rastercli.errors import RasterError
-from rastercli.files import write_whole
+from rastercli.core.color import decoding_table, linear_to_srgb
+from rastercli.core.errors import RasterError
+from rastercli.core.files import write_whole
 from rastercli.output.animation import WEBP_OPTIONS, write_animation
 from rastercli.output.exr import openexr, write_exr
 from rastercli.output.png import PngWriter

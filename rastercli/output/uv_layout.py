@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw
 
-from rastercli.color import linear_to_srgb
+from rastercli.core.color import linear_to_srgb
 from rastercli.output.legend import Legend, Swatch
 from rastercli.output.palettes import EMPTY, Colors, mix, to_byte
 from rastercli.stage.uv_surfaces import UvSurface

@@ -19,7 +19,7 @@ from rastercli.jit import (
     select,
     store,
 )
-from rastercli.lanemath import lerp
+from rastercli.jit.lanemath import lerp
 from rastercli.pipeline.bins import OUTLINE
 from rastercli.pipeline.geometry import TRIANGLE, Box
 from rastercli.pipeline.job import CLIPPED, OUTSIDE, RASTERIZED, FrontEnd, Job, PolygonVertices

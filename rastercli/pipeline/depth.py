@@ -1,7 +1,7 @@
 """The depth test, for plain surfaces and for cut-outs."""
 
 from rastercli.jit import Doubles, Floats, Ints, Mask, any_of, entry, kernel, mask_of, select
-from rastercli.lanemath import clamp
+from rastercli.jit.lanemath import clamp
 from rastercli.pipeline.edges import grid_column, grid_row
 from rastercli.pipeline.fragments import forget_primitives, point_at, run_program
 from rastercli.pipeline.setup import stored_nearness

@@ -7,7 +7,7 @@ one cell a lane, as in Abrash, "Rasterization on Larrabee" (2009).
 from typing import Any, NamedTuple
 
 from rastercli.jit import Ints, Mask, bits_of, kernel, lane_numbers, maximum, minimum
-from rastercli.lanemath import clamp
+from rastercli.jit.lanemath import clamp
 from rastercli.pipeline.bins import THIN_LINE, PixelBox, ScreenTriangle
 from rastercli.pipeline.viewport import SUBPIXEL_BITS, SUBPIXELS, Viewport
 

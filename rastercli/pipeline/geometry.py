@@ -10,11 +10,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
+from rastercli.core.portable import cross
 from rastercli.jit import LANES, Buffer, Float32, Int32, Struct, aligned_empty
 from rastercli.mesh.mesh import Mesh
 from rastercli.mesh.normals import corner_normals
-from rastercli.portable import cross
 
 PACKET_FLOATS = 9 * LANES
 CLUSTER_PACKETS = 8

@@ -12,7 +12,7 @@ from rastercli.jit import (
     select,
     sqrt,
 )
-from rastercli.lanemath import lerp
+from rastercli.jit.lanemath import lerp
 from rastercli.pipeline.bins import OUTLINE, THIN_LINE
 from rastercli.pipeline.clip import CLIP_PLANES, distance_inside, needs_clipping, outside_frustum
 from rastercli.pipeline.front_end import drop

@@ -17,7 +17,7 @@ from rastercli.jit import (
     maximum,
     minimum,
 )
-from rastercli.lanemath import clamp
+from rastercli.jit.lanemath import clamp
 from rastercli.pipeline.bins import END, ScreenTriangle
 from rastercli.pipeline.edges import grid_column, grid_row
 from rastercli.pipeline.setup import stored_nearness

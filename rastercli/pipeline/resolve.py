@@ -20,7 +20,7 @@ from rastercli.jit import (
     sqrt,
     store_square,
 )
-from rastercli.lanemath import TINY, clamp
+from rastercli.jit.lanemath import TINY, clamp
 from rastercli.pipeline.tile import (
     BlockColors,
     Tile,

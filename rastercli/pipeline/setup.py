@@ -17,7 +17,7 @@ from rastercli.jit import (
     select,
     store,
 )
-from rastercli.lanemath import clamp
+from rastercli.jit.lanemath import clamp
 from rastercli.pipeline.bins import CUTOUT_LIST, LISTS_PER_TILE, Bins, add_to_list
 from rastercli.pipeline.edges import (
     Grid,

@@ -24,7 +24,7 @@ from rastercli.jit import (
     select,
     store,
 )
-from rastercli.lanemath import clamp
+from rastercli.jit.lanemath import clamp
 from rastercli.pipeline.edges import grid_column, grid_row
 from rastercli.pipeline.fragments import (
     BRIGHTEST,

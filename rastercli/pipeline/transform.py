@@ -19,7 +19,7 @@ from rastercli.jit import (
     load,
     select,
 )
-from rastercli.lanemath import cross, dot
+from rastercli.jit.lanemath import cross, dot
 from rastercli.pipeline.geometry import PACKET_FLOATS, POINT, TRIANGLE, Geometry
 
 

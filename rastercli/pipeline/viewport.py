@@ -4,10 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
+from rastercli.core.portable import determinant
 from rastercli.jit import LANES, Buffer, Struct, Triple
-from rastercli.portable import determinant
 from rastercli.scene.camera import Viewpoint
-from rastercli.scene.model import DepthBuffer
+from rastercli.scene.description import DepthBuffer
 
 SUBPIXEL_BITS = 8
 SUBPIXELS = 1 << SUBPIXEL_BITS  # positions snap to 1/256 pixel

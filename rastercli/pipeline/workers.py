@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
-from rastercli import limits
+from rastercli.core import limits
 from rastercli.pipeline.bins import Bins
 from rastercli.pipeline.chunks import SavedTiles
 from rastercli.pipeline.job import FrontEnd, PolygonVertices, Staging

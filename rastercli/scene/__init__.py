@@ -1,1 +1,1 @@
-"""The scene model, its YAML reader and the camera."""
+"""The scene model, with no I/O: objects, models, materials, lights and cameras."""

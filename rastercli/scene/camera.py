@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.portable import Array, dot, invert_affine, matmul
+from rastercli.core.portable import Array, dot, invert_affine, matmul
 
 OPENCV_FROM_OPENGL = np.diag([1.0, -1.0, -1.0, 1.0])  # and back
 

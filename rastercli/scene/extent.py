@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from rastercli.portable import Array, dot
+from rastercli.core.portable import Array, dot
 
 _CORNERS = np.array(list(product((False, True), repeat=3)))
 

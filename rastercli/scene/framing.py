@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from msgspec import structs
 
-from rastercli.errors import RasterError
-from rastercli.portable import Array, dot, matmul, normalize, tan
+from rastercli.core.errors import RasterError
+from rastercli.core.portable import Array, dot, matmul, normalize, tan
 from rastercli.scene.camera import Viewpoint, Window, pose_matrix
+from rastercli.scene.description import Camera, Scene
 from rastercli.scene.extent import Extent
 from rastercli.scene.layout import Layout
-from rastercli.scene.model import Camera, Scene
 from rastercli.scene.pose import Pose, find_pose, look_along
 
 FOV = 45.0

@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from rastercli import limits
-from rastercli.errors import Location, RasterError
-from rastercli.files import LoadLog
+from rastercli.core import limits
+from rastercli.core.errors import Location, RasterError
+from rastercli.core.files import LoadLog
+from rastercli.core.limits import LARGEST
+from rastercli.core.portable import Array, matmul
 from rastercli.mesh.inline import inline_model
-from rastercli.mesh.material import Material
 from rastercli.mesh.mesh import Model
 from rastercli.mesh.shapes import make_shape
-from rastercli.portable import Array, matmul
+from rastercli.scene.description import InlineMesh, Scene, SceneMaterial, SceneObject
+from rastercli.scene.material import Material
 from rastercli.scene.materials import resolve_material
-from rastercli.scene.model import InlineMesh, Scene, SceneMaterial, SceneObject
-from rastercli.scene.scalars import LARGEST
 from rastercli.scene.transforms import transform_matrix
 
 __all__ = ["Layout", "Prop", "lay_out", "transform_matrix"]

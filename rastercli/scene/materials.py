@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from rastercli.mesh.material import Displacement, Layer, Material
-from rastercli.portable import sin_cos
-from rastercli.scene.keys.materials import MAPS
-from rastercli.scene.model import SceneMaterial, Texture
+from rastercli.core.portable import sin_cos
+from rastercli.formats.scene.keys.materials import MAPS
+from rastercli.scene.description import SceneMaterial, Texture
+from rastercli.scene.material import Displacement, Layer, Material
 from rastercli.texture.maps import ImageSource, TextureMap
 
 _PRECOMPUTED = ("occlusion_map", "lightmap")  # these have UVs of their own, if the mesh has any

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rastercli.errors import Location
-from rastercli.root import ANYWHERE, Root
+from rastercli.core.errors import Location
+from rastercli.core.root import ANYWHERE, Root
 from rastercli.scene import tree
 
 

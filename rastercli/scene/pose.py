@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.errors import RasterError
-from rastercli.portable import (
+from rastercli.core.errors import RasterError
+from rastercli.core.portable import (
     Array,
     cross,
     determinant,
@@ -17,8 +17,8 @@ from rastercli.portable import (
     sin_cos,
 )
 from rastercli.scene.camera import OPENCV_FROM_OPENGL
+from rastercli.scene.description import Camera
 from rastercli.scene.extent import Extent
-from rastercli.scene.model import Camera
 from rastercli.scene.origin import Origin
 
 AZIMUTH, ELEVATION = 30.0, 20.0  # of a camera that says nothing

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.portable import Array, sin_cos
+from rastercli.core.portable import Array, sin_cos
 
 
 def transform_matrix(

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from rastercli.errors import Location
+from rastercli.core.errors import Location
 
 Key = str | int
 # A file has millions of places, so each is packed into one number until it is asked for.

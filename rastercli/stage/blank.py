@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rastercli.core.portable import dot
 from rastercli.pipeline.run import Pass
-from rastercli.portable import dot
 from rastercli.scene.camera import Viewpoint
 from rastercli.scene.extent import Extent, box_corners
 

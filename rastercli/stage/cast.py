@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.files import LoadLog
-from rastercli.mesh.material import Material
+from rastercli.core.files import LoadLog
+from rastercli.core.portable import Array, cofactors, dot, matmul, transform_points
 from rastercli.mesh.mesh import Mesh
 from rastercli.pipeline.geometry import LINE, POINT, TRIANGLE, PackedMesh
 from rastercli.pipeline.viewport import THICKEST_LINE
 from rastercli.pipeline.world import BLENDED, CUTOUT, Instance, Shader, World
-from rastercli.portable import Array, cofactors, dot, matmul, transform_points
+from rastercli.scene.description import Scene
 from rastercli.scene.extent import Extent, box_corners
 from rastercli.scene.layout import Layout, Prop
-from rastercli.scene.model import Scene
+from rastercli.scene.material import Material
 from rastercli.stage.library import Library
 from rastercli.stage.looks import Look
 from rastercli.stage.programs import Attributes

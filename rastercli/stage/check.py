@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import structs
 
-from rastercli.assets import AssetCache
-from rastercli.errors import Location, RasterError
-from rastercli.files import LoadLog
-from rastercli.mesh.material import Material
+from rastercli.core.assets import AssetCache
+from rastercli.core.errors import Location, RasterError
+from rastercli.core.files import LoadLog
+from rastercli.core.root import Root
+from rastercli.formats.scene.load import Overrides, scene_problems
+from rastercli.formats.scene.views import iter_views
 from rastercli.mesh.mesh import Model
-from rastercli.root import Root
+from rastercli.scene.description import Orbit, Scene
 from rastercli.scene.framing import frame
 from rastercli.scene.layout import lay_out
-from rastercli.scene.load import Overrides, scene_problems
+from rastercli.scene.material import Material
 from rastercli.scene.materials import resolve_material
-from rastercli.scene.model import Orbit, Scene
-from rastercli.scene.views import iter_views
 from rastercli.stage.blank import why_out_of_view
 from rastercli.stage.cast import Cast
 from rastercli.stage.library import Library

@@ -1,4 +1,4 @@
-"""A scene's models, and its images as the planes that each use of them needs."""
+"""A scene's models, and its images as the chains that each use of them needs."""
 
 import math
 from collections.abc import Callable, Hashable
@@ -8,18 +8,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rastercli.assets import AssetCache
-from rastercli.errors import RasterError, Where
-from rastercli.files import LoadLog
-from rastercli.mesh.load import load_model
+from rastercli.core.assets import AssetCache
+from rastercli.core.errors import RasterError, Where
+from rastercli.core.files import LoadLog
+from rastercli.core.root import OutsideRoot, Root
+from rastercli.formats.images.decode import decode_image
+from rastercli.formats.models import load_model
 from rastercli.mesh.mesh import Model
-from rastercli.root import OutsideRoot, Root
 from rastercli.texture.build import build_color, build_scalar, build_vectors, scalar_values
 from rastercli.texture.bump import normals_from_heights
 from rastercli.texture.classify import AlphaKind, alpha_kind, looks_like_normal_map
-from rastercli.texture.decode import decode_image
 from rastercli.texture.maps import Channel, ImageSource, TextureMap
-from rastercli.texture.plane import Plane
+from rastercli.texture.mip_chain import MipChain
 
 T = TypeVar("T")
 
@@ -89,7 +89,7 @@ class Library:
 
     def color(
         self, map: TextureMap, log: LoadLog, *, use_alpha: bool, cutoff: float | None = None
-    ) -> tuple[Plane, Plane | None] | None:
+    ) -> tuple[MipChain, MipChain | None] | None:
         srgb = map.colorspace != "linear"
         return self.derive(
             map.image, log, build_color, srgb=srgb, use_alpha=use_alpha, coverage_cutoff=cutoff
@@ -97,7 +97,7 @@ class Library:
 
     def scalar(
         self, map: TextureMap, log: LoadLog, *, opacity: bool = False, cutoff: float | None = None
-    ) -> Plane | None:
+    ) -> MipChain | None:
         options = {"srgb": map.colorspace == "srgb", "opacity": opacity, "coverage_cutoff": cutoff}
         return self.derive(map.image, log, build_scalar, map.channel, **options)
 
@@ -108,11 +108,11 @@ class Library:
             None if pixels is None else scalar_values(pixels, map.channel, srgb=srgb, opacity=False)
         )
 
-    def normals(self, map: TextureMap, log: LoadLog) -> Plane | None:
+    def normals(self, map: TextureMap, log: LoadLog) -> MipChain | None:
         return self.derive(map.image, log, build_vectors)
 
-    def normals_of_bumps(self, map: TextureMap, log: LoadLog) -> Plane | None:
-        def make(inner: LoadLog) -> Plane | None:
+    def normals_of_bumps(self, map: TextureMap, log: LoadLog) -> MipChain | None:
+        def make(inner: LoadLog) -> MipChain | None:
             heights = self.heights(map, inner)
             return None if heights is None else build_vectors(normals_from_heights(heights, map))
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from rastercli.core.portable import dot, normalize, sin_cos
 from rastercli.pipeline.shading import lights
 from rastercli.pipeline.shading.environment import SkyLight, reflect_environment
 from rastercli.pipeline.shading.lights import Lamp
 from rastercli.pipeline.shading.shadows import Shadow, cast_shadow
 from rastercli.pipeline.world import Step, step
-from rastercli.portable import dot, normalize, sin_cos
 from rastercli.scene.camera import Viewpoint
-from rastercli.scene.model import AmbientLight, DirectionalLight, Light, Scene, SpotLight
+from rastercli.scene.description import AmbientLight, DirectionalLight, Light, Scene, SpotLight
 from rastercli.stage.shadow_maps import LightView
 
 # The rig of a scene with no light of its own. Directions are the way the light travels in view

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
-from rastercli.files import LoadLog
-from rastercli.mesh.material import Material
+from rastercli.core.files import LoadLog
 from rastercli.pipeline.shading import maps
 from rastercli.pipeline.shading.maps import LAYER_BLENDS, SurfaceMap
 from rastercli.pipeline.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE
-from rastercli.scene.model import Render
+from rastercli.scene.description import Render
+from rastercli.scene.material import Material
 from rastercli.stage.library import Library
+from rastercli.texture.filters import make_sampler
 from rastercli.texture.maps import IDENTITY, TextureMap
-from rastercli.texture.plane import Plane
-from rastercli.texture.samplers import make_sampler
+from rastercli.texture.mip_chain import MipChain
 
 
 class Base(NamedTuple):
@@ -85,11 +85,11 @@ class Look:
         cutoff = material.alpha_cutoff / material.opacity if keeps_coverage else None
 
         color, opacity, alpha_maps = None, None, []
-        if texture and (planes := library.color(texture, log, use_alpha=use_alpha, cutoff=cutoff)):
-            color = self._surface_map(texture, *planes)
-            alpha_maps += [self._surface_map(texture, planes[1])] if planes[1] else []
-        if opacity_map and (plane := library.scalar(opacity_map, log, opacity=True, cutoff=cutoff)):
-            opacity = self._surface_map(opacity_map, plane)
+        if texture and (chains := library.color(texture, log, use_alpha=use_alpha, cutoff=cutoff)):
+            color = self._surface_map(texture, *chains)
+            alpha_maps += [self._surface_map(texture, chains[1])] if chains[1] else []
+        if opacity_map and (chain := library.scalar(opacity_map, log, opacity=True, cutoff=cutoff)):
+            opacity = self._surface_map(opacity_map, chain)
             alpha_maps.append(opacity)
         varies = mode != "opaque" and (bool(alpha_maps) or self.has_vertex_alpha)
         return Base(self._kind(is_blended, varies), color, opacity, alpha_maps, varies)
@@ -120,8 +120,8 @@ class Look:
     def layers(self, log: LoadLog) -> list[SurfaceMap]:
         loaded = []
         for layer in self.material.layers:
-            if planes := self.library.color(layer.texture, log, use_alpha=True):
-                loaded.append(self._surface_map(layer.texture, *planes))
+            if chains := self.library.color(layer.texture, log, use_alpha=True):
+                loaded.append(self._surface_map(layer.texture, *chains))
                 loaded[-1].strength, loaded[-1].blend = layer.opacity, LAYER_BLENDS[layer.blend]
         return loaded
 
@@ -136,10 +136,10 @@ class Look:
         if material.displacement and library.is_normal_map(material.displacement.map, log):
             normal_map = normal_map or material.displacement.map
         loaded = []
-        if normal_map and (plane := library.normals(normal_map, log)):
-            loaded.append((normal_map, self._surface_map(normal_map, plane)))
-        if bump_map and (plane := library.normals_of_bumps(bump_map, log)):
-            loaded.append((bump_map, self._surface_map(replace(bump_map, strength=1.0), plane)))
+        if normal_map and (chain := library.normals(normal_map, log)):
+            loaded.append((normal_map, self._surface_map(normal_map, chain)))
+        if bump_map and (chain := library.normals_of_bumps(bump_map, log)):
+            loaded.append((bump_map, self._surface_map(replace(bump_map, strength=1.0), chain)))
         return loaded
 
     def normal_files(self) -> list[Path]:
@@ -166,12 +166,14 @@ class Look:
 
     def _lighting_map(self, entry: Any, map: TextureMap, log: LoadLog) -> SurfaceMap | None:
         if entry in (maps.apply_emission_map, maps.apply_lightmap):
-            planes = self.library.color(map, log, use_alpha=False)
-            return planes and self._surface_map(map, planes[0])
-        plane = self.library.scalar(map, log)
-        return self._surface_map(map, plane) if plane else None
+            chains = self.library.color(map, log, use_alpha=False)
+            return chains and self._surface_map(map, chains[0])
+        chain = self.library.scalar(map, log)
+        return self._surface_map(map, chain) if chain else None
 
-    def _surface_map(self, map: TextureMap, plane: Plane, alpha: Plane | None = None) -> SurfaceMap:
+    def _surface_map(
+        self, map: TextureMap, chain: MipChain, alpha: MipChain | None = None
+    ) -> SurfaceMap:
         sampler = partial(
             make_sampler,
             filter=map.filter or self.render.filter,
@@ -181,7 +183,7 @@ class Look:
             max_anisotropy=self.render.max_anisotropy,
         )
         loaded = SurfaceMap(
-            sampler=sampler(plane),
+            sampler=sampler(chain),
             alpha=alpha and sampler(alpha),
             uv_set=map.uv_set,
             is_transformed=map.transform != IDENTITY,

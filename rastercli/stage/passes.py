@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rastercli.core.portable import Array
 from rastercli.pipeline import counts
 from rastercli.pipeline.job import Job
 from rastercli.pipeline.resolve import Resolve, resolve_linear, resolve_srgb
@@ -15,8 +16,7 @@ from rastercli.pipeline.sweeps import depth_sweeps, shading_steps, solid_lists, 
 from rastercli.pipeline.tile import Traversal
 from rastercli.pipeline.viewport import TILE
 from rastercli.pipeline.world import step
-from rastercli.portable import Array
-from rastercli.scene.model import BLACK, Color, Image
+from rastercli.scene.description import BLACK, Color, Image
 
 
 class Colors(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rastercli.files import LoadLog
+from rastercli.core.files import LoadLog
 from rastercli.jit import LANES, Struct
 from rastercli.mesh.mesh import Mesh
 from rastercli.pipeline.shading import glass, interpolate, lights, maps, normals, record

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rastercli.core.portable import Array, dot, tan
 from rastercli.pipeline.run import Pass, draw_region, regions
 from rastercli.pipeline.shading.shadows import FILTER_RADIUS, DepthTarget, ShadowMap, resolve_depth
 from rastercli.pipeline.sweeps import depth_sweeps
 from rastercli.pipeline.viewport import make_viewport
 from rastercli.pipeline.world import World, step
-from rastercli.portable import Array, dot, tan
 from rastercli.scene.camera import Viewpoint, Window, pose_matrix
+from rastercli.scene.description import DirectionalLight, SpotLight
 from rastercli.scene.extent import Extent
 from rastercli.scene.framing import fit_depth
-from rastercli.scene.model import DirectionalLight, SpotLight
 from rastercli.scene.pose import look_along
 from rastercli.stage.cast import Cast
 from rastercli.stage.shadow_windows import choose_windows

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rastercli.portable import Array, dot
+from rastercli.core.portable import Array, dot
 from rastercli.scene.camera import Viewpoint, Window
 from rastercli.scene.extent import box_corners
 from rastercli.stage.cast import Cast

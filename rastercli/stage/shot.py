@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rastercli.errors import located
-from rastercli.files import LoadLog
+from rastercli.core.errors import located
+from rastercli.core.files import LoadLog
 from rastercli.pipeline.job import FATES
 from rastercli.pipeline.run import Pass, regions
 from rastercli.pipeline.viewport import make_viewport

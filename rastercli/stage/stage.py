@@ -8,16 +8,17 @@ from functools import partial
 
 import numpy as np
 
-from rastercli.assets import AssetCache
-from rastercli.errors import RasterError
-from rastercli.files import LoadLog
+from rastercli.core.assets import AssetCache
+from rastercli.core.errors import RasterError
+from rastercli.core.files import LoadLog
+from rastercli.core.portable import exp2
+from rastercli.core.threads import choose_threads
 from rastercli.pipeline.shading.environment import Sky, SkyLight, pack_sky
 from rastercli.pipeline.shading.tone import Tone
 from rastercli.pipeline.world import World
-from rastercli.portable import exp2
+from rastercli.scene.description import Camera, DirectionalLight, Scene, SpotLight
 from rastercli.scene.framing import frame
 from rastercli.scene.layout import lay_out
-from rastercli.scene.model import Camera, DirectionalLight, Scene, SpotLight
 from rastercli.stage import programs
 from rastercli.stage.cast import Cast
 from rastercli.stage.library import Library
@@ -26,7 +27,6 @@ from rastercli.stage.shot import Shot
 from rastercli.stage.uv_surfaces import UvSurface, uv_surfaces, warn_of_missing_uvs
 from rastercli.texture.environment import prefilter_environment
 from rastercli.texture.maps import ImageSource
-from rastercli.threads import choose_threads
 
 _MOST_LOADERS = 8  # each holds a decoded image
 

@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from rastercli.files import LoadLog
-from rastercli.mesh.material import Material
+from rastercli.core.files import LoadLog
+from rastercli.core.portable import dot
 from rastercli.pipeline.geometry import TRIANGLE
-from rastercli.portable import dot
+from rastercli.scene.material import Material
 from rastercli.stage.cast import Cast
 from rastercli.stage.library import Library
 from rastercli.texture.maps import IDENTITY, ImageSource

@@ -1,11 +1,11 @@
-"""Decoded pixels to the planes that the samplers read. Any thread may call these."""
+"""Decoded pixels to the chains that the samplers read. Any thread may call these."""
 
 import numpy as np
 
-from rastercli.texture.chain import box_levels, fill_plane
+from rastercli.texture.box_filter import box_levels, fill_chain
 from rastercli.texture.coverage import coverage, coverage_gain
 from rastercli.texture.maps import Channel
-from rastercli.texture.plane import COLOR, SCALAR, VECTOR, Plane, empty_plane
+from rastercli.texture.mip_chain import COLOR, SCALAR, VECTOR, MipChain, empty_chain
 from rastercli.texture.texels import (
     LARGEST,
     Component,
@@ -19,7 +19,7 @@ from rastercli.texture.texels import (
 
 def build_color(
     pixels: np.ndarray, *, srgb: bool, use_alpha: bool, coverage_cutoff: float | None
-) -> tuple[Plane, Plane | None]:
+) -> tuple[MipChain, MipChain | None]:
     """Colour multiplied by alpha, and the alpha, which is None if unused or opaque throughout.
 
     With a cutoff, each level's alpha is scaled to keep level 0's coverage. A caller that keeps
@@ -28,16 +28,16 @@ def build_color(
     colors = color_components(pixels, srgb)
     color = _empty(pixels, COLOR, _brightest(pixels, colors))
     if not (use_alpha and has_transparency(pixels)):
-        return fill_plane(color, pixels, colors), None
+        return fill_chain(color, pixels, colors), None
     gains = _alpha_gains(pixels, alpha_component(pixels), coverage_cutoff)
-    fill_plane(color, pixels, [*colors, alpha_component(pixels)], gains)
+    fill_chain(color, pixels, [*colors, alpha_component(pixels)], gains)
     pixels = pixels[..., -1:].copy()
-    return color, fill_plane(_empty(pixels, SCALAR), pixels, [alpha_component(pixels)], gains)
+    return color, fill_chain(_empty(pixels, SCALAR), pixels, [alpha_component(pixels)], gains)
 
 
-def build_vectors(pixels: np.ndarray) -> Plane:
+def build_vectors(pixels: np.ndarray) -> MipChain:
     """A normal map. Its vectors are averaged and left short, for the shader to normalise."""
-    return fill_plane(_empty(pixels, VECTOR), pixels, color_components(pixels, srgb=False))
+    return fill_chain(_empty(pixels, VECTOR), pixels, color_components(pixels, srgb=False))
 
 
 def build_scalar(
@@ -47,10 +47,10 @@ def build_scalar(
     srgb: bool,
     opacity: bool,
     coverage_cutoff: float | None,
-) -> Plane:
+) -> MipChain:
     pixels, component = scalar_component(pixels, channel, srgb=srgb, opacity=opacity)
     gains = _alpha_gains(pixels, component, coverage_cutoff)
-    return fill_plane(_empty(pixels, SCALAR), pixels, [component], gains)
+    return fill_chain(_empty(pixels, SCALAR), pixels, [component], gains)
 
 
 def scalar_values(pixels: np.ndarray, channel: Channel, *, srgb: bool, opacity: bool) -> np.ndarray:
@@ -58,8 +58,8 @@ def scalar_values(pixels: np.ndarray, channel: Channel, *, srgb: bool, opacity: 
     return linear_values(*scalar_component(pixels, channel, srgb=srgb, opacity=opacity))
 
 
-def _empty(pixels: np.ndarray, encoding: int, scale: float = 1.0) -> Plane:
-    return empty_plane(pixels.shape[1], pixels.shape[0], encoding, scale)
+def _empty(pixels: np.ndarray, encoding: int, scale: float = 1.0) -> MipChain:
+    return empty_chain(pixels.shape[1], pixels.shape[0], encoding, scale)
 
 
 def _brightest(pixels: np.ndarray, colors: list[Component]) -> float:

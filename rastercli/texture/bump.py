@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from rastercli.texture.formats.encoded import strips
 from rastercli.texture.maps import TextureMap, Wrap
+from rastercli.texture.texels import strips
 
 RELIEF = 0.01  # at strength 1, from black to white is this share of the texture's width
 

@@ -27,14 +27,14 @@ from rastercli.jit import (
     sqrt,
     store,
 )
-from rastercli.texture.plane import (
+from rastercli.texture.mip_chain import (
     BLUE_ONE,
     BLUE_SHIFT,
     COLOR,
     GREEN_SHIFT,
     RED_GREEN_ONE,
     SCALAR,
-    Plane,
+    MipChain,
 )
 
 ROW_PADDING = 3 * LANES  # zeros after each row, for the loads that run past its end
@@ -70,8 +70,8 @@ class Cascade(Struct):
     sources: Buffer[Source]
     levels: Buffer[Rows]
     scratch: Buffer[Float32]  # one row of level 0
-    plane: Plane | None
-    ceiling: float  # of a SCALAR plane's values
+    chain: MipChain | None
+    ceiling: float  # of a SCALAR chain's values
 
 
 @entry
@@ -81,8 +81,8 @@ def run_cascade(job: Cascade) -> None:
         y = row
         for level in range(len(job.levels)):
             rows = job.levels[level]
-            if job.plane is not None:
-                _pack_row(job, job.plane, level, y)
+            if job.chain is not None:
+                _pack_row(job, job.chain, level, y)
             y = _row_completed_by(y, rows.height)
             if y < 0 or level + 1 == len(job.levels):
                 break
@@ -180,13 +180,13 @@ def _blend_columns(blended: Buffer[Float32], width: int, half: Rows, y: int, cha
 
 
 @kernel
-def _pack_row(job: Cascade, plane: Plane, level: int, y: int) -> None:
+def _pack_row(job: Cascade, chain: MipChain, level: int, y: int) -> None:
     rows = job.levels[level]
-    words, width = plane.words, rows.width
-    bottom = plane.level_starts[level]
+    words, width = chain.words, rows.width
+    bottom = chain.level_starts[level]
     start = bottom + (rows.height - 1 - y) * (width + 1)
     for x in range(0, width, LANES):
-        packed = _pack(job, plane, rows, _row_start(rows, y, 0) + x)
+        packed = _pack(job, chain, rows, _row_start(rows, y, 0) + x)
         if x + LANES <= width:
             store(words, start + x, packed)
         else:
@@ -199,14 +199,14 @@ def _pack_row(job: Cascade, plane: Plane, level: int, y: int) -> None:
 
 
 @kernel
-def _pack(job: Cascade, plane: Plane, rows: Rows, at: int) -> Ints:
+def _pack(job: Cascade, chain: MipChain, rows: Rows, at: int) -> Ints:
     values, stride = rows.values, rows.stride
-    if plane.encoding == SCALAR:
+    if chain.encoding == SCALAR:
         return float_bits(minimum(load(values, at) * rows.alpha_gain, job.ceiling))
-    gain = Floats(1.0 / plane.scale)
+    gain = Floats(1.0 / chain.scale)
     if rows.channels > ALPHA:  # as alpha gains, so does the colour that it multiplies
         gain = gain * minimum(1.0 / load(values, at + ALPHA * stride), rows.alpha_gain)
-    root = plane.encoding == COLOR
+    root = chain.encoding == COLOR
     red = _code(load(values, at) * gain, root, RED_GREEN_ONE)
     green = _code(load(values, at + stride) * gain, root, RED_GREEN_ONE)
     blue = _code(load(values, at + 2 * stride) * gain, root, BLUE_ONE)

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from rastercli.color import decoding_table
-from rastercli.texture.formats.encoded import strips
-from rastercli.texture.texels import LARGEST, Component
+from rastercli.core.color import decoding_table
+from rastercli.texture.texels import LARGEST, Component, strips
 
 _ABOVE_OPAQUE = 1.02  # a threshold that no alpha reaches, by more than an 8-bit step
 

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.portable import Array, sin_cos
-from rastercli.texture.formats.encoded import strips
+from rastercli.core.portable import Array, sin_cos
 from rastercli.texture.lobes import HORIZON, haversine, sum_band
 from rastercli.texture.taps import Taps, apply_taps, make_taps
-from rastercli.texture.texels import color_components, linear_values
+from rastercli.texture.texels import color_components, linear_values, strips
 
 # For roughness 1/6 ... 1. Each has at least about 3 texels from a lobe's peak to half height.
 _WIDTHS = (512, 256, 128, 64, 64, 64)

@@ -7,6 +7,7 @@ bounds the cost at the horizon.
 
 from typing import NamedTuple
 
+from rastercli.core.portable import LN2
 from rastercli.jit import (
     Floats,
     Ints,
@@ -20,8 +21,7 @@ from rastercli.jit import (
     select,
     sqrt,
 )
-from rastercli.lanemath import TINY, clamp, exp2, log2
-from rastercli.portable import LN2
+from rastercli.jit.lanemath import TINY, clamp, exp2, log2
 from rastercli.texture.footprint import Ellipse, choose_level, footprint_ellipse, shortest_axis
 from rastercli.texture.sampler import (
     CLAMP,
@@ -58,8 +58,8 @@ def _variance(axis: Floats, least: Floats) -> Floats:
 
 @kernel
 def _gaussian(sampler: Sampler, level: MipLevel, ellipse: Ellipse, minor: Floats) -> _Gaussian:
-    s_scale = Floats(level.width) * (1.0 / sampler.plane.width)
-    t_scale = Floats(level.height) * (1.0 / sampler.plane.height)
+    s_scale = Floats(level.width) * (1.0 / sampler.chain.width)
+    t_scale = Floats(level.height) * (1.0 / sampler.chain.height)
     # A bias, a forced level or the chain's end can leave the ellipse too large for its level.
     widest = 2.0 * Floats(1 << level.number)
     minor, major = minimum(minor, widest), minimum(ellipse.major, widest * sampler.max_anisotropy)
@@ -83,10 +83,10 @@ def _centre(coordinate: Floats, size: Ints, mode: int) -> Floats:
 
 @entry
 def sample_ewa(sampler: Sampler, lookup: Lookup) -> None:
-    ellipse = footprint_ellipse(sampler.plane, lookup)
+    ellipse = footprint_ellipse(sampler.chain, lookup)
     minor = shortest_axis(sampler, ellipse)
     lookup.level = choose_level(sampler, log2(minor))
-    level = mip_level(sampler.plane, Ints(lookup.level))
+    level = mip_level(sampler.chain, Ints(lookup.level))
     gaussian = _gaussian(sampler, level, ellipse, minor)
     s, t = (
         _centre(lookup.u, level.width, sampler.wrap_u),
@@ -109,4 +109,4 @@ def sample_ewa(sampler: Sampler, lookup: Lookup) -> None:
             total_weight += weight
             column += 1.0
         row += 1.0
-    lookup.value = total * unit(sampler.plane) / maximum(total_weight, TINY)
+    lookup.value = total * unit(sampler.chain) / maximum(total_weight, TINY)

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from rastercli.jit import Floats, kernel, maximum, minimum, rint, select, sqrt
-from rastercli.lanemath import TINY, clamp, log2
-from rastercli.texture.plane import Plane
+from rastercli.jit.lanemath import TINY, clamp, log2
+from rastercli.texture.mip_chain import MipChain
 from rastercli.texture.sampler import Lookup, Sampler
 
 _LONGEST_STEP = 1e8  # texels a pixel; its fourth power still fits a float32
@@ -19,26 +19,26 @@ class Ellipse(NamedTuple):
 
 
 @kernel
-def _texel_steps(plane: Plane, lookup: Lookup) -> tuple[Floats, Floats, Floats, Floats]:
+def _texel_steps(chain: MipChain, lookup: Lookup) -> tuple[Floats, Floats, Floats, Floats]:
     return (
-        clamp(lookup.du_dx * plane.width, -_LONGEST_STEP, _LONGEST_STEP),
-        clamp(lookup.dv_dx * plane.height, -_LONGEST_STEP, _LONGEST_STEP),
-        clamp(lookup.du_dy * plane.width, -_LONGEST_STEP, _LONGEST_STEP),
-        clamp(lookup.dv_dy * plane.height, -_LONGEST_STEP, _LONGEST_STEP),
+        clamp(lookup.du_dx * chain.width, -_LONGEST_STEP, _LONGEST_STEP),
+        clamp(lookup.dv_dx * chain.height, -_LONGEST_STEP, _LONGEST_STEP),
+        clamp(lookup.du_dy * chain.width, -_LONGEST_STEP, _LONGEST_STEP),
+        clamp(lookup.dv_dy * chain.height, -_LONGEST_STEP, _LONGEST_STEP),
     )
 
 
 @kernel
-def log2_longer_step(plane: Plane, lookup: Lookup) -> Floats:
-    ds_dx, dt_dx, ds_dy, dt_dy = _texel_steps(plane, lookup)
+def log2_longer_step(chain: MipChain, lookup: Lookup) -> Floats:
+    ds_dx, dt_dx, ds_dy, dt_dy = _texel_steps(chain, lookup)
     squared = maximum(ds_dx * ds_dx + dt_dx * dt_dx, ds_dy * ds_dy + dt_dy * dt_dy)
     return 0.5 * log2(maximum(squared, TINY))
 
 
 @kernel
-def footprint_ellipse(plane: Plane, lookup: Lookup) -> Ellipse:
+def footprint_ellipse(chain: MipChain, lookup: Lookup) -> Ellipse:
     """The singular values and the first singular vector of the derivative matrix J."""
-    ds_dx, dt_dx, ds_dy, dt_dy = _texel_steps(plane, lookup)
+    ds_dx, dt_dx, ds_dy, dt_dy = _texel_steps(chain, lookup)
     ss, tt = ds_dx * ds_dx + ds_dy * ds_dy, dt_dx * dt_dx + dt_dy * dt_dy  # J times its transpose
     st = ds_dx * dt_dx + ds_dy * dt_dy
     half_gap = 0.5 * (ss - tt)

@@ -8,6 +8,7 @@ apart the texels are, so one list of weights serves a whole row.
 
 import numpy as np
 
+from rastercli.core.portable import Array, sin_cos
 from rastercli.jit import (
     LANES,
     Buffer,
@@ -25,7 +26,6 @@ from rastercli.jit import (
     select,
     store,
 )
-from rastercli.portable import Array, sin_cos
 
 HORIZON = 0.5  # the haversine of 90 degrees, where every lobe ends
 

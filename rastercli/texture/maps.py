@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from rastercli.errors import Where
+from rastercli.core.errors import Where
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 Filter = Literal["nearest", "bilinear", "bilinear-mip", "trilinear", "anisotropic", "ewa"]

@@ -18,8 +18,8 @@ from rastercli.jit import (
     permute,
     select,
 )
-from rastercli.lanemath import clamp
-from rastercli.texture.plane import (
+from rastercli.jit.lanemath import clamp
+from rastercli.texture.mip_chain import (
     BLUE_MASK,
     BLUE_ONE,
     BLUE_SHIFT,
@@ -28,7 +28,7 @@ from rastercli.texture.plane import (
     RED_GREEN_MASK,
     RED_GREEN_ONE,
     SCALAR,
-    Plane,
+    MipChain,
 )
 
 REPEAT, CLAMP, MIRROR = range(3)
@@ -60,13 +60,13 @@ class Lookup(Struct):
     dv_dx: Floats
     du_dy: Floats  # and down
     dv_dy: Floats
-    value: Vec3  # a plane of scalars answers in all three
+    value: Vec3  # a chain of scalars answers in all three
     level: Floats
     log: TexelLog | None
 
 
 class Sampler(Struct):
-    plane: Plane
+    chain: MipChain
     filter: "Callable[[Sampler, Lookup], None]"
     wrap_u: int
     wrap_v: int
@@ -86,9 +86,9 @@ class MipLevel(NamedTuple):
 
 
 @kernel
-def mip_level(plane: Plane, number: Ints) -> MipLevel:
-    width, height = maximum(plane.width >> number, 1), maximum(plane.height >> number, 1)
-    return MipLevel(number, permute(plane.level_starts, number), width, height)
+def mip_level(chain: MipChain, number: Ints) -> MipLevel:
+    width, height = maximum(chain.width >> number, 1), maximum(chain.height >> number, 1)
+    return MipLevel(number, permute(chain.level_starts, number), width, height)
 
 
 @kernel
@@ -102,22 +102,22 @@ def wrap(coordinate: Floats, mode: int) -> Floats:
 
 
 @kernel
-def decode(plane: Plane, words: Ints) -> Vec3:
-    """Texels in linear light, in units of `unit(plane)`: scaling once, after filtering, is less."""
-    if plane.encoding == SCALAR:
+def decode(chain: MipChain, words: Ints) -> Vec3:
+    """Texels in linear light, in units of `unit(chain)`: scaling once, after filtering, is less."""
+    if chain.encoding == SCALAR:
         value = from_float_bits(words)
         return Vec3(value, value, value)
     red, green = words & RED_GREEN_MASK, (words >> GREEN_SHIFT) & RED_GREEN_MASK
     codes = Vec3(Floats(red), Floats(green), Floats((words >> BLUE_SHIFT) & BLUE_MASK))
-    return codes * codes if plane.encoding == COLOR else codes
+    return codes * codes if chain.encoding == COLOR else codes
 
 
 @kernel
-def unit(plane: Plane) -> Vec3:
-    if plane.encoding == SCALAR:
+def unit(chain: MipChain) -> Vec3:
+    if chain.encoding == SCALAR:
         return Vec3(1.0, 1.0, 1.0)
     step = Vec3(1 / RED_GREEN_ONE, 1 / RED_GREEN_ONE, 1 / BLUE_ONE)
-    return step * step * plane.scale if plane.encoding == COLOR else step
+    return step * step * chain.scale if chain.encoding == COLOR else step
 
 
 class Tap(NamedTuple):
@@ -142,8 +142,8 @@ def nearest_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) -> 
     row = Ints(clamp(tap.v * Floats(level.height), 0.0, Floats(level.height - 1)))
     if lookup.log is not None:
         _log_read(lookup.log, level, tap, (column, row, tap.weight))
-    words = sampler.plane.words[level.start + row * (level.width + 1) + column]
-    return decode(sampler.plane, words) * tap.weight
+    words = sampler.chain.words[level.start + row * (level.width + 1) + column]
+    return decode(sampler.chain, words) * tap.weight
 
 
 @kernel
@@ -157,13 +157,13 @@ def _straddle(coordinate: Floats, size: Ints, mode: int) -> tuple[Ints, Floats]:
 
 @kernel
 def bilinear_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) -> Vec3:
-    plane = sampler.plane
+    chain = sampler.chain
     column, right = _straddle(tap.u, level.width, sampler.wrap_u)
     row, up = _straddle(tap.v, level.height, sampler.wrap_v)
     stride = level.width + 1
     first = level.start + row * stride + column
-    lower_left, lower_right = gather_pairs(plane.words, first)
-    upper_left, upper_right = gather_pairs(plane.words, first + stride)
+    lower_left, lower_right = gather_pairs(chain.words, first)
+    upper_left, upper_right = gather_pairs(chain.words, first + stride)
     upper, left = tap.weight * up, 1.0 - right
     lower = tap.weight - upper
     if lookup.log is not None:
@@ -171,10 +171,10 @@ def bilinear_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) ->
             weight = (upper if corner >> 1 else lower) * (right if corner & 1 else left)
             _log_read(lookup.log, level, tap, (column + (corner & 1), row + (corner >> 1), weight))
     return (
-        decode(plane, lower_left) * (lower * left) + decode(plane, lower_right) * (lower * right)
-    ) + (decode(plane, upper_left) * (upper * left) + decode(plane, upper_right) * (upper * right))
+        decode(chain, lower_left) * (lower * left) + decode(chain, lower_right) * (lower * right)
+    ) + (decode(chain, upper_left) * (upper * left) + decode(chain, upper_right) * (upper * right))
 
 
 @kernel
-def next_level(plane: Plane, level: MipLevel) -> MipLevel:
-    return mip_level(plane, minimum(level.number + 1, plane.last_level))
+def next_level(chain: MipChain, level: MipLevel) -> MipLevel:
+    return mip_level(chain, minimum(level.number + 1, chain.last_level))

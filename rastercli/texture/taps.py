@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.portable import Array, dot
+from rastercli.core.portable import Array, dot
 from rastercli.texture.maps import Wrap
 
 

@@ -1,14 +1,16 @@
 """What the channels of decoded pixels mean, as linear numbers."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.color import decoding_table
+from rastercli.core.color import decoding_table
 from rastercli.texture.maps import Channel
 
 # Float texels are held below this, so that no sum or difference of them overflows.
 LARGEST = 2.0**100
+_STRIP_PIXELS = 2**17
 
 
 class Component(NamedTuple):
@@ -60,3 +62,9 @@ def linear_values(pixels: np.ndarray, component: Component) -> np.ndarray:
     if pixels.dtype.kind == "f":
         return np.clip(stored, component.low, component.high)
     return decoding_table(8 * pixels.itemsize, component.srgb)[stored]
+
+
+def strips(height: int, width: int) -> Iterator[slice]:
+    """Runs of rows, small enough that a temporary copy of one stays in the CPU's cache."""
+    step = max(1, _STRIP_PIXELS // width)
+    return (slice(top, min(top + step, height)) for top in range(0, height, step))

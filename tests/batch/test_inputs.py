@@ -1,7 +1,7 @@
 import pytest
 
 from rastercli.batch.inputs import find_inputs
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 
 SCENE = "objects: [{shape: cube}]\n"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from rastercli.batch.names import Destination
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 
 INPUTS = [Path("in/chairs/1/a.b.yaml"), Path("in/tables/c.obj")]
 

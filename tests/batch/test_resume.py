@@ -15,7 +15,7 @@ from PIL import Image
 from rastercli.batch import resume
 from rastercli.batch.jobs import Recipe
 from rastercli.batch.spelling import spell
-from rastercli.scene.model import Camera, View
+from rastercli.scene.description import Camera, View
 
 BATCH = "orbit.yaml -o out --data depth"
 

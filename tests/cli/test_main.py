@@ -11,8 +11,8 @@ from click.testing import CliRunner
 
 from rastercli.cli import main
 from rastercli.cli.ahead import EVERY_FRAME
+from rastercli.core.notice import announce_compiling
 from rastercli.jit import every_entry
-from rastercli.notice import announce_compiling
 
 TRIANGLE = "mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
 
@@ -58,8 +58,8 @@ def test_the_kernels_compiled_ahead_exist():
 @pytest.mark.parametrize(("flag", "processes"), [("", 1), ("--threads 2", 1), ("--threads 1", 0)])
 def test_one_thread_means_one_compiling_process(monkeypatch, tmp_path, command, flag, processes):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("rastercli.notice._pending", {})
-    monkeypatch.setattr("rastercli.threads.default_threads", lambda: 2)
+    monkeypatch.setattr("rastercli.core.notice._pending", {})
+    monkeypatch.setattr("rastercli.core.threads.default_threads", lambda: 2)
     monkeypatch.setattr(subprocess, "Popen", start := Mock())
     CliRunner().invoke(main.raster, f"{command} {flag}", catch_exceptions=False)
     announce_compiling()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.texture.image_files import DEEP, RGBA, decode, deep_png, hdr, saved
+from tests.formats.image_files import DEEP, RGBA, decode, deep_png, hdr, saved
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 from rastercli.golden.flip import mean_flip
 from rastercli.golden.result import judge
 from rastercli.golden.tolerance import Tolerance

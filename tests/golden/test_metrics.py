@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 from rastercli.golden.metrics import error_map, measure
 from rastercli.golden.pixels import as_image
 

@@ -6,14 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rastercli.files import LoadLog
+from rastercli.core.files import LoadLog
 from rastercli.mesh import displace as module
 from rastercli.mesh.dice import Dicer
 from rastercli.mesh.displace import displace
-from rastercli.mesh.material import Displacement, Material
 from rastercli.mesh.mesh import Mesh
 from rastercli.mesh.normals import face_normals
 from rastercli.mesh.shapes import make_shape
+from rastercli.scene.material import Displacement, Material
 from rastercli.texture.maps import ImageSource, TextureMap
 
 NOISE = np.random.default_rng(1).random((4, 8), np.float32)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from rastercli.errors import RasterError
-from rastercli.files import LoadLog
+from rastercli.core.errors import RasterError
+from rastercli.core.files import LoadLog
 from rastercli.mesh.inline import inline_model
 
 SQUARE = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]]

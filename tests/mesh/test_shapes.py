@@ -4,7 +4,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 from rastercli.mesh.shapes import SHAPE_NAMES, make_shape
 
 VOLUMES = {

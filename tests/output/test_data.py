@@ -3,7 +3,7 @@ import numpy as np
 import OpenEXR
 import pytest
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 from rastercli.output.data import check_storable, data_writer
 from rastercli.output.names import DATA_SUFFIXES
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from rastercli.color import srgb_to_linear
+from rastercli.core.color import srgb_to_linear
 from rastercli.output import heatmaps, palettes
 from rastercli.output.debug import data_for, draw_picture
 from rastercli.output.legend import number_labels

@@ -5,7 +5,7 @@ import OpenEXR
 import pytest
 from PIL import Image
 
-from rastercli.errors import RasterError
+from rastercli.core.errors import RasterError
 from rastercli.output.images import check_writable, image_format, save_image
 
 NOISE = np.random.default_rng(0).integers(0, 256, (9, 13, 4), np.uint8)

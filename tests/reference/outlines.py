@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from rastercli.portable import cross, normalize, sin_cos
+from rastercli.core.portable import cross, normalize, sin_cos
 
 L_SHAPE = [(0, 0), (1, 0), (2, 0), (3, 0), (3, 1), (2, 1), (1, 1), (1, 2), (1, 3), (0, 3), (0, 2)]
 

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from rastercli import RasterError, Renderer, load_scene
-from rastercli.scene.views import iter_views
+from rastercli.formats.scene.views import iter_views
 from rastercli.stage import Stage
 from tests.reference import rays
 from tests.reference.scenes import array, draw, gltf, triangles, unlit

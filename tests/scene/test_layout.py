@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from rastercli import RasterError, load_scene
-from rastercli.files import LoadLog
-from rastercli.mesh.load import load_model
+from rastercli.core.files import LoadLog
+from rastercli.formats.models import load_model
 from rastercli.scene.layout import lay_out, transform_matrix
 
 

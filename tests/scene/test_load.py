@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from rastercli import RasterError, load_scene
-from rastercli.scene import model
-from rastercli.scene.load import scene_problems
+from rastercli.formats.scene.load import scene_problems
+from rastercli.scene import description
 
 TRIANGLE = [[0, 0, 0], [1, 0, 0], [0, 1, 0]]
 GREY = 0.21586050011389926  # ((128 / 255 + 0.055) / 1.055) ** 2.4
@@ -24,7 +24,7 @@ def test_defaults(load):
 def test_keywords_in_any_case(load):
     scene = load("render: {filter: Bilinear-MIP}\nlights: [{type: Spot, position: [0, 3, 0]}]")
     assert scene.render.filter == "bilinear-mip"
-    assert scene.lights == (model.SpotLight((0, 3, 0), angle=30, softness=0.2),)
+    assert scene.lights == (description.SpotLight((0, 3, 0), angle=30, softness=0.2),)
 
 
 def test_yes_is_true_only_where_a_switch_belongs(load):

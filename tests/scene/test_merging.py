@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rastercli import RasterError, load_scene
-from rastercli.scene.load import parse_setting, parse_size
+from rastercli.formats.scene.load import parse_setting, parse_size
 
 BASE = """\
     image: {size: [64, 32], samples: 1}

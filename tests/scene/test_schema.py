@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from rastercli import load_scene
-from rastercli.scene.load import scene_problems
-from rastercli.scene.schema import scene_schema
-from rastercli.scene.yaml_reader import read_yaml
+from rastercli.formats.scene.load import scene_problems
+from rastercli.formats.scene.schema import scene_schema
+from rastercli.formats.scene.yaml_reader import read_yaml
 
 ROOT = Path(__file__).parents[2]
 SCHEMA = scene_schema()

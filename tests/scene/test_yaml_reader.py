@@ -6,8 +6,9 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rastercli import RasterError, limits, load_scene
-from rastercli.scene.yaml_reader import read_yaml
+from rastercli import RasterError, load_scene
+from rastercli.core import limits
+from rastercli.formats.scene.yaml_reader import read_yaml
 
 FILE = Path("a.yaml")
 

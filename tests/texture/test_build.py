@@ -3,30 +3,30 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rastercli.files import LoadLog
-from rastercli.texture import plane as layout
+from rastercli.core.files import LoadLog
+from rastercli.formats.images.decode import decode_image
+from rastercli.texture import mip_chain as layout
+from rastercli.texture.box_filter import box_levels
 from rastercli.texture.build import build_color, build_scalar, build_vectors, scalar_values
-from rastercli.texture.chain import box_levels
-from rastercli.texture.decode import decode_image
 from rastercli.texture.maps import ImageSource
 from rastercli.texture.texels import Component
 
 CODES = np.array([2046, 2046, 1022])
 
 
-def unpack(plane):
+def unpack(chain):
     """Each level as linear rows x columns x channels, top row first. Checks the padding."""
     levels = []
-    for number, level in enumerate(layout.chain_levels(plane.width, plane.height)):
-        assert plane.level_starts[number] == level.start
-        words = plane.words[level.start : level.end].reshape(level.height + 1, level.width + 1)
+    for number, level in enumerate(layout.chain_levels(chain.width, chain.height)):
+        assert chain.level_starts[number] == level.start
+        words = chain.words[level.start : level.end].reshape(level.height + 1, level.width + 1)
         assert np.array_equal(words[-1], words[0]) and np.array_equal(words[:, -1], words[:, 0])
         words = words[-2::-1, :-1, None]
-        if plane.encoding == layout.SCALAR:
+        if chain.encoding == layout.SCALAR:
             levels.append(words.view(np.float32))
         else:
             values = (words.view(np.uint32) >> np.array([0, 11, 22]) & 2047) / CODES
-            levels.append(values**2 * plane.scale if plane.encoding == layout.COLOR else values)
+            levels.append(values**2 * chain.scale if chain.encoding == layout.COLOR else values)
     return levels
 
 
@@ -47,8 +47,8 @@ def area_chain(level):
 
 
 def color(pixels, srgb=True, use_alpha=True, cutoff=None):
-    planes = build_color(pixels, srgb=srgb, use_alpha=use_alpha, coverage_cutoff=cutoff)
-    return [plane and unpack(plane) for plane in planes]
+    chains = build_color(pixels, srgb=srgb, use_alpha=use_alpha, coverage_cutoff=cutoff)
+    return [chain and unpack(chain) for chain in chains]
 
 
 sides = st.integers(1, 70)
@@ -70,9 +70,9 @@ def test_colour_chain_matches_exact_areas(width, height, channels, dtype):
 @given(sides, sides)
 def test_float_levels_are_the_packed_ones(width, height):
     pixels = np.random.default_rng(height).normal(0, 9, (height, width, 1)).astype(np.float32)
-    plane = build_scalar(pixels, "value", srgb=True, opacity=False, coverage_cutoff=None)
+    chain = build_scalar(pixels, "value", srgb=True, opacity=False, coverage_cutoff=None)
     floats = [pixels, *box_levels(pixels, [Component(0, low=-1e9)])]
-    for packed, level in zip(unpack(plane), floats, strict=True):
+    for packed, level in zip(unpack(chain), floats, strict=True):
         assert np.array_equal(packed, level)
         assert level.mean() == pytest.approx(pixels.mean(), abs=1e-5)
 
@@ -88,8 +88,8 @@ def test_every_byte_comes_back(srgb):
 
 def test_a_constant_stays_exact_down_odd_levels():
     pixels = np.full((37, 91, 1), 255, np.uint8)
-    plane = build_scalar(pixels, "value", srgb=False, opacity=True, coverage_cutoff=0.5)
-    assert all((level == 1).all() for level in unpack(plane))
+    chain = build_scalar(pixels, "value", srgb=False, opacity=True, coverage_cutoff=0.5)
+    assert all((level == 1).all() for level in unpack(chain))
 
 
 def test_alpha_that_is_unused_or_opaque_makes_no_plane():
@@ -126,10 +126,10 @@ def test_vectors_are_linear():
 )
 def test_which_channel_a_scalar_reads(texel, channel, opacity, expected):
     pixels = np.array([[texel]], np.uint8)
-    plane = build_scalar(pixels, channel, srgb=True, opacity=opacity, coverage_cutoff=None)
+    chain = build_scalar(pixels, channel, srgb=True, opacity=opacity, coverage_cutoff=None)
     values = scalar_values(pixels, channel, srgb=True, opacity=opacity)
     assert values.dtype == np.float32 and values.shape == (1, 1)
-    assert unpack(plane)[0].item() == values.item() == pytest.approx(expected)
+    assert unpack(chain)[0].item() == values.item() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("cutoff", [0.3, 0.5, 0.9])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from rastercli.files import LoadLog
+from rastercli.core.files import LoadLog
+from rastercli.formats.images.decode import decode_image
 from rastercli.texture.classify import alpha_kind, looks_like_normal_map
-from rastercli.texture.decode import decode_image
 from rastercli.texture.maps import ImageSource
 
 Y, X = np.mgrid[-1:1:256j, -1:1:256j]

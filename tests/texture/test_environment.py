@@ -6,8 +6,8 @@ import sys
 import numpy as np
 import pytest
 
-from rastercli.files import LoadLog
-from rastercli.texture.decode import decode_image
+from rastercli.core.files import LoadLog
+from rastercli.formats.images.decode import decode_image
 from rastercli.texture.environment import prefilter_environment
 from rastercli.texture.maps import ImageSource
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from rastercli.files import LoadLog
+from rastercli.core.files import LoadLog
+from rastercli.formats.images.decode import decode_image
 from rastercli.texture.classify import alpha_kind
-from rastercli.texture.decode import decode_image
 from rastercli.texture.maps import ImageSource
 from tools.assets import bricks, skies
 from tools.make_assets import main

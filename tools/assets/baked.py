@@ -5,8 +5,8 @@ textures/README.md has the objects that match.
 
 import numpy as np
 
-from rastercli.color import linear_to_srgb
-from rastercli.portable import Array, normalize, sin_cos
+from rastercli.core.color import linear_to_srgb
+from rastercli.core.portable import Array, normalize, sin_cos
 from tools.assets.fields import blur, chance, grid
 
 _SIZE, _RAYS = 256, 192

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rastercli.portable import Array
+from rastercli.core.portable import Array
 from tools.assets.fields import (
     blur,
     chance,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rastercli.portable import Array, sin_cos
+from rastercli.core.portable import Array, sin_cos
 from tools.assets.fields import chance, fractal, grid, lerp, norm, paint, ramp, rgb, steps
 from tools.assets.strokes import draw, write
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.portable import Array, normalize, sin_cos
+from rastercli.core.portable import Array, normalize, sin_cos
 
 _GRADIENT_Y, _GRADIENT_X = sin_cos(np.arange(64) * (360 / 64))
 

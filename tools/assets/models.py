@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rastercli.portable import Array, normalize, sin_cos
+from rastercli.core.portable import Array, normalize, sin_cos
 from tools.assets.fields import lerp, steps
 from tools.assets.strokes import arc
 from tools.assets.surfaces import Surface, distances, lathe, obj_text, sheet, spline, uv_grid

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rastercli.portable import Array, sin_cos
+from rastercli.core.portable import Array, sin_cos
 
 # Turned, three corners in line are so only to within rounding, where triangulators differ.
 _L = [

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rastercli.portable import sin_cos
+from rastercli.core.portable import sin_cos
 from tools.assets.fields import chance, lerp, steps
 from tools.assets.strokes import arc
 from tools.assets.surfaces import Surface, lathe, obj_text, sheet, uv_grid

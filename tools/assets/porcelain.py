@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rastercli.portable import Array
+from rastercli.core.portable import Array
 from tools.assets.fields import grid, halve, norm, paint, rgb, smoothstep
 
 _WAVES, _WAVE_RINGS = 12, 4

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rastercli.color import srgb_to_linear
-from rastercli.portable import Array, dot, length, normalize, sin_cos
+from rastercli.core.color import srgb_to_linear
+from rastercli.core.portable import Array, dot, length, normalize, sin_cos
 from tools.assets.fields import bell, fractal, grid, lerp, paint, ramp, rgb, smoothstep
 
 SUN = normalize([-3.0, 2.0, 2.0])  # toward it

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.portable import Array, sin_cos
+from rastercli.core.portable import Array, sin_cos
 from tools.assets.fields import lerp, norm, steps
 
 Points = list[tuple[float, float]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.portable import Array, length, normalize, sin_cos
+from rastercli.core.portable import Array, length, normalize, sin_cos
 from tools.assets.fields import steps
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rastercli.core.portable import Array
 from rastercli.jit import Buffer, Struct, entry, kernel
 from rastercli.mesh.ears.blockers import Blockers, Box, find_blockers, is_blocked, update_blocker
 from rastercli.mesh.ears.repair import (
@@ -21,7 +22,6 @@ from rastercli.mesh.ears.ring import (
     turn,
     unlink,
 )
-from rastercli.portable import Array
 
 
 class Clipper(Struct):

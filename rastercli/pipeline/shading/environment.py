@@ -23,7 +23,7 @@ from rastercli.jit import (
     select,
     sqrt,
 )
-from rastercli.lanemath import atan2, clamp, dot, lerp
+from rastercli.jit.lanemath import atan2, clamp, dot, lerp
 from rastercli.pipeline.edges import grid_column, grid_row
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.shading.lights import albedo

@@ -1,7 +1,7 @@
 """Thin glass: light that would be scattered passes through instead, and reflections stay."""
 
 from rastercli.jit import Floats, entry, kernel, maximum
-from rastercli.lanemath import dot
+from rastercli.jit.lanemath import dot
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.shading.lights import Finish, dielectric_fresnel
 

@@ -18,7 +18,7 @@ from rastercli.jit import (
     minimum,
     select,
 )
-from rastercli.lanemath import clamp, normalize
+from rastercli.jit.lanemath import clamp, normalize
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.transform import (
     corners_to_clip,

@@ -17,7 +17,7 @@ from rastercli.jit import (
     minimum,
     sqrt,
 )
-from rastercli.lanemath import TINY, clamp, dot, exp2, lerp, normalize
+from rastercli.jit.lanemath import TINY, clamp, dot, exp2, lerp, normalize
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.shading.interpolate import locate
 from rastercli.pipeline.shading.normals import shading_normal

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from rastercli.jit import Buffer, Float32, Floats, Struct, Vec3, entry, kernel, maximum
-from rastercli.lanemath import clamp
+from rastercli.jit.lanemath import clamp
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.shading.interpolate import interpolate
 from rastercli.texture.sampler import Sampler

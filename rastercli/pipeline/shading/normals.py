@@ -1,7 +1,7 @@
 """Normals and tangents in world space, and the maps that tilt them."""
 
 from rastercli.jit import Buffer, Floats, Vec3, entry, kernel, maximum, select
-from rastercli.lanemath import TINY, cross, dot, normalize
+from rastercli.jit.lanemath import TINY, cross, dot, normalize
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.geometry import TRIANGLE
 from rastercli.pipeline.shading.interpolate import (

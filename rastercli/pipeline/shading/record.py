@@ -19,7 +19,7 @@ from rastercli.jit import (
     select,
     sqrt,
 )
-from rastercli.lanemath import TINY
+from rastercli.jit.lanemath import TINY
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.geometry import TRIANGLE
 from rastercli.pipeline.shading.interpolate import interpolate, locate, on_plane, within_triangle
@@ -81,7 +81,7 @@ def measure_normal(f: Fragments) -> None:
 @entry
 def measure_footprint(f: Fragments, map: SurfaceMap) -> None:
     sample(f, map)
-    ellipse = footprint_ellipse(map.sampler.plane, f.lookup)
+    ellipse = footprint_ellipse(map.sampler.chain, f.lookup)
     ratio = minimum(ellipse.major / maximum(ellipse.minor, TINY), _LONGEST_RATIO)
     f.mip_level, f.anisotropy = f.lookup.level, select(ellipse.major > 1e-12, ratio, 1.0)
 

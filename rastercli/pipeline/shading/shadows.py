@@ -26,7 +26,7 @@ from rastercli.jit import (
     minimum,
     select,
 )
-from rastercli.lanemath import TINY, clamp, dot
+from rastercli.jit.lanemath import TINY, clamp, dot
 from rastercli.pipeline.fragments import Fragments
 from rastercli.pipeline.resolve import write_block
 from rastercli.pipeline.tile import Tile

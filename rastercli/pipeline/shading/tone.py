@@ -5,7 +5,7 @@ bright sample would saturate its pixel, and edges would lose their smoothness.
 """
 
 from rastercli.jit import Struct, Vec3, entry, kernel, maximum, minimum, select
-from rastercli.lanemath import clamp, lerp
+from rastercli.jit.lanemath import clamp, lerp
 from rastercli.pipeline.fragments import BRIGHTEST, Fragments
 
 _FRESNEL = 0.04  # what a dielectric reflects head on, which the curve takes off again

@@ -1,0 +1,1 @@
+"""The readers: one for each format, from bytes to the types of scene/."""

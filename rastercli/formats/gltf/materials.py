@@ -1,0 +1,171 @@
+"""glTF materials, textures and samplers."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from rastercli.core.color import Rgb
+from rastercli.core.errors import RasterError
+from rastercli.core.portable import sin_cos
+from rastercli.formats.glass import as_glass
+from rastercli.formats.gltf import schema
+from rastercli.formats.gltf.document import Document
+from rastercli.mesh.build import fraction
+from rastercli.scene.material import AlphaMode, Material
+from rastercli.texture.maps import IDENTITY, Channel, ImageSource, TextureMap, UvTransform, Wrap
+
+_NEAREST = 9728
+_BYTES_A_VALUE = 32  # about what a corner takes in memory
+_WRAPS: dict[int, Wrap] = {33071: "clamp", 33648: "mirror"}
+_ALPHA_MODES: dict[str, AlphaMode] = {"OPAQUE": "opaque", "MASK": "mask", "BLEND": "blend"}
+
+
+class Surface(NamedTuple):
+    material: Material
+    second_set: int  # the n of the TEXCOORD_n that its maps with uv_set 1 read
+
+
+class Materials:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._surfaces: dict[int | None, Surface] = {}
+        self._images: dict[int, ImageSource | None] = {}
+        self._second_set: int | None = None  # of the material being read
+
+    def surface(self, index: int | None) -> Surface:
+        document = self._document
+        if not document.source.with_materials:
+            return Surface(Material(), 1)
+        if index not in self._surfaces:
+            stored = schema.Material()
+            if index is not None:
+                stored = document.item(document.gltf.materials, index, "materials")
+            self._second_set = None
+            material = self._with_glass(self._material(stored), stored.extensions.transmission)
+            self._surfaces[index] = Surface(material, self._second_set or 1)
+        return self._surfaces[index]
+
+    def _material(self, stored: schema.Material) -> Material:
+        pbr, extensions = self._metallic_roughness(stored), stored.extensions
+        *color, opacity = pbr.base_color_factor
+        return Material(
+            name=stored.name,
+            color=_scaled(color, 1.0),
+            texture=self._map(pbr.base_color_texture),
+            opacity=1.0 if stored.alpha_mode == "OPAQUE" else fraction(opacity),
+            alpha=_ALPHA_MODES[stored.alpha_mode],
+            alpha_cutoff=max(stored.alpha_cutoff, 0.0),
+            shading=None if extensions.unlit is None else "unlit",
+            metallic=fraction(pbr.metallic_factor),
+            metallic_map=self._map(pbr.metallic_roughness_texture, "b"),
+            roughness=fraction(pbr.roughness_factor),
+            roughness_map=self._map(pbr.metallic_roughness_texture, "g"),
+            specular=fraction(extensions.specular.specular_factor),
+            emission=_scaled(list(stored.emissive_factor), extensions.emissive.emissive_strength),
+            emission_map=self._map(stored.emissive_texture),
+            normal_map=self._map(stored.normal_texture),
+            occlusion_map=self._map(stored.occlusion_texture, "r"),
+            cull_back=not stored.double_sided,
+        )
+
+    def _with_glass(self, material: Material, glass: schema.Factors) -> Material:
+        source, share = self._document.source, fraction(glass.transmission_factor)
+        if material.metallic_map is None:
+            share *= 1.0 - material.metallic
+        if share and (glass.transmission_texture or material.alpha == "mask"):
+            self._document.warn("glass that a map marks out is drawn opaque; use alpha blending")
+        elif share:
+            return as_glass(material, share, source.log, source.path)
+        return material
+
+    def _metallic_roughness(self, stored: schema.Material) -> schema.MetallicRoughness:
+        glossy, pbr = stored.extensions.glossy, stored.pbr_metallic_roughness
+        if glossy is None or pbr != schema.MetallicRoughness():  # the file's own fallback is best
+            return pbr
+        self._document.warn(
+            "specular-glossiness materials are drawn as non-metals; to convert them exactly, run "
+            "'gltf-transform metalrough IN.glb OUT.glb'"
+        )
+        is_mapped = glossy.specular_glossiness_texture is not None
+        return schema.MetallicRoughness(
+            base_color_factor=glossy.diffuse_factor,
+            base_color_texture=glossy.diffuse_texture,
+            metallic_factor=0.0,
+            roughness_factor=Material().roughness if is_mapped else 1.0 - glossy.glossiness_factor,
+        )
+
+    def _map(self, use: schema.TextureUse | None, channel: Channel = "value") -> TextureMap | None:
+        if use is None:
+            return None
+        document, gltf = self._document, self._document.gltf
+        texture = document.item(gltf.textures, use.index, "textures")
+        source = texture.extensions.webp.source if texture.source is None else texture.source
+        if source is None:
+            document.warn(
+                f"textures[{use.index}] has no PNG, JPEG or WebP image, so it is left out"
+            )
+            return None
+        if source not in self._images:
+            self._images[source] = self._image(source)
+        if (image := self._images[source]) is None:
+            return None
+        sampler = schema.Sampler()
+        if texture.sampler is not None:
+            sampler = document.item(gltf.samplers, texture.sampler, "samplers")
+        transform = use.extensions.transform
+        uv_set = (
+            use.tex_coord if not transform or transform.tex_coord is None else transform.tex_coord
+        )
+        return TextureMap(
+            image,
+            wrap=(_WRAPS.get(sampler.wrap_s, "repeat"), _WRAPS.get(sampler.wrap_t, "repeat")),
+            filter="nearest" if sampler.mag_filter == _NEAREST else None,
+            transform=_flipped(transform) if transform else IDENTITY,
+            uv_set=self._slot(uv_set),
+            channel=channel,
+            strength=use.scale * use.strength,
+        )
+
+    def _slot(self, uv_set: int) -> int:
+        if uv_set == 0:
+            return 0
+        self._second_set = self._second_set or uv_set
+        if uv_set != self._second_set:
+            self._document.warn(
+                f"a material can use two UV sets, so TEXCOORD_{self._second_set} stands in for "
+                f"TEXCOORD_{uv_set}; bake its maps onto two"
+            )
+        return 1
+
+    def _image(self, index: int) -> ImageSource | None:
+        document, model = self._document, self._document.source.path
+        image = document.item(document.gltf.images, index, "images")
+        source = ImageSource(model, named_at=model, optional=True)
+        if image.buffer_view is not None:
+            data = document.view(image.buffer_view)
+            document.spend(len(data) // _BYTES_A_VALUE, f"images[{index}]")
+            return replace(source, embedded=bytes(data))
+        try:
+            embedded = document.embedded(image.uri or "", f"images[{index}]")
+        except RasterError as error:
+            document.source.log.warn(f"{error} (it is left out)")
+            return None
+        if embedded is not None:
+            return replace(source, embedded=embedded)
+        path = document.finder.find_texture([image.uri or ""], model.parent, model)
+        return replace(source, path=path) if path else None
+
+
+def _flipped(transform: schema.TextureTransform) -> UvTransform:
+    """glTF's V runs down the picture, so its transform is applied between two flips."""
+    sine, cosine = map(float, sin_cos(math.degrees(transform.rotation)))
+    (scale_u, scale_v), (offset_u, offset_v) = transform.scale, transform.offset
+    return (
+        (cosine * scale_u, -sine * scale_v, offset_u + sine * scale_v),
+        (sine * scale_u, cosine * scale_v, 1.0 - offset_v - cosine * scale_v),
+    )
+
+
+def _scaled(color: list[float], gain: float) -> Rgb:
+    red, green, blue = (max(value * gain, 0.0) for value in color)
+    return red, green, blue

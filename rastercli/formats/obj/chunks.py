@@ -1,0 +1,122 @@
+"""Runs the scanner over a file a piece at a time, and reads the words that it could not."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rastercli.core.errors import RasterError
+from rastercli.formats.obj.decimals import powers_of_ten
+from rastercli.formats.obj.scanner import (
+    INDICES_A_CORNER,
+    LARGEST_INDEX,
+    OddWord,
+    Scan,
+    Statement,
+    scan_text,
+)
+from rastercli.formats.source import (
+    Source,
+    not_a_number,
+    parse_number,
+    quoted,
+    warn_of_decimal_commas,
+)
+
+CHUNK_BYTES = 1 << 20
+LONGEST_STATEMENT = 1 << 26  # the scanner's outputs take about 30 times this
+
+_STATEMENT_END = re.compile(rb"[^\\\0- ][\0-\t\v- ]*\n|\n\n")  # a newline that is not continued
+_WORD = re.compile(rb"[^\0- ]+")
+
+
+class Chunk(NamedTuple):
+    """Some whole statements. The arrays are overwritten by the next chunk's."""
+
+    kinds: np.ndarray
+    sizes: np.ndarray
+    offsets: np.ndarray  # in the file
+    numbers: np.ndarray  # of all the v, vt and vn statements, end to end
+    corners: np.ndarray  # N x 3, as written, of all the f, l and p statements
+
+
+def scan_chunks(source: Source) -> Iterator[Chunk]:
+    data, start, scan = source.data, 0, _new_scan(0)
+    while start < len(data):
+        cut = _STATEMENT_END.search(data, start + CHUNK_BYTES)
+        stop = cut.end() if cut else len(data)
+        if stop - start > LONGEST_STATEMENT:
+            raise RasterError(
+                f"this line is past the limit of {LONGEST_STATEMENT >> 20} MB; split it",
+                source.at(start + CHUNK_BYTES),
+            )
+        text = np.frombuffer(data[start:stop] + b"\n\n", np.uint8)
+        if _most_words(text) > len(scan.numbers):
+            scan = _new_scan(2 * _most_words(text) if cut else _most_words(text))
+        scan.text = text  # type: ignore[assignment]
+        scan.statement_count = scan.number_count = scan.corner_count = scan.odd_count = 0
+        scan_text(scan)
+        if scan.first_comma and not source.has_warned_of_commas:
+            warn_of_decimal_commas(source.log, source.at(start + scan.first_comma))
+            source.has_warned_of_commas = True
+        yield _finish(scan, source, start)
+        start = stop
+
+
+def _most_words(text: np.ndarray) -> int:
+    return len(text) // 2 + 1
+
+
+def _new_scan(words: int) -> Scan:
+    return Scan(
+        powers=powers_of_ten(),
+        statements=Statement.table(words),
+        numbers=np.empty(words),
+        corners=np.empty((words, INDICES_A_CORNER), np.int32),
+        odd_words=OddWord.table(words),
+    )
+
+
+def _finish(scan: Scan, source: Source, start: int) -> Chunk:
+    statements = np.asarray(scan.statements)[: scan.statement_count]
+    chunk = Chunk(
+        kinds=statements["kind"].copy(),
+        sizes=statements["size"].copy(),
+        offsets=statements["offset"] + start,
+        numbers=np.asarray(scan.numbers)[: scan.number_count],
+        corners=np.asarray(scan.corners)[: scan.corner_count],
+    )
+    for offset, slot, is_corner in np.asarray(scan.odd_words)[: scan.odd_count].tolist():
+        match = _WORD.match(source.data, start + offset)
+        word = match[0].decode().removesuffix("\\") if match else ""
+        if is_corner:
+            chunk.corners[slot] = _odd_corner(word.partition("#")[0], source, start + offset)
+        else:
+            chunk.numbers[slot] = _odd_number(word, source, start + offset)
+    return chunk
+
+
+def _odd_number(word: str, source: Source, offset: int) -> float:
+    if (value := parse_number(word)) is None:
+        value = parse_number(word.partition("#")[0])
+    if value is None:
+        raise not_a_number(word, source.at(offset))
+    return value
+
+
+def _odd_corner(word: str, source: Source, offset: int) -> list[int]:
+    """Indices such as 3.0, which come of saving an array of floats."""
+    values = [parse_number(part or "0") for part in word.split("/")]
+    indices = [int(value) for value in values if value is not None and value.is_integer()]
+    if not len(indices) == len(values) <= INDICES_A_CORNER or word.startswith("/"):
+        raise RasterError(
+            f"expected an index, found {quoted(word)}; write a corner as 1, 1/2, 1//3 or 1/2/3",
+            source.at(offset),
+        )
+    if max(map(abs, indices)) > LARGEST_INDEX:
+        raise RasterError(
+            f"index {quoted(word)} is out of range; correct it or export the model again",
+            source.at(offset),
+        )
+    return indices + [0] * (INDICES_A_CORNER - len(indices))

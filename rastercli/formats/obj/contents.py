@@ -1,0 +1,183 @@
+"""An OBJ file's statements, gathered into arrays with every index checked."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rastercli.core.errors import RasterError
+from rastercli.formats.obj.chunks import Chunk, scan_chunks
+from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, OTHER, POINT, POSITION, UV
+from rastercli.formats.source import Source
+from rastercli.formats.vertex_colors import full_scale, linear_colors
+from rastercli.mesh.polygons import run_starts
+
+
+class _Vertices(NamedTuple):
+    keyword: str
+    fewest: int
+    kept: int
+    dtype: type
+
+
+# A corner's indices are in this order too, so a kind is also a column of `Elements.corners`.
+_VERTICES = {
+    POSITION: _Vertices("v", 3, 3, np.float64),
+    UV: _Vertices("vt", 1, 2, np.float32),
+    NORMAL: _Vertices("vn", 3, 3, np.float32),
+}
+_XYZ, _XYZ_RGB, _XYZ_RGBA = 3, 6, 7
+_ABSENT = -np.inf  # a colour that the line does not give
+
+
+class Elements(NamedTuple):
+    """All the faces, all the lines or all the points."""
+
+    corners: np.ndarray  # N x 3 int32, counting from 1; 0 for a UV or a normal that is left out
+    sizes: np.ndarray  # corners in each statement
+    offsets: np.ndarray  # of each statement, in the file
+
+
+@dataclass
+class Contents:
+    vertices: dict[int, np.ndarray]  # by kind; row 0 is zeros, for corners that have none
+    colors: np.ndarray | None  # linear RGBA, a row for each position
+    elements: dict[int, Elements]
+    other_offsets: np.ndarray
+
+
+def read_contents(source: Source) -> Contents:
+    vertices: dict[int, list[np.ndarray]] = {
+        kind: [np.zeros((1, form.kept), form.dtype)] for kind, form in _VERTICES.items()
+    }
+    counts = dict.fromkeys(_VERTICES, 0)
+    elements: dict[int, list[Elements]] = {FACE: [], LINE: [], POINT: []}
+    colors: list[tuple[int, np.ndarray]] = []
+    others = [np.empty(0, np.int64)]
+    for chunk in scan_chunks(source):
+        corner_sizes = np.where(chunk.kinds >= FACE, chunk.sizes, 0)
+        _make_absolute(chunk, corner_sizes, counts, source)
+        for kind, parts in elements.items():
+            if (chosen := chunk.kinds == kind).any():
+                corners = chunk.corners.compress(np.repeat(chosen, corner_sizes), axis=0)
+                parts.append(Elements(corners, chunk.sizes[chosen], chunk.offsets[chosen]))
+        starts = run_starts(chunk.sizes - corner_sizes)
+        for kind, form in _VERTICES.items():
+            rows = np.flatnonzero(chunk.kinds == kind)
+            vertices[kind].append(_vertex_rows(chunk, rows, starts[rows], form, source))
+            if kind == POSITION and (chunk.sizes[rows] >= _XYZ_RGB).any():
+                colors.append((counts[kind] + 1, _color_rows(chunk, rows, starts[rows])))
+            counts[kind] += len(rows)
+        others.append(chunk.offsets[chunk.kinds == OTHER])
+
+    contents = Contents(
+        {kind: np.concatenate(vertices.pop(kind)) for kind in _VERTICES},
+        _joined_colors(colors, counts[POSITION] + 1, source) if colors else None,
+        {
+            kind: Elements(*map(np.concatenate, zip(*parts, strict=True)))
+            for kind, parts in elements.items()
+            if parts
+        },
+        np.concatenate(others),
+    )
+    for some in contents.elements.values():
+        _check_indices(some, counts, source)
+    return contents
+
+
+def _vertex_rows(
+    chunk: Chunk, rows: np.ndarray, starts: np.ndarray, form: _Vertices, source: Source
+) -> np.ndarray:
+    sizes = chunk.sizes[rows]
+    if (short := sizes < form.fewest).any():
+        raise RasterError(
+            f"'{form.keyword}' needs {form.fewest} or more numbers and has {sizes[short][0]}; "
+            "complete the line or, if the file was cut short, copy it again",
+            source.at(chunk.offsets[rows[short][0]]),
+        )
+    return _columns(chunk.numbers, starts, sizes, range(form.kept), 0.0, form.dtype)
+
+
+def _color_rows(chunk: Chunk, rows: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    sizes = np.where(chunk.sizes[rows] >= _XYZ_RGB, chunk.sizes[rows], 0)
+    return _columns(chunk.numbers, starts, sizes, range(_XYZ, _XYZ_RGBA), _ABSENT, np.float32)
+
+
+def _columns(
+    numbers: np.ndarray,
+    starts: np.ndarray,
+    sizes: np.ndarray,
+    columns: range,
+    fill: float,
+    dtype: type,
+) -> np.ndarray:
+    table: np.ndarray = np.empty((len(starts), len(columns)), dtype)
+    with np.errstate(over="ignore"):
+        for place, column in enumerate(columns):
+            values = numbers.take(starts + column, mode="clip")
+            table[:, place] = np.where(sizes > column, values, fill)
+    return table
+
+
+def _joined_colors(
+    parts: list[tuple[int, np.ndarray]], count: int, source: Source
+) -> np.ndarray | None:
+    colors = np.full((count, 4), _ABSENT, np.float32)
+    for first, part in parts:
+        colors[first : first + len(part)] = part
+    absent = colors == _ABSENT
+    if (colors[~absent] < 0).any():
+        source.log.warn(
+            "'v' lines have negative numbers after x, y and z, so those are not read as colours",
+            source.path,
+        )
+        return None
+    for channels in (colors[:, :3], colors[:, 3]):
+        channels /= full_scale(channels, source.log, source.path)
+    return linear_colors(np.where(absent, 1.0, colors))
+
+
+def _make_absolute(
+    chunk: Chunk, corner_sizes: np.ndarray, counts: dict[int, int], source: Source
+) -> None:
+    """A negative index counts back from the last vertex so far."""
+    if chunk.corners.min(initial=0) >= 0:
+        return
+    for kind, form in _VERTICES.items():
+        indices = chunk.corners[:, kind]
+        so_far = np.repeat(counts[kind] + np.cumsum(chunk.kinds == kind), corner_sizes)
+        if (bad := indices < -so_far).any():
+            corner = int(bad.argmax())
+            raise RasterError(
+                f"index {indices[corner]} is out of range: only {so_far[corner]:,} "
+                f"'{form.keyword}' lines come before it; correct it or export the model again",
+                source.at(_offset_of(corner, corner_sizes, chunk.offsets)),
+            )
+        indices[:] = np.where(indices < 0, indices + so_far + 1, indices)
+
+
+def _check_indices(elements: Elements, counts: dict[int, int], source: Source) -> None:
+    for kind, form in _VERTICES.items():
+        indices, lowest = elements.corners[:, kind], int(kind == POSITION)
+        if not (bad := (indices < lowest) | (indices > counts[kind])).any():
+            continue
+        corner = int(bad.argmax())
+        where = source.at(_offset_of(corner, elements.sizes, elements.offsets))
+        # Some programs write 7/7/7 whatever the mesh has, and normals can be made afresh.
+        is_echo = kind == UV and (indices == elements.corners[:, POSITION]).all()
+        if counts[kind] == 0 and (is_echo or kind == NORMAL):
+            source.log.warn(
+                f"the file has no '{form.keyword}' lines, so the indices into them were ignored",
+                where,
+            )
+            indices[:] = 0
+            continue
+        raise RasterError(
+            f"index {indices[corner]} is out of range: the file has {counts[kind]:,} "
+            f"'{form.keyword}' lines, numbered from 1; correct it or export the model again",
+            where,
+        )
+
+
+def _offset_of(corner: int, sizes: np.ndarray, offsets: np.ndarray) -> int:
+    return int(offsets[np.searchsorted(np.cumsum(sizes), corner, side="right")])

@@ -1,0 +1,130 @@
+"""An OBJ file as a Model: a mesh each for its faces, its lines and its points."""
+
+import numpy as np
+
+from rastercli.core.errors import RasterError
+from rastercli.formats.obj.contents import Contents, Elements, read_contents
+from rastercli.formats.obj.library import choose_materials
+from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, POINT, POSITION, UV
+from rastercli.formats.obj.state import State, read_state
+from rastercli.formats.source import Source, plain_text
+from rastercli.mesh.build import build_mesh, counted
+from rastercli.mesh.mesh import Mesh, Model, Node
+from rastercli.mesh.polygons import segments, triangulate
+from rastercli.scene.material import Material
+
+_CORNERS = {FACE: 3, LINE: 2, POINT: 1}
+_NOUNS = {FACE: "face", LINE: "line", POINT: "point"}
+
+
+def read_model(source: Source) -> Model:
+    source.data = plain_text(source.data, source.path, source.log)
+    contents = read_contents(source)
+    state = read_state(source, contents.other_offsets)
+    if FACE in contents.elements:
+        _refuse_cut_short(contents.elements[FACE], source)
+    complete = (
+        (kind, _without_short(kind, some, source)) for kind, some in contents.elements.items()
+    )
+    elements = {kind: some for kind, some in complete if len(some.sizes)}
+    elements = elements or {POINT: _every_vertex(contents, source)}
+    source.data = b""  # the text is as large as all the arrays that are still to come
+
+    chosen = {kind: state.material.at(some.offsets) for kind, some in elements.items()}
+    used = np.flatnonzero(np.bincount(np.concatenate(list(chosen.values()))))
+    materials = choose_materials(state, used.tolist(), source)
+    meshes = (
+        _mesh(kind, some, contents, state, materials, chosen[kind], source)
+        for kind, some in elements.items()
+    )
+    return Model(tuple(Node(mesh) for mesh in meshes if len(mesh.indices)))
+
+
+def _refuse_cut_short(faces: Elements, source: Source) -> None:
+    """The sign is a last line that stops part-way, unlike all those before it."""
+    last_line = source.data[faces.offsets[-1] :]
+    if b"\n" in last_line.rstrip() or (faces.sizes[:-1] < _CORNERS[FACE]).any():
+        return
+    given = faces.corners[len(faces.corners) - faces.sizes[-1] :] != 0
+    if len(given) < _CORNERS[FACE] or (
+        not last_line[-1:].isspace() and (given[:-1].all(axis=0) & ~given[-1]).any()
+    ):
+        raise RasterError(
+            "this face stops part-way; give it 3 or more whole corners or, if the file was cut "
+            "short, copy it again",
+            source.at(faces.offsets[-1]),
+        )
+
+
+def _without_short(kind: int, elements: Elements, source: Source) -> Elements:
+    whole = elements.sizes >= _CORNERS[kind]
+    if whole.all():
+        return elements
+    source.log.warn(
+        f"ignored {counted(int((~whole).sum()), _NOUNS[kind])} with too few corners, of which "
+        f"this is the first; give each {_CORNERS[kind]} or more",
+        source.at(elements.offsets[whole.argmin()]),
+    )
+    corners = elements.corners[np.repeat(whole, elements.sizes)]
+    return Elements(corners, elements.sizes[whole], elements.offsets[whole])
+
+
+def _every_vertex(contents: Contents, source: Source) -> Elements:
+    count = len(contents.vertices[POSITION]) - 1
+    if count == 0:
+        raise RasterError(
+            "the file has no vertices ('v' lines); export the model again as Wavefront OBJ",
+            source.path,
+        )
+    source.log.warn(
+        "the file has no faces, so its vertices are drawn as points; if it is not a point cloud, "
+        "it was cut short",
+        source.path,
+    )
+    matched = [len(contents.vertices[kind]) == count + 1 for kind in (POSITION, UV, NORMAL)]
+    corners = np.arange(1, count + 1, dtype=np.int32)[:, None] * np.array(matched)
+    return Elements(corners, np.array([count]), np.array([len(source.data)]))
+
+
+def _mesh(
+    kind: int,
+    elements: Elements,
+    contents: Contents,
+    state: State,
+    materials: dict[int, Material],
+    material_numbers: np.ndarray,
+    source: Source,
+) -> Mesh:
+    positions = contents.vertices[POSITION]
+    corners = _primitives(kind, elements, positions)
+    primitives_each = elements.sizes - (_CORNERS[kind] - 1)
+
+    def gathered(values: np.ndarray | None, column: int) -> np.ndarray | None:
+        indices = corners[..., column]
+        return values.take(indices, axis=0) if values is not None and indices.any() else None
+
+    is_used = np.bincount(material_numbers) > 0
+    smoothing = state.smoothing.at(elements.offsets) if state.smoothing.was_set else None
+    return build_mesh(
+        positions[1:],
+        corners[..., POSITION] - 1,
+        source.log,
+        source.path,
+        uvs=gathered(contents.vertices[UV], UV),
+        normals=gathered(contents.vertices[NORMAL], NORMAL),
+        colors=gathered(contents.colors, POSITION),
+        smoothing_groups=None if smoothing is None else np.repeat(smoothing, primitives_each),
+        materials=tuple(materials[number] for number in np.flatnonzero(is_used).tolist()),
+        material_indices=np.repeat((np.cumsum(is_used) - 1)[material_numbers], primitives_each),
+    )
+
+
+def _primitives(kind: int, elements: Elements, positions: np.ndarray) -> np.ndarray:
+    """The corners of each triangle, segment or point: N x K x 3."""
+    corners, sizes = elements.corners, elements.sizes
+    if kind == POINT or (sizes == _CORNERS[kind]).all():
+        return corners.reshape(-1, _CORNERS[kind], corners.shape[1])
+    places = (
+        segments(sizes) if kind == LINE else triangulate(positions, corners[:, POSITION], sizes)
+    )
+    return corners.take(places, axis=0)

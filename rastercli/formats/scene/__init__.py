@@ -1,0 +1,1 @@
+"""Scene files: YAML with line numbers, the rule for each key, and the JSON Schema."""

@@ -1,0 +1,86 @@
+"""The keys of `lights` and `environment`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rastercli.formats.scene.colors import COLOR
+from rastercli.formats.scene.containers import Field, Record
+from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
+from rastercli.formats.scene.scalars import ANY, NOT_NEGATIVE, SHARE, File, Keyword, Number, Switch
+from rastercli.formats.scene.vectors import VECTOR, Direction
+from rastercli.scene import description
+
+_FIELDS = {
+    "position": Field(VECTOR, "Where the light is. It falls off as 1/r^2."),
+    "direction": Field(Direction(), "The way the light travels."),
+    "angle": Field(Number(0, 90, above=True), "Degrees from the axis to the cone's edge."),
+    "softness": Field(SHARE, "The share of the angle over which the light fades."),
+    "color": Field(COLOR, "The light's colour.", default="white"),
+    "intensity": Field(NOT_NEGATIVE, "At 1, a white diffuse surface facing the light is white."),
+    "shadows": Field(Switch(), "Whether objects cast shadows in this light."),
+}
+_MODELS = {
+    "ambient": description.AmbientLight,
+    "directional": description.DirectionalLight,
+    "point": description.PointLight,
+    "spot": description.SpotLight,
+}
+
+
+def _record(kind: str, light: Any) -> Record:
+    def build(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.Light:
+        del values["type"]
+        return light(**values)
+
+    keys = light.__struct_fields__
+    return Record(
+        f"{kind}_light",
+        light,
+        {
+            "type": Field(Keyword([kind]), "The kind of light."),
+            **{key: _FIELDS[key] for key in keys},
+        },
+        required=("type", "position") if "position" in keys else ("type",),
+        build=build,
+        other_names={"strength": "intensity", "power": "intensity", "energy": "intensity"},
+    )
+
+
+class _Light(Rule):
+    """Its type decides which keys it has."""
+
+    def __init__(self) -> None:
+        self.records = {kind: _record(kind, light) for kind, light in _MODELS.items()}
+
+    def read(self, value: Any, at: At) -> description.Light:
+        if not isinstance(value, Mapping):
+            raise at.mismatch("a mapping such as {type: ambient}", value)
+        if "type" not in value:
+            raise at.error(f"'type' is missing; add one of: {', '.join(_MODELS)}")
+        kind = Keyword(list(_MODELS)).read(value["type"], at.child(value, "type"))
+        record = self.records[kind]
+        for key in value:
+            if key in _FIELDS and key not in record.fields:
+                owners = " or ".join(k for k, other in self.records.items() if key in other.fields)
+                raise at.child(value, key).error(
+                    f"{kind} lights have no '{key}'; remove it, or use a {owners} light"
+                )
+        return record.read(value, at)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"anyOf": [record.schema(definitions) for record in self.records.values()]}
+
+
+LIGHT = _Light()
+ENVIRONMENT = Record(
+    "environment",
+    description.Environment,
+    {
+        "map": Field(File(), "An equirectangular image: Radiance .hdr, EXR or an ordinary one."),
+        "intensity": Field(NOT_NEGATIVE, "Multiplies the map."),
+        "rotate": Field(ANY, "Degrees about +Y."),
+    },
+    required=("map",),
+    shorthand="map",
+    other_names={"file": "map", "texture": "map", "strength": "intensity"},
+)

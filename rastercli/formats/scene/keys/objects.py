@@ -1,0 +1,165 @@
+"""The keys of an object, its instances and an inline mesh."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from rastercli.core import limits
+from rastercli.core.portable import Array
+from rastercli.formats.scene import arrays, conflicts
+from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, gives, optional
+from rastercli.formats.scene.keys.materials import OBJECT_MATERIAL
+from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
+from rastercli.formats.scene.scalars import LARGEST, File, Keyword, Number, Text
+from rastercli.formats.scene.vectors import VECTOR, AffineMatrix, Fixed
+from rastercli.scene import description
+from rastercli.scene.transforms import transform_matrix
+
+_PRIMITIVES = ("faces", "lines", "points")
+_ATTRIBUTES = ("uvs", "uvs2", "normals", "colors")
+_CONTENTS = ("mesh", "shape", "children")
+_PIXELS = Number(0, limits.IMAGE_SIDE, above=True)
+
+
+def _inline_mesh(
+    values: dict[str, Any], at: At, written: Mapping[str, Any]
+) -> description.InlineMesh:
+    count = len(values["positions"])
+    values = {key: value for key, value in values.items() if len(value) or key == "positions"}
+    for key in _ATTRIBUTES:
+        if key in values and len(values[key]) != count:
+            raise at.child(written, key).error(
+                f"there are {len(values[key]):,} of these for {count:,} positions; "
+                "give one for each position"
+            )
+    for key in _PRIMITIVES:
+        if key in values and (past := arrays.first_index_past(values[key], count)):
+            row, index = past
+            raise (
+                at.child(written, key)
+                .child(written[key], row)
+                .error(
+                    f"index {index} is out of range; there are {count:,} positions, "
+                    "and they are counted from 0"
+                )
+            )
+    if not any(key in values for key in _PRIMITIVES):
+        raise at.error("this mesh has nothing to draw; give it faces, lines or points")
+    if "lines" in values:
+        values["lines"] = arrays.segments(values["lines"])
+    if "points" in values:
+        values["points"] = np.asarray(values["points"], np.int32)
+    return description.InlineMesh(**values)
+
+
+_INLINE_MESH = Record(
+    "inline_mesh",
+    description.InlineMesh,
+    {
+        "positions": Field(arrays.Rows(3), "[x, y, z] of each vertex."),
+        "faces": optional(arrays.Indices(3), "Polygons: vertex numbers from 0, counter-clockwise."),
+        "lines": optional(arrays.Indices(2), "Lines, each through two or more vertices."),
+        "points": optional(arrays.Indices(None), "The vertices to draw as points."),
+        "uvs": optional(arrays.Rows(2), "[u, v] of each vertex; (0, 0) is the bottom-left."),
+        "uvs2": optional(arrays.Rows(2), "A second UV set, for uv_set: 1."),
+        "normals": optional(arrays.Rows(3), "The normal of each vertex."),
+        "colors": optional(arrays.VertexColors(), "The colour of each vertex."),
+    },
+    required=("positions",),
+    build=_inline_mesh,
+    other_names={"vertices": "positions", "triangles": "faces", "indices": "faces"},
+    shared=True,
+    extra_schema={"anyOf": [gives(key) for key in _PRIMITIVES]},
+)
+_TRANSFORM_FIELDS = {
+    "scale": Field(Fixed(3, or_one=True), "One number or three. Applied first.", default=1),
+    "rotate": Field(VECTOR, "Degrees about fixed X, then Y, then Z.", default=[0, 0, 0]),
+    "translate": Field(VECTOR, "Applied last.", default=[0, 0, 0]),
+    "matrix": optional(AffineMatrix(), "4 rows of 4, in place of scale, rotate and translate."),
+}
+_TRANSFORM_NAMES = {"position": "translate", "location": "translate", "transform": "matrix"}
+
+
+class _Instances(Rule):
+    """Transforms, or from Python an N x 4 x 4 array. Either way the model has the array."""
+
+    entries = ListOf(
+        Record(
+            "instance",
+            dict,
+            _TRANSFORM_FIELDS,
+            conflicting=conflicts.TRANSFORM,
+            other_names=_TRANSFORM_NAMES,
+        )
+    )
+
+    def read(self, value: Any, at: At) -> Array:
+        if (
+            isinstance(value, np.ndarray)
+            and value.shape[1:] == (4, 4)
+            and value.dtype.kind in "iuf"
+        ):
+            return self._read_array(np.array(value, np.float64), at)
+        entries, plain = self.entries.read(value, at), description.SceneObject()
+        matrices = transform_matrix(
+            *(
+                np.array([entry.get(key, getattr(plain, key)) for entry in entries]).reshape(-1, 3)
+                for key in ("scale", "rotate", "translate")
+            )
+        )
+        for index, entry in enumerate(entries):
+            if "matrix" in entry:
+                matrices[index] = entry["matrix"]
+        return matrices
+
+    def _read_array(self, matrices: Array, at: At) -> Array:
+        affine = (matrices[:, -1] == np.eye(4)[-1]).all(axis=1)
+        for index in np.flatnonzero(~affine | ~(np.abs(matrices) <= LARGEST).all(axis=(1, 2))):
+            matrices[index] = AffineMatrix().read(matrices[index], at.child(matrices, int(index)))
+        return matrices
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return self.entries.schema(definitions)
+
+
+def _object(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.SceneObject:
+    content = next((key for key in _CONTENTS if key in values), None)
+    if content is None:
+        raise at.error("this object has nothing to draw; give it a mesh, a shape or children")
+    return description.SceneObject(**values, where=at.child(written, content).where)
+
+
+OBJECT = Record(
+    "object",
+    description.SceneObject,
+    {
+        "mesh": optional(
+            MappingOr(_INLINE_MESH, File()),
+            "An OBJ, glTF, GLB, PLY or STL file, or an inline mesh.",
+        ),
+        "shape": optional(
+            Keyword(description.Shape), "A built-in shape, centred and one unit across."
+        ),
+        "name": optional(Text(), "Names the object in reports and in the camera file."),
+        "material": optional(OBJECT_MATERIAL, "A name or a mapping. Replaces the file's own."),
+        **_TRANSFORM_FIELDS,
+        "instances": optional(
+            _Instances(), "One copy each, moved after the object's own transform."
+        ),
+        "line_width": Field(_PIXELS, "The width of its lines, in pixels."),
+        "point_size": Field(_PIXELS, "The size of its points, in pixels."),
+    },
+    build=_object,
+    conflicting=conflicts.OBJECT,
+    other_names={
+        **_TRANSFORM_NAMES,
+        **dict.fromkeys(["file", "path", "model"], "mesh"),
+        **{key: f"material: {{{key}: ...}}" for key in ("color", "texture")},
+        "type": "shape",
+        "size": "scale",
+    },
+    shared=True,
+    extra_schema={"anyOf": [gives(key) for key in _CONTENTS]},
+)
+OBJECT.fields["children"] = optional(ListOf(OBJECT), "Objects placed relative to this one.")

@@ -1,0 +1,139 @@
+"""The top-level keys, and those of `image`, `render` and `test`."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from rastercli.formats.scene.colors import ColorRule
+from rastercli.formats.scene.containers import Field, ListOf, Record, optional
+from rastercli.formats.scene.keys.camera import CAMERA, VIEWS
+from rastercli.formats.scene.keys.lights import ENVIRONMENT, LIGHT
+from rastercli.formats.scene.keys.materials import MATERIALS
+from rastercli.formats.scene.keys.objects import OBJECT
+from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
+from rastercli.formats.scene.scalars import (
+    ANY,
+    COUNT,
+    NOT_NEGATIVE,
+    File,
+    Keyword,
+    Number,
+    OneOfNumbers,
+    Switch,
+    number_slip,
+    pattern,
+)
+from rastercli.formats.scene.vectors import Size
+from rastercli.scene import description
+from rastercli.scene.material import Shading
+from rastercli.texture.maps import Filter
+
+_PERCENTAGE = r"(100(\.0*)?|[0-9]{1,2}(\.[0-9]*)?|\.[0-9]+) ?%"
+
+
+class _PixelCount(Rule):
+    def read(self, value: Any, at: At) -> int | str:
+        if not isinstance(value, str):
+            return COUNT.read(value, at)
+        if not re.fullmatch(_PERCENTAGE, value):
+            remedy = number_slip(value.rstrip("% ")) if "," in value else None
+            raise at.mismatch("a count of pixels, or a share from 0% to 100%", value, remedy)
+        return value.replace(" ", "")
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"anyOf": [COUNT.schema(definitions), pattern(_PERCENTAGE)]}
+
+
+_IMAGE = Record(
+    "image",
+    description.Image,
+    {
+        "size": Field(Size(), "[width, height] in pixels."),
+        "background": Field(
+            ColorRule("environment"), "A colour, transparent, or environment.", default="#20242b"
+        ),
+        "samples": Field(OneOfNumbers(1, 2, 4, 8, 16), "Coverage samples a pixel."),
+        "supersample": Field(Switch(), "Shade every sample, not every pixel."),
+        "exposure": Field(Number(-64, 64), "Stops: each one doubles the light."),
+        "tonemap": Field(
+            Keyword(description.Tonemap), "neutral rolls highlights off; none clips them."
+        ),
+    },
+    other_names={
+        **dict.fromkeys(["width", "height", "resolution"], "size"),
+        **dict.fromkeys(["msaa", "antialias"], "samples"),
+    },
+)
+_RENDER = Record(
+    "render",
+    description.Render,
+    {
+        "shading": Field(Keyword(Shading), "unlit is colour x texture x vertex colour."),
+        "filter": Field(Keyword(Filter), "How textures are sampled."),
+        "max_anisotropy": Field(Number(1, 64), "The longest footprint, as a ratio of its axes."),
+        "mip_bias": Field(ANY, "Added to the mip level."),
+        "mip_level": optional(NOT_NEGATIVE, "Forces this level, for every filter."),
+        "interpolation": Field(
+            Keyword(description.Interpolation), "affine shows what perspective correction removes."
+        ),
+        "cull": Field(Keyword(description.Cull), "Which faces are dropped."),
+        "depth_buffer": Field(
+            Keyword(description.DepthBuffer),
+            "All but reversed show z-fighting as those buffers have it.",
+        ),
+    },
+    other_names={"samples": "image.samples", "background": "image.background"},
+)
+_TEST = Record(
+    "test",
+    description.GoldenTest,
+    {
+        "debug": optional(
+            ListOf(Keyword(description.DebugPicture)), "Debug pictures that are golden images too."
+        ),
+        "max_delta": optional(NOT_NEGATIVE, "A pixel differs if a channel is off by more."),
+        "max_pixels": optional(_PixelCount(), "How many pixels may differ: a count, or N%."),
+        "max_flip": optional(NOT_NEGATIVE, "The mean perceptual error allowed."),
+    },
+)
+
+
+def _scene(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.Scene:
+    scene = description.Scene(**values)
+    if written.get("objects") is None and not at.reading.problems:
+        at.reading.report(at.error("'objects' is missing; add one, as in objects: [{shape: cube}]"))
+    if scene.image.background == "environment" and written.get("environment") is None:
+        here = at.child(written, "image").child(written["image"], "background")
+        at.reading.report(here.error("there is no environment to show; add environment: FILE"))
+    return scene
+
+
+SCENE = Record(
+    "scene",
+    description.Scene,
+    {
+        "objects": Field(ListOf(OBJECT), "What is drawn."),
+        "camera": optional(CAMERA, "What is left out is chosen to show everything."),
+        "image": optional(_IMAGE, "The picture's size, background and sampling."),
+        "version": Field(OneOfNumbers(1), "The version of the scene format."),
+        "extends": optional(File(), "A scene to start from. Mappings merge; lists replace."),
+        "views": optional(VIEWS, "Several images from one load: a list of cameras, or an orbit."),
+        "render": optional(_RENDER, "How surfaces are drawn."),
+        "lights": optional(
+            ListOf(LIGHT), "With none and no environment, a rig follows the camera."
+        ),
+        "environment": optional(
+            ENVIRONMENT, "Surroundings that light the scene and reflect in it."
+        ),
+        "materials": optional(MATERIALS, "Materials by name, for objects to use."),
+        "test": optional(_TEST, "Read by raster test."),
+    },
+    build=_scene,
+    other_names={
+        **{key: f"image.{key}" for key in _IMAGE.fields},
+        **{key: f"render.{key}" for key in _RENDER.fields},
+        **dict.fromkeys(["mesh", "meshes", "models"], "objects"),
+        **dict.fromkeys(["include", "base"], "extends"),
+    },
+    extra_schema={"anyOf": [{"required": ["objects"]}, {"required": ["extends"]}]},
+)

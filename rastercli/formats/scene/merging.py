@@ -1,0 +1,145 @@
+"""Laying one scene over another: `extends` and overrides.
+
+Nothing is changed in place, since an alias or the caller may share any part of a tree.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from rastercli.core import limits
+from rastercli.core.errors import Location, RasterError, nearest
+from rastercli.formats.scene import conflicts
+from rastercli.formats.scene.keys.materials import MAPS
+from rastercli.formats.scene.reading import describe, is_list
+from rastercli.formats.scene.yaml_text import too_deep
+from rastercli.scene.tree import Items, Key, Table, place_of
+
+Keys = tuple[Key, ...]
+_SHORTHANDS = {**dict.fromkeys([*MAPS, "map"], "file"), "environment": "map", "displacement": "map"}
+
+
+def copy_table(mapping: Mapping[str, Any], without: Any = ()) -> Table:
+    table = Table()
+    for key, value in mapping.items():
+        if key not in without:
+            table[key], table.places[key] = value, place_of(mapping, key)
+    return table
+
+
+def _copy_items(items: Any) -> Items:
+    copy = Items(getattr(items, "file", ""))
+    copy.extend(items)
+    copy.places.update(getattr(items, "places", {}))
+    return copy
+
+
+def _displaced(keys: Keys, newer: Mapping[str, Any]) -> set[str]:
+    match keys:
+        case ("camera",) | ("views", int()):
+            return conflicts.displaced(conflicts.CAMERA, newer)
+        case ("objects", *_, int()):
+            return conflicts.displaced(conflicts.OBJECT, newer)
+    return set()
+
+
+def _written_out(parent: Any, key: Key) -> Any:
+    """The entry, with `texture: wood.png` as `texture: {file: wood.png}`."""
+    value = parent[key]
+    if key not in _SHORTHANDS or value is None or isinstance(value, Mapping) or is_list(value):
+        return value
+    table, inner = Table(), _SHORTHANDS[str(key)]
+    table[inner], table.places[inner] = value, place_of(parent, key)
+    return table
+
+
+def merge(older: Mapping[str, Any], newer: Mapping[str, Any], keys: Keys = ()) -> Table:
+    """Mappings merge; everything else is replaced."""
+    merged = copy_table(older, without=_displaced(keys, newer))
+    for key, value in newer.items():
+        if isinstance(value, Mapping) and key in merged:
+            below = _written_out(merged, key)
+            if isinstance(below, Mapping):
+                value = merge(below, value, (*keys, key))
+        merged[key], merged.places[key] = value, place_of(newer, key)
+    return merged
+
+
+class Override:
+    """One KEY.PATH=VALUE. The value replaces what was there."""
+
+    def __init__(self, path: str, value: Any) -> None:
+        self.value = value
+        self.where = Location(f"--set {path}")
+        self.words = re.sub(r"\[(-?\d+)\]", r".\1", str(path).strip()).split(".")
+        if not all(self.words):
+            raise RasterError("name a key, such as render.filter or objects.0.scale", self.where)
+        if len(self.words) > limits.SCENE_DEPTH:
+            raise too_deep(self.where)
+
+    def apply(self, document: Mapping[str, Any]) -> Table:
+        return self._set(document, self.words, (), document)
+
+    def _set(self, node: Any, words: list[str], keys: Keys, document: Mapping[str, Any]) -> Any:
+        key: Key
+        if is_list(node):
+            key, rest = self._index(node, words, keys), words[1:]
+            copy: Any = _copy_items(node)
+            copy.extend([None] * (key == len(node)))
+        elif isinstance(node, Mapping):
+            key, rest = _longest_key(node, words)
+            copy = copy_table(node, without=_displaced(keys, {key: rest or self.value}))
+            copy.setdefault(key, None)
+        else:
+            raise RasterError(
+                f"{_dotted(keys)} is {describe(node)}, which has no part '{words[0]}'; "
+                "set it as a whole",
+                self.where,
+            )
+        if not rest or copy[key] is None:
+            copy.places[key] = self.where
+        if rest:
+            below = _written_out(copy, key)
+            if key == "material" and not isinstance(below, Mapping):  # change this object's alone
+                below = _named_material(document, below)
+            if below is None:
+                below = [] if rest[0].isdigit() and key != "materials" else {}
+            copy[key] = self._set(below, rest, (*keys, key), document)
+        else:
+            copy[key] = self.value
+        return copy
+
+    def _index(self, items: Any, words: list[str], keys: Keys) -> int:
+        """By number, where one past the end appends, or by the entry's name."""
+        word = words[0]
+        if re.fullmatch(r"-?[0-9]{1,18}", word):
+            index = int(word)
+            if -len(items) <= index <= len(items):
+                return index + len(items) * (index < 0)
+            raise RasterError(
+                f"{_dotted(keys)} has a length of {len(items)}, from 0, so none is {word}",
+                self.where,
+            )
+        names = [str(item.get("name", "")) if isinstance(item, Mapping) else "" for item in items]
+        if word in names:
+            return names.index(word)
+        guess = nearest(word, filter(None, names))
+        remedy = guess if guess.endswith("?") else f"give an index, as in {_dotted((*keys, 0))}"
+        raise RasterError(f"{_dotted(keys)} is a list with no '{word}'; {remedy}", self.where)
+
+
+def _longest_key(mapping: Mapping[str, Any], words: list[str]) -> tuple[str, list[str]]:
+    """A key and the words after it. A name may hold dots, as Blender's Material.001 does."""
+    count = next((n for n in range(len(words), 1, -1) if ".".join(words[:n]) in mapping), 1)
+    return ".".join(words[:count]), words[count:]
+
+
+def _named_material(document: Mapping[str, Any], name: Any) -> Any:
+    materials = document.get("materials")
+    if name is None or is_list(name) or not isinstance(materials, Mapping):
+        return name
+    return materials.get(str(name), name)
+
+
+def _dotted(keys: Keys) -> str:
+    return ".".join(map(str, keys))

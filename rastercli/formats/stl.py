@@ -1,0 +1,127 @@
+"""STL, ASCII and binary. Facets are shaded flat, and their winding decides their normal."""
+
+import re
+from array import array
+
+import numpy as np
+
+from rastercli.core.errors import RasterError
+from rastercli.formats.source import Source, parse_words, plain_text
+from rastercli.formats.vertex_colors import BYTE, linear_colors
+from rastercli.mesh.build import build_mesh
+from rastercli.mesh.mesh import Model, Node
+from rastercli.mesh.polygons import triangulate
+
+_TITLE_BYTES = 80
+_HEADER_BYTES = _TITLE_BYTES + 4
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("color", "<u2")])
+
+_SAMPLE_BYTES = 1024
+_TEXT_START = re.compile(rb"\W*(solid|facet)", re.IGNORECASE)
+_BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]|\0\0\0\0")
+_LOOP_END = re.compile(rb"end[ \t]*loop(?=\s+end)")
+_OPEN_FACET = re.compile(rb"^[ \t]*vertex\s", re.MULTILINE)  # one that lacks its endloop
+_WORDS_A_VERTEX = 4
+
+_COLOR_FLAG = 0x8000
+_CHANNEL_SHIFTS = np.array([0, 5, 10])
+_CHANNEL_WHITE = 31
+_MAGICS_COLOR = re.compile(rb"COLOR=(...)", re.DOTALL)
+
+
+def read_model(source: Source) -> Model:
+    colors = None
+    if _is_text(source.data):
+        positions, indices = _read_text(source)
+    else:
+        facets = _read_binary(source)
+        positions = facets["corners"].reshape(-1, 3)
+        indices = np.arange(len(positions), dtype=np.int32).reshape(-1, 3)
+        colors = _facet_colors(facets["color"], source.data[:_TITLE_BYTES])
+    if len(indices) == 0:
+        raise RasterError("the file has no facets; export the model again", source.path)
+    mesh = build_mesh(
+        positions,
+        indices,
+        source.log,
+        source.path,
+        colors=None if colors is None else np.repeat(colors[:, None], 3, axis=1),
+        smoothing_groups=np.zeros(len(indices), np.int32),
+    )
+    return Model((Node(mesh),) if len(mesh.indices) else ())
+
+
+def _claimed_facets(data: bytes) -> int:
+    return int.from_bytes(data[_TITLE_BYTES:_HEADER_BYTES], "little")
+
+
+def _is_text(data: bytes) -> bool:
+    """Many binary files begin with 'solid' too."""
+    if len(data) == _HEADER_BYTES + _claimed_facets(data) * _FACET.itemsize:
+        return False
+    sample = data[:_SAMPLE_BYTES].replace(b"\0", b"")  # which makes UTF-16 readable
+    if not _TEXT_START.match(sample):
+        return False
+    return b"vertex" in sample[_HEADER_BYTES:].lower() or not _BINARY.search(data, 0, _SAMPLE_BYTES)
+
+
+def _read_binary(source: Source) -> np.ndarray:
+    claimed, room = _claimed_facets(source.data), len(source.data) - _HEADER_BYTES
+    count, left_over = divmod(room, _FACET.itemsize)
+    if count < claimed:
+        raise RasterError(
+            f"the file is cut short or is not STL: it claims {claimed:,} facets and has room for "
+            f"{max(count, 0):,}; copy or export it again",
+            source.path,
+        )
+    if count > claimed and not left_over and any(source.data[-_FACET.itemsize :]):
+        source.log.warn(
+            f"the header counts {claimed:,} facets, but all {count:,} in the file were read",
+            source.path,
+        )
+        claimed = count
+    return np.frombuffer(source.data, _FACET, claimed, _HEADER_BYTES)
+
+
+def _facet_colors(packed: np.ndarray, title: bytes) -> np.ndarray | None:
+    """Two rival uses of each facet's spare 16 bits, told apart by the header."""
+    flagged = packed >= _COLOR_FLAG
+    if magics := _MAGICS_COLOR.search(title):  # Materialise: red lowest; the flag means "default"
+        own, shifts, default = ~flagged & packed.any(), _CHANNEL_SHIFTS, list(magics[1])
+    elif flagged.any():  # VisCAM and SolidView: blue lowest; the flag means "coloured"
+        own, shifts, default = flagged, _CHANNEL_SHIFTS[::-1], [int(BYTE)] * 3
+    else:
+        return None
+    colors = np.ones((len(packed), 4), np.float32)
+    colors[:, :3] = np.array(default) / BYTE
+    colors[own, :3] = (packed[own, None] >> shifts & _CHANNEL_WHITE) / _CHANNEL_WHITE
+    return linear_colors(colors)
+
+
+def _read_text(source: Source) -> tuple[np.ndarray, np.ndarray]:
+    source.data = data = plain_text(source.data, source.path, source.log).lower()
+    numbers, sizes, at = array("d"), array("q"), 0
+    for loop_end in _LOOP_END.finditer(data):
+        end = loop_end.start()
+        start = max(data.rfind(b"loop", at, end) + len(b"loop"), at)
+        words = data[start:end].split()
+        size = words[::_WORDS_A_VERTEX].count(b"vertex")
+        if size < 3 or len(words) != size * _WORDS_A_VERTEX or _OPEN_FACET.search(data, at, start):
+            raise RasterError(
+                "this facet needs 3 lines of the form 'vertex X Y Z'; correct it or export the "
+                "model again",
+                source.at(start),
+            )
+        del words[::_WORDS_A_VERTEX]
+        numbers.extend(parse_words(words, source, start))
+        sizes.append(size)
+        at = loop_end.end()
+    if _OPEN_FACET.search(data, at) or b"facet n" in data[at:]:
+        raise RasterError(
+            "the file is cut short, part-way through a facet; copy or export it again",
+            source.at(len(data.rstrip())),
+        )
+    if b"endsolid" not in data[at:].replace(b" ", b""):
+        source.log.warn("there is no 'endsolid', so the file may be cut short", source.path)
+    positions = np.array(numbers).reshape(-1, 3)
+    return positions, triangulate(positions, np.arange(len(positions)), np.array(sizes))

@@ -1,9 +1,0 @@
-"""The sizes past which input is refused."""
-
-IMAGE_SIDE = 32_768
-TEXTURE_SIDE = 16_384
-FRAME_TRIANGLES = 2_000_000_000  # so that a triangle's number in the frame fits 32 bits
-SCENE_BYTES = 256 * 2**20
-SCENE_DEPTH = 100
-SCENE_VALUES = 20_000_000
-THREADS = 1024

@@ -1,0 +1,264 @@
+"""A loaded scene. Fields have the names and defaults of the scene file's keys.
+
+Every value has been checked and has one form: keywords are lower-case, paths absolute, numbers
+finite and in range, and shorthands written out. formats/scene/keys/ says what each key means.
+"""
+
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from msgspec import Struct, field
+from numpy.typing import NDArray
+
+from rastercli.core.color import Rgba, srgb_to_linear
+from rastercli.core.errors import Location
+from rastercli.scene.material import AlphaMode, LayerBlend, Shading
+from rastercli.scene.origin import Origin
+from rastercli.texture.maps import Channel, Colorspace, Filter, Wrap
+
+Vector = tuple[float, float, float]
+Row = tuple[float, float, float, float]
+Matrix = tuple[Row, Row, Row, Row]  # affine: the last row is 0, 0, 0, 1
+
+Tonemap = Literal["none", "neutral"]
+Projection = Literal["perspective", "orthographic"]
+Axes = Literal["opengl", "opencv"]
+Interpolation = Literal["perspective", "affine"]
+Cull = Literal["none", "back", "front"]
+DepthBuffer = Literal["reversed", "float", "unorm24", "unorm16"]
+Shape = Literal["plane", "cube", "sphere", "cylinder", "cone", "torus"]
+DebugPicture = Literal[
+    "depth", "mip", "anisotropy", "uv", "normal", "position", "barycentric", "object", "triangle",
+    "overdraw", "wireframe", "tiles", "uv-layout",
+]  # fmt: skip
+
+
+class Color(Struct, frozen=True):
+    """From 0 to 1, with straight alpha."""
+
+    srgb: Rgba
+    linear: Rgba
+
+
+WHITE = Color((1.0, 1.0, 1.0, 1.0), (1.0, 1.0, 1.0, 1.0))
+BLACK = Color((0.0, 0.0, 0.0, 1.0), (0.0, 0.0, 0.0, 1.0))
+
+
+def color_from_srgb(srgb: Rgba) -> Color:
+    red, green, blue = srgb_to_linear(srgb[:3]).tolist()
+    return Color(srgb, (red, green, blue, srgb[3]))
+
+
+class Image(Struct, frozen=True):
+    size: tuple[int, int] = (1280, 720)  # width, height
+    background: Color | Literal["environment"] = color_from_srgb(
+        (0x20 / 255, 0x24 / 255, 0x2B / 255, 1.0)
+    )
+    samples: int = 4
+    supersample: bool = False
+    exposure: float = 0.0
+    tonemap: Tonemap = "none"
+
+
+class Frustum(Struct, frozen=True):
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+
+class Intrinsics(Struct, frozen=True):
+    fx: float
+    fy: float
+    cx: float
+    cy: float
+
+
+class Camera(Struct, frozen=True):
+    """What is left out is None. Keys that say the same thing never come together."""
+
+    position: Vector | None = None
+    look_at: Vector | None = None
+    direction: Vector | None = None
+    up: Vector | None = None
+    azimuth: float | None = None
+    elevation: float | None = None
+    camera_to_world: Matrix | None = None
+    world_to_camera: Matrix | None = None
+    axes: Axes = "opengl"
+    from_file: str | int | None = None  # a name or an index; `true` is 0
+    projection: Projection = "perspective"
+    fov: float | None = None
+    height: float | None = None
+    frustum: Frustum | None = None
+    intrinsics: Intrinsics | None = None
+    near: float | None = None
+    far: float | None = None
+    view_index: int | None = None  # not a key: its entry of `views`, for Origin.locate_camera
+
+
+class View(Struct, frozen=True):
+    name: str | None
+    camera: Camera  # the scene's camera, with the view's own keys applied
+
+
+class Orbit(Struct, frozen=True):
+    count: int = 36
+    elevation: float | None = None
+
+
+class Render(Struct, frozen=True):
+    shading: Shading = "lit"
+    filter: Filter = "anisotropic"
+    max_anisotropy: float = 16.0
+    mip_bias: float = 0.0
+    mip_level: float | None = None
+    interpolation: Interpolation = "perspective"
+    cull: Cull = "none"
+    depth_buffer: DepthBuffer = "reversed"
+
+
+class AmbientLight(Struct, frozen=True):
+    color: Color = WHITE
+    intensity: float = 1.0
+
+
+class DirectionalLight(Struct, frozen=True):
+    direction: Vector = (0.0, -1.0, 0.0)  # the way light travels; not zero, of any length
+    color: Color = WHITE
+    intensity: float = 1.0
+    shadows: bool = False
+
+
+class PointLight(Struct, frozen=True):
+    position: Vector
+    color: Color = WHITE
+    intensity: float = 1.0
+
+
+class SpotLight(Struct, frozen=True):
+    position: Vector
+    direction: Vector = (0.0, -1.0, 0.0)
+    angle: float = 30.0  # from the axis to the cone's edge; at most 90
+    softness: float = 0.2  # the share of the angle over which the light fades
+    color: Color = WHITE
+    intensity: float = 1.0
+    shadows: bool = False
+
+
+Light = AmbientLight | DirectionalLight | PointLight | SpotLight
+
+
+class Environment(Struct, frozen=True):
+    map: Path
+    intensity: float = 1.0
+    rotate: float = 0.0
+
+
+class Texture(Struct, frozen=True):
+    file: Path
+    wrap: tuple[Wrap, Wrap] = ("repeat", "repeat")
+    filter: Filter | None = None
+    scale: tuple[float, float] = (1.0, 1.0)
+    rotate: float = 0.0
+    offset: tuple[float, float] = (0.0, 0.0)
+    uv_set: int | None = None
+    colorspace: Colorspace | None = None
+    channel: Channel = "value"
+    strength: float = 1.0
+    where: Location | None = None  # not a key
+
+
+class SceneDisplacement(Struct, frozen=True):
+    map: Texture
+    scale: float = 0.1
+    triangles: int | None = None
+
+
+class SceneLayer(Struct, frozen=True):
+    texture: Texture
+    blend: LayerBlend = "over"
+    opacity: float = 1.0
+
+
+class SceneMaterial(Struct, frozen=True):
+    """scene/materials.py turns this into the renderer's Material."""
+
+    color: Color = WHITE
+    texture: Texture | None = None
+    opacity: float = 1.0
+    alpha: AlphaMode = "auto"
+    alpha_cutoff: float = 0.5
+    metallic: float = 0.0
+    roughness: float = 0.6
+    specular: float = 1.0
+    transmission: float = 0.0
+    emission: Color = BLACK
+    emission_intensity: float = 1.0
+    shading: Shading | None = None
+    normal_map: Texture | None = None
+    bump_map: Texture | None = None
+    roughness_map: Texture | None = None
+    metallic_map: Texture | None = None
+    emission_map: Texture | None = None
+    opacity_map: Texture | None = None
+    occlusion_map: Texture | None = None
+    lightmap: Texture | None = None
+    displacement: SceneDisplacement | None = None
+    layers: tuple[SceneLayer, ...] = ()
+    name: str = ""  # not a key: its name in `materials`
+
+
+class InlineMesh(Struct, frozen=True, eq=False):
+    """V vertices. Indices are in range, and there is at least one of faces, lines and points."""
+
+    positions: NDArray[np.float64]  # V x 3
+    faces: NDArray[np.int32] | list[list[int]] | None = None  # a list if their sizes differ
+    lines: NDArray[np.int32] | None = None  # N x 2
+    points: NDArray[np.int32] | None = None  # N
+    uvs: NDArray[np.float64] | None = None  # V x 2
+    uvs2: NDArray[np.float64] | None = None  # V x 2
+    normals: NDArray[np.float64] | None = None  # V x 3
+    colors: NDArray[np.float64] | None = None  # V x 4, linear
+
+
+class SceneObject(Struct, frozen=True, eq=False):
+    """Has a mesh, a shape, or neither: a group."""
+
+    name: str | None = None
+    mesh: Path | InlineMesh | None = None
+    shape: Shape | None = None
+    material: SceneMaterial | None = None  # a name has been looked up
+    scale: Vector = (1.0, 1.0, 1.0)
+    rotate: Vector = (0.0, 0.0, 0.0)
+    translate: Vector = (0.0, 0.0, 0.0)
+    matrix: Matrix | None = None
+    instances: NDArray[np.float64] | None = None  # N x 4 x 4
+    children: tuple["SceneObject", ...] = ()
+    line_width: float = 1.0
+    point_size: float = 1.0
+    where: Location | None = None  # not a key: the place of its mesh or shape
+
+
+class GoldenTest(Struct, frozen=True):
+    """A limit that is left out is None; with no limits the images must be equal."""
+
+    debug: tuple[DebugPicture, ...] = ()
+    max_delta: float | None = None
+    max_pixels: int | str | None = None  # a count, or a share such as "0.5%"
+    max_flip: float | None = None
+
+
+class Scene(Struct, frozen=True, eq=False):
+    objects: tuple[SceneObject, ...] = ()
+    version: int = 1
+    image: Image = Image()
+    camera: Camera = Camera()
+    views: tuple[View, ...] | Orbit | None = None  # read them with views.iter_views
+    render: Render = Render()
+    lights: tuple[Light, ...] | None = None
+    environment: Environment | None = None
+    materials: dict[str, SceneMaterial] = field(default_factory=dict)
+    test: GoldenTest = GoldenTest()
+    origin: Origin = field(default_factory=Origin)  # not a key

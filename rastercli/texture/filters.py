@@ -1,0 +1,139 @@
+"""The filters. Each answers a lookup with a value and the level that it chose."""
+
+from typing import Any
+
+from rastercli.jit import (
+    Floats,
+    Ints,
+    Vec3,
+    any_of,
+    entry,
+    floor,
+    kernel,
+    maximum,
+    minimum,
+    select,
+    sqrt,
+)
+from rastercli.jit.lanemath import log2
+from rastercli.texture.ewa import sample_ewa
+from rastercli.texture.footprint import (
+    choose_level,
+    footprint_ellipse,
+    log2_longer_step,
+    shortest_axis,
+)
+from rastercli.texture.maps import Filter, Wrap
+from rastercli.texture.mip_chain import MipChain
+from rastercli.texture.sampler import (
+    WRAP_MODES,
+    Lookup,
+    Sampler,
+    Tap,
+    bilinear_tap,
+    mip_level,
+    nearest_tap,
+    next_level,
+    unit,
+    wrap,
+)
+
+_ROUND_ENOUGH = 1.05  # a footprint whose axes have no greater ratio takes a single tap
+_TAPS_A_SHORT_AXIS = 1.5
+_TAP_BLUR = 0.75  # of the short axis squared
+
+
+@kernel
+def _wrapped_tap(sampler: Sampler, u: Floats, v: Floats, weight: Floats) -> Tap:
+    return Tap(wrap(u, sampler.wrap_u), wrap(v, sampler.wrap_v), weight)
+
+
+@kernel
+def _trilinear_tap(sampler: Sampler, lookup: Lookup, tap: Tap) -> Vec3:
+    """Williams, "Pyramidal Parametrics" (1983): bilinear on the two levels round d."""
+    finer = mip_level(sampler.chain, Ints(lookup.level))
+    coarser_weight = tap.weight * (lookup.level - floor(lookup.level))
+    value = bilinear_tap(sampler, lookup, finer, Tap(tap.u, tap.v, tap.weight - coarser_weight))
+    if any_of(coarser_weight > 0.0):
+        coarser = next_level(sampler.chain, finer)
+        value += bilinear_tap(sampler, lookup, coarser, Tap(tap.u, tap.v, coarser_weight))
+    return value
+
+
+@entry
+def sample_nearest(sampler: Sampler, lookup: Lookup) -> None:
+    lookup.level = choose_level(sampler, Floats(0.0))
+    level = mip_level(sampler.chain, Ints(lookup.level))
+    tap = _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0))
+    lookup.value = nearest_tap(sampler, lookup, level, tap) * unit(sampler.chain)
+
+
+@entry
+def sample_trilinear(sampler: Sampler, lookup: Lookup) -> None:
+    """Also the two bilinear filters, whose levels are whole numbers."""
+    lookup.level = choose_level(sampler, log2_longer_step(sampler.chain, lookup))
+    tap = _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0))
+    lookup.value = _trilinear_tap(sampler, lookup, tap) * unit(sampler.chain)
+
+
+@entry
+def sample_anisotropic(sampler: Sampler, lookup: Lookup) -> None:
+    """Trilinear taps the size of the short axis, weighted by a tent along the long one.
+
+    The tent reaches the next pixel's centre, less the blur that each tap brings by itself.
+    """
+    chain = sampler.chain
+    ellipse = footprint_ellipse(chain, lookup)
+    minor = shortest_axis(sampler, ellipse)
+    lookup.level = choose_level(sampler, log2(minor))
+    ratio = minimum(ellipse.major / maximum(minor, 1.0), sampler.max_anisotropy)
+    count = select(ratio > _ROUND_ENOUGH, -floor(-_TAPS_A_SHORT_AXIS * ratio), 1.0)
+    reach = sqrt(maximum(ellipse.major * ellipse.major - _TAP_BLUR * minor * minor, 0.0))
+    reach_u = ellipse.along_s * reach * (1.0 / chain.width)
+    reach_v = ellipse.along_t * reach * (1.0 / chain.height)
+    total, total_weight, index, spacing = Vec3(0.0, 0.0, 0.0), Floats(0.0), 0.0, 2.0 / count
+    while any_of(count > index):
+        offset = minimum((index + 0.5) * spacing - 1.0, 1.0)  # past its last tap, a lane weighs 0
+        u, v = lookup.u + reach_u * offset, lookup.v + reach_v * offset
+        tap = _wrapped_tap(sampler, u, v, 1.0 - abs(offset))
+        total += _trilinear_tap(sampler, lookup, tap)
+        total_weight += tap.weight
+        index += 1.0
+    lookup.value = total * unit(chain) * (1.0 / total_weight)
+
+
+_FILTERS: dict[Filter, Any] = {
+    "nearest": sample_nearest,
+    "bilinear": sample_trilinear,
+    "bilinear-mip": sample_trilinear,
+    "trilinear": sample_trilinear,
+    "anisotropic": sample_anisotropic,
+    "ewa": sample_ewa,
+}
+
+
+def make_sampler(
+    chain: MipChain,
+    filter: Filter,
+    wrap: tuple[Wrap, Wrap],
+    *,
+    bias: float,
+    forced_level: float | None,
+    max_anisotropy: float,
+) -> Sampler:
+    lowest, highest = 0.0, float(chain.last_level)
+    if forced_level is not None:
+        lowest = highest = min(max(forced_level, lowest), highest)
+    elif filter in ("nearest", "bilinear"):
+        highest = 0.0
+    return Sampler(
+        chain=chain,
+        filter=_FILTERS[filter],
+        wrap_u=WRAP_MODES[wrap[0]],
+        wrap_v=WRAP_MODES[wrap[1]],
+        bias=bias,
+        lowest_level=lowest,
+        highest_level=highest,
+        blends_levels=filter not in ("nearest", "bilinear", "bilinear-mip"),
+        max_anisotropy=max_anisotropy,
+    )
