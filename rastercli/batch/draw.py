@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from rastercli.batch.jobs import Drawn, Extra, Job, Session, Watch
+from rastercli.batch.jobs import Drawn, Extra, Job, OnProgress, Session
 from rastercli.batch.names import STANDARD_OUTPUT
 from rastercli.core.errors import RasterError
 from rastercli.core.files import write_whole
@@ -46,7 +46,7 @@ class _Stopwatch:
         self.seconds += time.perf_counter()
 
 
-class Painter:
+class JobRenderer:
     """Draws one job. No file takes its name until all the files of its view are complete."""
 
     def __init__(self, stage: Stage, job: Job, session: Session, threads: int) -> None:
@@ -57,23 +57,25 @@ class Painter:
         self._threads = threads
         self._height = stage.scene.image.size[1]
 
-    def paint(self, watch: Watch) -> tuple[Drawn, ...]:
+    def render(self, on_progress: OnProgress) -> tuple[Drawn, ...]:
         job, kind = self._job, self._recipe.format
         with _open(job.image) as stream:
             if len(job.views) == 1:
                 writer = image_writer(stream, kind, self._height, self._threads)
-                return (self._paint_view(job.views[0], writer, lambda: watch(job, 0)),)
+                return (self._render_view(job.views[0], writer, lambda: on_progress(job, 0)),)
             frames: list[np.ndarray] = []
             drawn = tuple(
-                self._paint_view(
-                    view, WholeWriter(self._height, frames.append), lambda: watch(job, len(frames))
+                self._render_view(
+                    view,
+                    WholeWriter(self._height, frames.append),
+                    lambda: on_progress(job, len(frames)),
                 )
                 for view in job.views
             )
             write_animation(stream, kind, frames, self._recipe.fps)
             return drawn
 
-    def _paint_view(self, view: View, image: RowWriter, on_band: Callable[[], None]) -> Drawn:
+    def _render_view(self, view: View, image: RowWriter, on_band: Callable[[], None]) -> Drawn:
         recipe, linear = self._recipe, self._recipe.format == "exr"
         needed = data_for(recipe.debug)
         shot = self._stage.shoot(

@@ -90,11 +90,11 @@ class Outcome(NamedTuple):
 
 
 # Called now and then with a job and how many of its views are done. It may raise to stop the job.
-Watch = Callable[[Job, int], None]
+OnProgress = Callable[[Job, int], None]
 
 
 class Listener(Protocol):
-    """Whoever started the batch. `progressed` is a Watch; the others are called by one thread."""
+    """Whoever started the batch. Any thread calls `progressed`, and only one the others."""
 
     def progressed(self, job: Job, views_done: int) -> None: ...
 

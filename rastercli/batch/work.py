@@ -4,8 +4,8 @@ import errno
 import threading
 from pathlib import Path
 
-from rastercli.batch.draw import Painter, StrictError
-from rastercli.batch.jobs import Job, Outcome, Session, Watch
+from rastercli.batch.draw import JobRenderer, StrictError
+from rastercli.batch.jobs import Job, OnProgress, Outcome, Session
 from rastercli.batch.resume import Record, Records
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import OUT_OF_MEMORY, RasterError, located
@@ -33,10 +33,10 @@ class SceneWork:
         self._inputs: dict[str, str] = {}
         self._warnings = list(scene.origin.warnings)
 
-    def run(self, job: Job, threads: int, watch: Watch) -> Outcome:
+    def run(self, job: Job, threads: int, on_progress: OnProgress) -> Outcome:
         """Bad input fails this job alone. A full disk would fail every job, so that is raised."""
         try:
-            return self._run(job, threads, watch)
+            return self._run(job, threads, on_progress)
         except RasterError as error:
             if getattr(error.__cause__, "errno", None) in _DISK_FULL:
                 raise
@@ -45,14 +45,14 @@ class SceneWork:
         except MemoryError:
             return Outcome("failed", error=located(OUT_OF_MEMORY, self._scene.origin.path))
 
-    def _run(self, job: Job, threads: int, watch: Watch) -> Outcome:
+    def _run(self, job: Job, threads: int, on_progress: OnProgress) -> Outcome:
         if record := self._finished_before(job):
             return Outcome("skipped", warnings=(*record.load_warnings, *record.view_warnings))
         stage = self._load()
         if self._session.recipe.strict and self._warnings:
             raise StrictError(tuple(self._warnings), self._scene.origin.path)
         refuse_overwrite(job.outputs(self._session.recipe), self._files_read(stage))
-        drawn = Painter(stage, job, self._session, threads).paint(watch)
+        drawn = JobRenderer(stage, job, self._session, threads).render(on_progress)
         view_warnings = list(dict.fromkeys(text for view in drawn for text in view.warnings))
         if self._records:
             self._records.save(job, self._inputs, self._warnings, view_warnings)

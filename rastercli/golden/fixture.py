@@ -142,17 +142,17 @@ class GoldenFixture:
     def _scene_images(self, source: Any) -> Iterator[tuple[str, np.ndarray, Tolerance]]:
         from rastercli.core.assets import AssetCache
         from rastercli.formats.scene.load import load_scene
-        from rastercli.golden.shots import Shots
+        from rastercli.golden.scene_images import SceneImages
 
         if isinstance(source, str | os.PathLike):
             source = self._test_file.parent / source
         scene = source if hasattr(source, "origin") else load_scene(source)
         if self._session.assets is None:
             self._session.assets = AssetCache()
-        shots = Shots(scene, self._session.assets, threads=None)
-        for ending, image in shots:
-            yield ending, image, shots.tolerance
-        for text in shots.take_warnings():
+        images = SceneImages(scene, self._session.assets, threads=None)
+        for ending, image in images:
+            yield ending, image, images.tolerance
+        for text in images.take_warnings():
             warnings.warn(text, RasterWarning, stacklevel=4)
 
 

@@ -16,7 +16,7 @@ from rastercli.formats.models import MESH_SUFFIXES
 from rastercli.formats.scene.load import load_within
 from rastercli.golden import store
 from rastercli.golden.result import Result, Status
-from rastercli.golden.shots import Shots
+from rastercli.golden.scene_images import SceneImages
 from rastercli.golden.tolerance import Tolerance
 
 _INPUT_SUFFIXES = (*SCENE_SUFFIXES, ".json", *MESH_SUFFIXES)
@@ -68,15 +68,15 @@ class Runner:
 
     def _results(self, path: Path) -> Iterator[Result]:
         check_view_names(loaded := load_within(self._root, path))
-        shots = Shots(loaded, self._assets, self._threads)
-        self.files_read.update(shots.files)
-        tolerance = self._limits.over(shots.tolerance)
+        images = SceneImages(loaded, self._assets, self._threads)
+        self.files_read.update(images.files)
+        tolerance = self._limits.over(images.tolerance)
         scene = short_path(path)
         command = f"raster test {shell_word(scene)} --update"
         if self._root.folder:
             command += f" --root {shell_word(short_path(self._root.folder))}"
-        for ending, image in shots:
-            warnings = shots.take_warnings()
+        for ending, image in images:
+            warnings = images.take_warnings()
             if self._strict and warnings:
                 raise RasterError(f"{warnings[0]} (--strict makes this an error)")
             golden = path.parent / store.FOLDER / f"{path.stem}{ending}.png"
@@ -85,7 +85,7 @@ class Runner:
             name = f"{scene} [{ending.removeprefix('.')}]" if ending else scene
             result = store.check_golden(name, golden, image, tolerance, command)
             if self._update and result.status is not Status.PASSED:
-                refuse_overwrite([golden], shots.files)
+                refuse_overwrite([golden], images.files)
                 result = store.accept(result)
             yield replace(result, warnings=(*warnings, *result.warnings))
         self._finished.add(_stem(path))

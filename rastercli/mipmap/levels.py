@@ -11,8 +11,8 @@ from rastercli.mipmap.codes import encode
 from rastercli.mipmap.options import MipOptions
 from rastercli.mipmap.sinc import sinc_levels
 from rastercli.texture.box_filter import box_levels
-from rastercli.texture.cascade import ALPHA
 from rastercli.texture.coverage import coverage, coverage_gain
+from rastercli.texture.downsample import ALPHA
 from rastercli.texture.texels import (
     LARGEST,
     alpha_component,

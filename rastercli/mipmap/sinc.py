@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from rastercli.core.portable import Array, sin_cos
-from rastercli.texture.cascade import ALPHA
+from rastercli.texture.downsample import ALPHA
 from rastercli.texture.maps import Wrap
 from rastercli.texture.mip_chain import chain_levels
 from rastercli.texture.taps import Taps, apply_taps, make_taps

@@ -1,4 +1,4 @@
-"""Data arrays as colours. Each painter returns RGB pixels and their legend."""
+"""Data arrays as colours. Each function returns RGB pixels and their legend."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -10,7 +10,7 @@ from rastercli.output.legend import Legend, Ramp, Swatch, number_labels
 from rastercli.output.palettes import EMPTY, HEAT, UNTEXTURED, Colors, gradient, to_byte
 
 Data = Mapping[str, np.ndarray]
-Painted = tuple[Colors, Legend]
+Heatmap = tuple[Colors, Legend]
 
 _EMPTY_SWATCH = Swatch(EMPTY, "empty")
 _TICKS = 5
@@ -24,7 +24,7 @@ _UV_ORIGIN, _UV_STEPS = np.array([40, 40, 40]), np.array([[215, 110, 0], [0, 105
 _CORNERS = (palettes.VERMILION, palettes.YELLOW, palettes.BLUE)
 
 
-def depth(data: Data) -> Painted:
+def depth(data: Data) -> Heatmap:
     values, covered = data["depth"], data["object"] > 0
     title = "Depth along the view axis, in world units"
     near, far = _extent(values[covered])
@@ -39,7 +39,7 @@ def depth(data: Data) -> Painted:
     return pixels, Legend(title, [Ramp(HEAT[::-1], number_labels(ticks))], [_EMPTY_SWATCH])
 
 
-def mip(data: Data) -> Painted:
+def mip(data: Data) -> Heatmap:
     colors = palettes.MIP_LEVELS
     levels = np.nan_to_num(data["mip"]).clip(0, len(colors) - 1)
     finer, coarser = np.floor(levels).astype(np.uint8), np.ceil(levels).astype(np.uint8)
@@ -51,7 +51,7 @@ def mip(data: Data) -> Painted:
     )
 
 
-def anisotropy(data: Data) -> Painted:
+def anisotropy(data: Data) -> Heatmap:
     ratios, most = data["anisotropy"], 2.0**_ANISOTROPY_OCTAVES
     pixels, ticks = _scale(ratios, 1.0, most, HEAT, True, _ANISOTROPY_OCTAVES + 1)
     labels = number_labels(ticks)
@@ -61,7 +61,7 @@ def anisotropy(data: Data) -> Painted:
     return pixels, Legend(title, [Ramp(HEAT, labels)], swatches)
 
 
-def uv(data: Data) -> Painted:
+def uv(data: Data) -> Heatmap:
     values = np.nan_to_num(data["uv"])
     codes = to_byte(values - np.floor(values))
     u_colors, v_colors = (gradient([(0, 0, 0), step]) for step in _UV_STEPS)
@@ -73,7 +73,7 @@ def uv(data: Data) -> Painted:
     return pixels, Legend("Texture coordinates, repeating every 1; the two add up", ramps, swatches)
 
 
-def normal(data: Data) -> Painted:
+def normal(data: Data) -> Heatmap:
     def encode(normals: np.ndarray) -> Colors:
         return to_byte(normals * 0.5 + 0.5)
 
@@ -86,7 +86,7 @@ def normal(data: Data) -> Painted:
     return encode(data["normal"]), legend
 
 
-def position(data: Data) -> Painted:
+def position(data: Data) -> Heatmap:
     points = data["position"].astype(np.float64)
     covered = ~np.isnan(points[..., 0])
     extents = [_extent(points[..., axis][covered]) for axis in range(3)]
@@ -103,7 +103,7 @@ def position(data: Data) -> Painted:
     return pixels, Legend("Position in world units; the three add up", ramps)
 
 
-def barycentric(data: Data) -> Painted:
+def barycentric(data: Data) -> Heatmap:
     weights = data["barycentric"]
     a, b, c = (weights[..., [n]] * (color / np.float32(255)) for n, color in enumerate(_CORNERS))
     swatches = [Swatch(color, f"corner {n}") for n, color in enumerate(_CORNERS)]
@@ -111,7 +111,7 @@ def barycentric(data: Data) -> Painted:
     return to_byte(a + b + c), Legend(title, swatches=[*swatches, _EMPTY_SWATCH])
 
 
-def objects(numbers: np.ndarray, names: Sequence[str]) -> Painted:
+def objects(numbers: np.ndarray, names: Sequence[str]) -> Heatmap:
     pixels = palettes.distinct(numbers - 1)
     pixels[numbers == 0] = EMPTY
     seen, areas = np.unique(numbers[numbers > 0], return_counts=True)
@@ -124,7 +124,7 @@ def objects(numbers: np.ndarray, names: Sequence[str]) -> Painted:
     return pixels, Legend("Object number", swatches=[*swatches, _EMPTY_SWATCH])
 
 
-def triangle(data: Data) -> Painted:
+def triangle(data: Data) -> Heatmap:
     numbers = data["triangle"]
     pixels = palettes.distinct(numbers.astype(np.int64) + 3 * (data["object"] - 1))
     pixels[numbers < 0] = EMPTY
@@ -133,7 +133,7 @@ def triangle(data: Data) -> Painted:
     return pixels, Legend(title if numbers.max() >= 0 else "No triangle", swatches=[_EMPTY_SWATCH])
 
 
-def overdraw(data: Data) -> Painted:
+def overdraw(data: Data) -> Heatmap:
     colors = np.concatenate(
         [EMPTY[None], HEAT[np.linspace(0, 255, len(_OVERDRAW_STEPS)).astype(int)]]
     )
@@ -149,7 +149,7 @@ def overdraw(data: Data) -> Painted:
     return colors[steps], Legend(title, swatches=swatches)
 
 
-PAINTERS: dict[str, Callable[[Data], Painted]] = {
+PAINTERS: dict[str, Callable[[Data], Heatmap]] = {
     painter.__name__: painter
     for painter in (depth, mip, anisotropy, uv, normal, position, barycentric, triangle, overdraw)
 }

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rastercli.core.color import decoding_table
-from rastercli.texture.cascade import ROW_PADDING, Cascade, Rows, Source, run_cascade
+from rastercli.texture.downsample import ROW_PADDING, Downsampling, InputChannel, Rows, downsample
 from rastercli.texture.mip_chain import Level, MipChain, chain_levels
 from rastercli.texture.texels import LARGEST, Component
 
@@ -53,9 +53,9 @@ def _rows(level: Level, channels: int, *, whole: bool) -> Rows:
     )
 
 
-def _source(pixels: np.ndarray, component: Component) -> Source:
+def _input_channel(pixels: np.ndarray, component: Component) -> InputChannel:
     coded = pixels.dtype.kind == "u"
-    return Source(
+    return InputChannel(
         **{_BUFFERS[pixels.itemsize]: pixels},
         first=component.channel,
         step=pixels.shape[2],
@@ -73,8 +73,8 @@ def _run(
     ceiling: float,
 ) -> None:
     pixels = np.ascontiguousarray(pixels)
-    sources = [_source(pixels, component) for component in components]
+    inputs = [_input_channel(pixels, component) for component in components]
     scratch = np.zeros(rows[0].stride, np.float32)
-    run_cascade(
-        Cascade(sources=sources, levels=rows, scratch=scratch, chain=chain, ceiling=ceiling)
+    downsample(
+        Downsampling(inputs=inputs, levels=rows, scratch=scratch, chain=chain, ceiling=ceiling)
     )

@@ -83,6 +83,7 @@ def _centre(coordinate: Floats, size: Ints, mode: int) -> Floats:
 
 @entry
 def sample_ewa(sampler: Sampler, lookup: Lookup) -> None:
+    """The mean of the texels in the footprint's ellipse, weighted by a Gaussian."""
     ellipse = footprint_ellipse(sampler.chain, lookup)
     minor = shortest_axis(sampler, ellipse)
     lookup.level = choose_level(sampler, log2(minor))

@@ -62,6 +62,7 @@ def _trilinear_tap(sampler: Sampler, lookup: Lookup, tap: Tap) -> Vec3:
 
 @entry
 def sample_nearest(sampler: Sampler, lookup: Lookup) -> None:
+    """The one texel that holds (u, v)."""
     lookup.level = choose_level(sampler, Floats(0.0))
     level = mip_level(sampler.chain, Ints(lookup.level))
     tap = _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0))

@@ -31,6 +31,8 @@ HORIZON = 0.5  # the haversine of 90 degrees, where every lobe ends
 
 
 class _Blur(Struct):
+    """A map, the band of the lobe to convolve it with, and the sums that result."""
+
     radiance: Buffer[Float32]  # rows x 3 x (2 width): each row with half a turn more at each end
     areas: Buffer[float]  # of one texel of each row
     sines: Buffer[float]  # of each row's angle from the pole
@@ -81,6 +83,7 @@ def sum_band(
 
 @entry
 def _blur(job: _Blur) -> None:
+    """Add to each row of the sums every row of the map that the band reaches."""
     for row in range(len(job.areas)):
         for source in range(len(job.areas)):
             if job.rows_apart[maximum(row - source, source - row)] < job.outer:

@@ -27,6 +27,8 @@ RED_GREEN_ONE, BLUE_ONE = RED_GREEN_MASK - 1, BLUE_MASK - 1  # the codes that st
 
 
 class MipChain(Struct):
+    """Every level of one texture, packed as above."""
+
     level_starts: Ints  # lane n: where level n starts in `words`
     words: Buffer[Int32]
     encoding: int

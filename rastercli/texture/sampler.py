@@ -36,6 +36,8 @@ WRAP_MODES = {"repeat": REPEAT, "clamp": CLAMP, "mirror": MIRROR}
 
 
 class TexelRead(Struct):
+    """One texel that a filter read, and its weight."""
+
     level: int
     column: int  # of the padded level: `width` stands for column 0
     row: int  # from the bottom, likewise
@@ -66,6 +68,8 @@ class Lookup(Struct):
 
 
 class Sampler(Struct):
+    """A mip chain, and how to filter and wrap it."""
+
     chain: MipChain
     filter: "Callable[[Sampler, Lookup], None]"
     wrap_u: int

@@ -21,12 +21,16 @@ LARGEST_INDEX = 2**31 - 1
 
 
 class Statement(Struct):
+    """One statement of the file: where it starts, and what it holds."""
+
     offset: int
     kind: Int32
     size: Int32  # how many numbers or corners
 
 
 class OddWord(Struct):
+    """A word that is not a plain number or corner, left for Python to read."""
+
     offset: int
     slot: int  # the number or the corner that it should fill
     is_corner: bool
@@ -50,6 +54,7 @@ class Scan(Struct):
 
 @entry
 def scan_text(scan: Scan) -> None:
+    """Append every statement of the text, with its numbers or corners, to the outputs."""
     text, at = scan.text, 0
     while at < len(text):
         while text[at] <= SPACE and text[at] != NEWLINE:

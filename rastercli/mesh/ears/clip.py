@@ -4,7 +4,7 @@ import numpy as np
 
 from rastercli.core.portable import Array
 from rastercli.jit import Buffer, Struct, entry, kernel
-from rastercli.mesh.ears.blockers import Blockers, Box, find_blockers, is_blocked, update_blocker
+from rastercli.mesh.ears.reflex import Box, ReflexTree, build_tree, is_blocked, update_leaf
 from rastercli.mesh.ears.repair import (
     NOWHERE,
     cut_off_loops,
@@ -25,11 +25,13 @@ from rastercli.mesh.ears.ring import (
 
 
 class Clipper(Struct):
+    """The corners of all polygons, working space for one of them, and the triangles so far."""
+
     x: Buffer[float]
     y: Buffer[float]
     corners: Buffer[Corner]
     waiting: Buffer[int]  # a corner of each ring that is still to be clipped
-    blockers: Blockers
+    tree: ReflexTree
     triangles: Triangles
 
 
@@ -42,7 +44,7 @@ def clip_ears(x: Array, y: Array, sizes: np.ndarray) -> np.ndarray:
         y=y,
         corners=Corner.table(3 * largest),  # each split adds two
         waiting=np.empty(largest, np.int64),
-        blockers=Blockers(boxes=Box.table(4 * largest)),
+        tree=ReflexTree(boxes=Box.table(4 * largest)),
         triangles=Triangles(places=places),
     )
     clip_polygons(clipper, sizes.astype(np.int64))
@@ -51,6 +53,7 @@ def clip_ears(x: Array, y: Array, sizes: np.ndarray) -> np.ndarray:
 
 @entry
 def clip_polygons(clipper: Clipper, sizes: Buffer[int]) -> None:
+    """Triangulate polygons of these sizes, whose corners lie end to end in the clipper."""
     triangles, first = clipper.triangles, 0
     for number in range(len(sizes)):
         size = sizes[number]
@@ -111,16 +114,16 @@ def _clip_ring(clipper: Clipper, at: int) -> int:
 @kernel
 def _cut_off_ears(clipper: Clipper, at: int) -> int:
     """Until a whole lap finds none."""
-    corners, blockers, lap_start = clipper.corners, clipper.blockers, at
-    find_blockers(blockers, corners, at)
+    corners, tree, lap_start = clipper.corners, clipper.tree, at
+    build_tree(tree, corners, at)
     while has_triangles(corners, at):
         b = corners[at]
         a, c = corners[b.before], corners[b.after]
-        if turn(a, b, c) > 0.0 and not is_blocked(blockers, a, b, c):
+        if turn(a, b, c) > 0.0 and not is_blocked(tree, a, b, c):
             add_triangle(clipper.triangles, a, b, c)
             unlink(corners, at)
-            update_blocker(blockers, corners, a)
-            update_blocker(blockers, corners, c)
+            update_leaf(tree, corners, a)
+            update_leaf(tree, corners, c)
             lap_start = b.after
         elif b.after == lap_start:
             return lap_start

@@ -4,18 +4,22 @@ from rastercli.jit import Buffer, Struct, kernel
 
 
 class Corner(Struct):
+    """A vertex of the polygon, linked to its two neighbours."""
+
     x: float
     y: float
     place: int  # in the list of all polygons' corners
     before: int
     after: int
-    leaf: int  # in the tree of blockers
+    leaf: int  # in the tree of reflex corners
 
 
 Corners = Buffer[Corner]
 
 
 class Triangles(Struct):
+    """The output: three corners' places for each triangle."""
+
     places: Buffer[int]
     count: int
 

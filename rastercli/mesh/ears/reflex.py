@@ -1,4 +1,4 @@
-"""Whether a corner is an ear. Only a corner that is not convex can lie in the way of one.
+"""Whether a corner is an ear. Only a reflex corner, or a flat one, can lie in the way of one.
 
 Those corners are the leaves of a binary tree of boxes, in the ring's order, which keeps
 neighbours together without a sort. The root is box 1, and box n has the children 2n and 2n + 1.
@@ -13,58 +13,62 @@ ROOT = 1
 
 
 class Box(Struct):
+    """Bounds in the polygon's plane. An empty one has left > right."""
+
     left: float
     right: float
     bottom: float
     top: float
 
 
-class Blockers(Struct):
+class ReflexTree(Struct):
+    """A bounding-box hierarchy over one ring's corners that are not convex."""
+
     boxes: Buffer[Box]  # four for each corner of a ring are enough
     first_leaf: int
 
 
 @kernel
-def find_blockers(blockers: Blockers, corners: Corners, start: int) -> None:
+def build_tree(tree: ReflexTree, corners: Corners, start: int) -> None:
     size, at = 1, corners[start].after
     while at != start:
         size, at = size + 1, corners[at].after
     first_leaf = 1
     while first_leaf < size:
         first_leaf *= 2
-    blockers.first_leaf = first_leaf
+    tree.first_leaf = first_leaf
     for leaf in range(first_leaf, first_leaf + size):
         corner = corners[at]
         corner.leaf, at = leaf, corner.after
-        _set_leaf(blockers.boxes[leaf], corner, turn_at(corners, corner) <= 0.0)
+        _set_leaf(tree.boxes[leaf], corner, turn_at(corners, corner) <= 0.0)
     for leaf in range(first_leaf + size, 2 * first_leaf):
-        _set_leaf(blockers.boxes[leaf], corners[start], False)
+        _set_leaf(tree.boxes[leaf], corners[start], False)
     for node in range(first_leaf - 1, 0, -1):
-        _enclose_children(blockers.boxes, node)
+        _enclose_children(tree.boxes, node)
 
 
 @kernel
-def update_blocker(blockers: Blockers, corners: Corners, corner: Corner) -> None:
+def update_leaf(tree: ReflexTree, corners: Corners, corner: Corner) -> None:
     """After one of its neighbours has gone."""
-    blocks, leaf = turn_at(corners, corner) <= 0.0, blockers.boxes[corner.leaf]
+    blocks, leaf = turn_at(corners, corner) <= 0.0, tree.boxes[corner.leaf]
     if blocks != (leaf.left <= leaf.right):
         _set_leaf(leaf, corner, blocks)
         node = corner.leaf >> 1
         while node >= ROOT:
-            _enclose_children(blockers.boxes, node)
+            _enclose_children(tree.boxes, node)
             node >>= 1
 
 
 @kernel
-def is_blocked(blockers: Blockers, a: Corner, b: Corner, c: Corner) -> bool:
-    """Whether a blocker lies in or on the triangle. Not one at `a`: a bridge returns there."""
+def is_blocked(tree: ReflexTree, a: Corner, b: Corner, c: Corner) -> bool:
+    """Whether a leaf lies in or on the triangle. Not one at `a`: a bridge returns there."""
     left, right = minimum(a.x, minimum(b.x, c.x)), maximum(a.x, maximum(b.x, c.x))
     bottom, top = minimum(a.y, minimum(b.y, c.y)), maximum(a.y, maximum(b.y, c.y))
     node = ROOT
     while True:
-        box = blockers.boxes[node]
+        box = tree.boxes[node]
         if box.left <= right and box.right >= left and box.bottom <= top and box.top >= bottom:
-            if node < blockers.first_leaf:
+            if node < tree.first_leaf:
                 node *= 2
                 continue
             x, y = box.left, box.bottom

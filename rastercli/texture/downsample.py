@@ -41,7 +41,7 @@ ROW_PADDING = 3 * LANES  # zeros after each row, for the loads that run past its
 ALPHA = 3  # of four channels; the other three are multiplied by it
 
 
-class Source(Struct):
+class InputChannel(Struct):
     """One channel of the image. Only the buffer of the image's own type is filled."""
 
     bytes: Buffer[Uint8]
@@ -66,8 +66,10 @@ class Rows(Struct):
     alpha_gain: float  # applied to what is packed, not to what the next level is made from
 
 
-class Cascade(Struct):
-    sources: Buffer[Source]
+class Downsampling(Struct):
+    """An image and its levels. With a chain, each row is also packed into that."""
+
+    inputs: Buffer[InputChannel]
     levels: Buffer[Rows]
     scratch: Buffer[Float32]  # one row of level 0
     chain: MipChain | None
@@ -75,7 +77,8 @@ class Cascade(Struct):
 
 
 @entry
-def run_cascade(job: Cascade) -> None:
+def downsample(job: Downsampling) -> None:
+    """Make every level, in one pass down the image."""
     for row in range(job.levels[0].height):
         _read_row(job, row)
         y = row
@@ -105,11 +108,11 @@ def _row_completed_by(y: int, height: int) -> int:
 
 
 @kernel
-def _read_row(job: Cascade, y: int) -> None:
+def _read_row(job: Downsampling, y: int) -> None:
     rows = job.levels[0]
     values, width = rows.values, rows.width
     for channel in range(rows.channels):
-        source, start = job.sources[channel], _row_start(rows, y, channel)
+        source, start = job.inputs[channel], _row_start(rows, y, channel)
         first, step = source.first + y * width * source.step, source.step
         if len(source.bytes):
             _look_up(source.bytes, first, step, source.decoded, values, start, width)
@@ -180,7 +183,7 @@ def _blend_columns(blended: Buffer[Float32], width: int, half: Rows, y: int, cha
 
 
 @kernel
-def _pack_row(job: Cascade, chain: MipChain, level: int, y: int) -> None:
+def _pack_row(job: Downsampling, chain: MipChain, level: int, y: int) -> None:
     rows = job.levels[level]
     words, width = chain.words, rows.width
     bottom = chain.level_starts[level]
@@ -199,7 +202,7 @@ def _pack_row(job: Cascade, chain: MipChain, level: int, y: int) -> None:
 
 
 @kernel
-def _pack(job: Cascade, chain: MipChain, rows: Rows, at: int) -> Ints:
+def _pack(job: Downsampling, chain: MipChain, rows: Rows, at: int) -> Ints:
     values, stride = rows.values, rows.stride
     if chain.encoding == SCALAR:
         return float_bits(minimum(load(values, at) * rows.alpha_gain, job.ceiling))

@@ -12,7 +12,7 @@ from rastercli.scene.description import Scene
 from rastercli.stage import Stage
 
 
-class Shots:
+class SceneImages:
     """Loads the scene's assets. Iterating draws the images, one view at a time."""
 
     def __init__(self, scene: Scene, cache: AssetCache | None, threads: int | None) -> None:
