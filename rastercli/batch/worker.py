@@ -55,8 +55,8 @@ def run_task(version: str, packed_task: bytes) -> list[Outcome] | str:
 
     work, outcomes = _work_for(task), []
     for job in task.jobs:
-        if not os.path.exists(task.marker):
-            return unseen([task.marker]) or ""
+        if problem := unseen([task.marker]):
+            return problem
         outcomes.append(work.run(job, task.threads, stop_if_client_has_left))
     return outcomes
 

@@ -29,6 +29,11 @@ class Source:
         """The line that holds this byte. It counts from the start, so is not for use in a loop."""
         return Location(self.path, self.data.count(b"\n", 0, offset) + 1)
 
+    def found_decimal_comma(self, offset: int) -> None:
+        if not self.has_warned_of_commas:
+            warn_of_decimal_commas(self.log, self.at(offset))
+            self.has_warned_of_commas = True
+
 
 def plain_text(data: bytes, path: Path, log: LoadLog) -> bytes:
     """UTF-8 with LF newlines, rid of the characters that an editor does not show."""
@@ -59,9 +64,8 @@ def parse_words(words: list[bytes], source: Source, start: int) -> list[float]:
         text, start = word.decode(), source.data.find(word, start)
         if (value := parse_number(text)) is None:
             raise not_a_number(text, source.at(start))
-        if has_decimal_comma(text) and not source.has_warned_of_commas:
-            warn_of_decimal_commas(source.log, source.at(start))
-            source.has_warned_of_commas = True
+        if has_decimal_comma(text):
+            source.found_decimal_comma(start)
         values.append(value)
         start += len(word)
     return values

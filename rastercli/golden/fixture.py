@@ -6,12 +6,13 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from rastercli.core.assets import AssetCache
 from rastercli.core.errors import RasterError, RasterWarning, printable, shell_word, short_path
 from rastercli.golden import store
 from rastercli.golden.pictures import diff_picture
@@ -21,9 +22,6 @@ from rastercli.golden.result import Result, Status
 from rastercli.golden.tolerance import Tolerance
 from rastercli.golden.wording import details, headline
 
-if TYPE_CHECKING:
-    from rastercli.core.assets import AssetCache
-
 _NAME_LENGTH = 80
 
 
@@ -32,7 +30,7 @@ class GoldenSession:
 
     def __init__(self, config: pytest.Config, scratch: pytest.TempPathFactory) -> None:
         self._notes: list[str] = []
-        self.assets: AssetCache | None = None
+        self.assets = AssetCache()
         self._scratch = scratch
         self._updates = config.getoption("--raster-update")
         self._checked: set[Path] = set()
@@ -140,15 +138,12 @@ class GoldenFixture:
             yield "", as_image(np.asarray(getattr(subject, "color", subject))), Tolerance()
 
     def _scene_images(self, source: Any) -> Iterator[tuple[str, np.ndarray, Tolerance]]:
-        from rastercli.core.assets import AssetCache
         from rastercli.formats.scene.load import load_scene
         from rastercli.golden.scene_images import SceneImages
 
         if isinstance(source, str | os.PathLike):
             source = self._test_file.parent / source
         scene = source if hasattr(source, "origin") else load_scene(source)
-        if self._session.assets is None:
-            self._session.assets = AssetCache()
         images = SceneImages(scene, self._session.assets, threads=None)
         for ending, image in images:
             yield ending, image, images.tolerance

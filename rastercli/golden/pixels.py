@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rastercli.core.errors import RasterError, Where
+from rastercli.texture.texels import has_alpha_channel, strips
 
 CHANNELS = ("red", "green", "blue", "alpha")
 ALPHA = CHANNELS.index("alpha")
@@ -60,7 +61,7 @@ def on_scale(image: np.ndarray, white: int) -> np.ndarray:
     elif white != white_of(image):
         values = image * np.int32(white // white_of(image))
     rgba = np.empty((*image.shape[:2], len(CHANNELS)), np.float64 if white == 1 else np.int32)
-    has_alpha = image.shape[-1] in (2, 4)
+    has_alpha = has_alpha_channel(image)
     rgba[..., :ALPHA] = values[..., :-1] if has_alpha else values
     rgba[..., ALPHA] = values[..., -1] if has_alpha else white
     return rgba
@@ -68,6 +69,4 @@ def on_scale(image: np.ndarray, white: int) -> np.ndarray:
 
 def bands(image: np.ndarray) -> Iterator[slice]:
     """Runs of rows small enough that working copies of them cost little memory."""
-    width, height = size_of(image)
-    step = max(1, _BAND_PIXELS // width)
-    return (slice(top, min(top + step, height)) for top in range(0, height, step))
+    return strips(*image.shape[:2], pixels=_BAND_PIXELS)

@@ -15,7 +15,7 @@ from rastercli.mipmap.containers import write_dds, write_ktx2, write_legacy_dds
 from rastercli.mipmap.levels import make_levels
 from rastercli.mipmap.options import MipOptions
 from rastercli.mipmap.sheet import draw_sheet, draw_williams
-from rastercli.output.png import PngWriter
+from rastercli.output.images import save_image
 from rastercli.texture.classify import looks_like_normal_map
 from rastercli.texture.coverage import coverage
 from rastercli.texture.maps import Colorspace, ImageSource
@@ -73,11 +73,11 @@ def mipmap_texture(
     srgb = _fit_to_format(levels, path, options, log)
     if options.format == "png":
         for file, level in zip(files, levels, strict=True):
-            _write_png(file, level)
+            save_image(file, level)
     else:
         with write_whole(files[0]) as stream:
             _CONTAINERS[options.format](stream, levels, srgb)
-    _write_png(sheet, picture)
+    save_image(sheet, picture)
 
     channels = pixels.shape[2] if options.format == "png" else 4
     reports = [
@@ -124,13 +124,6 @@ def _fit_to_format(levels: list[np.ndarray], path: Path, options: MipOptions, lo
         return options.is_color and dtype.kind == "u"
     levels[:] = [recode(one, np.uint16, from_srgb=from_srgb, to_srgb=to_srgb) for one in levels]
     return to_srgb
-
-
-def _write_png(path: Path, pixels: np.ndarray) -> None:
-    with write_whole(path) as stream:
-        writer = PngWriter(stream, len(pixels))
-        writer.write(pixels)
-        writer.finish()
 
 
 def _report(level: np.ndarray, channels: int, file: Path, cutoff: float | None) -> LevelReport:

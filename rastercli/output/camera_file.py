@@ -2,25 +2,12 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Any
 
-import numpy as np
-
-
-class ResolvedCamera(Protocol):
-    @property
-    def size(self) -> tuple[int, int]: ...
-    @property
-    def near(self) -> float: ...
-    @property
-    def far(self) -> float: ...
-    @property
-    def perspective(self) -> bool: ...
-    def intrinsics(self) -> np.ndarray: ...
-    def opencv_from_world(self) -> np.ndarray: ...
+from rastercli.scene.camera import Viewpoint
 
 
-def camera_record(view: ResolvedCamera, object_names: Sequence[str]) -> dict[str, Any]:
+def camera_record(view: Viewpoint, object_names: Sequence[str]) -> dict[str, Any]:
     """Ready for JSON. Number n in the `object` array is `objects[n - 1]`."""
     return {
         "projection": "perspective" if view.perspective else "orthographic",
@@ -34,7 +21,7 @@ def camera_record(view: ResolvedCamera, object_names: Sequence[str]) -> dict[str
     }
 
 
-def camera_json(view: ResolvedCamera, object_names: Sequence[str]) -> bytes:
+def camera_json(view: Viewpoint, object_names: Sequence[str]) -> bytes:
     """The file: one key a line, so that a matrix is not spread over twenty."""
     record = camera_record(view, object_names)
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items())

@@ -78,6 +78,7 @@ def save_image(
 
     `color` is uint8 rows x columns x 4, sRGB with straight alpha. `linear` is the same image as
     float32, linear and premultiplied; only EXR uses it, and derives it from `color` if need be.
+    A PNG may also be uint16, or have fewer channels.
     """
     path = Path(path)
     height, width = color.shape[:2]

@@ -25,8 +25,9 @@ class EnvironmentMaps(NamedTuple):
     """All are linear float32, rows x columns x 3, top row first."""
 
     radiance: np.ndarray  # the image itself
-    irradiance: np.ndarray  # the cosine-weighted mean radiance about each normal
-    glossy: tuple[np.ndarray, ...]  # blurred for perceptual roughness 1/6, 2/6, ... 1
+    # Blurred for perceptual roughness 1/6, 2/6, ... 1. There GGX is flat and only the cosine is
+    # left, so the last is also the diffuse light about each normal.
+    glossy: tuple[np.ndarray, ...]
 
 
 class _Sphere(NamedTuple):
@@ -43,8 +44,7 @@ def prefilter_environment(pixels: np.ndarray) -> EnvironmentMaps:
         roughness = step / len(_WIDTHS)
         sums = _sum_lobe(spheres, width, roughness * roughness, inner=0.0)
         glossy.append(np.divide(sums[..., :3], sums[..., 3:], order="C"))
-    # At roughness 1 GGX is flat, and only the cosine is left.
-    return EnvironmentMaps(radiance, glossy[-1], tuple(glossy))
+    return EnvironmentMaps(radiance, tuple(glossy))
 
 
 def _linear_radiance(pixels: np.ndarray) -> np.ndarray:

@@ -64,7 +64,7 @@ def linear_values(pixels: np.ndarray, component: Component) -> np.ndarray:
     return decoding_table(8 * pixels.itemsize, component.srgb)[stored]
 
 
-def strips(height: int, width: int) -> Iterator[slice]:
+def strips(height: int, width: int, *, pixels: int = _STRIP_PIXELS) -> Iterator[slice]:
     """Runs of rows, small enough that a temporary copy of one stays in the CPU's cache."""
-    step = max(1, _STRIP_PIXELS // width)
+    step = max(1, pixels // width)
     return (slice(top, min(top + step, height)) for top in range(0, height, step))

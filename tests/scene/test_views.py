@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from rastercli import RasterError
-from rastercli.formats.scene.views import View, count_views, iter_views, override_camera
-from rastercli.scene.description import Camera
+from rastercli.formats.scene.views import count_views, iter_views, override_camera
+from rastercli.scene.description import Camera, View
 
 CAMERA = "camera: {position: [0, 0, 5], look_at: [1, 0, 0], fov: 30, axes: opencv}\n"
 

@@ -46,18 +46,18 @@ def worst_error(radiance, blurred, roughness):
 def test_a_uniform_environment_stays_uniform(shape):
     maps = prefilter_environment(np.full(shape, 0.5, np.float32))
     assert maps.radiance.shape == (*shape[:2], 3) and len(maps.glossy) == 6
-    for one in (maps.radiance, maps.irradiance, *maps.glossy):
+    for one in (maps.radiance, *maps.glossy):
         assert one.dtype == np.float32 and one.flags.c_contiguous
         assert abs(one - 0.5).max() < 1e-6
 
 
 def test_bytes_are_srgb():
     maps = prefilter_environment(np.full((2, 4, 3), 188, np.uint8))
-    assert maps.irradiance == pytest.approx(0.50289, abs=1e-5)
+    assert maps.glossy[-1] == pytest.approx(0.50289, abs=1e-5)
 
 
 def test_a_linear_sky_gives_two_thirds_of_its_slope():
-    irradiance = prefilter_environment((1 + directions(128, 256)).astype(np.float32)).irradiance
+    irradiance = prefilter_environment((1 + directions(128, 256)).astype(np.float32)).glossy[-1]
     assert abs(irradiance - (1 + 2 / 3 * directions(*irradiance.shape[:2]))).max() < 0.003
 
 

@@ -73,20 +73,21 @@ def opened(file: Encoded, *, check_size: bool = True) -> Iterator[ImageFile.Imag
 
 
 def to_array(image: Image.Image) -> np.ndarray:
-    """Grey or RGB, with alpha if there is any. In strips, as Pillow would copy the whole twice."""
+    """Grey or RGB, with alpha if there is any."""
     mode = _plain_mode(image)
     dtype = np.uint16 if mode.startswith("I") else np.uint8
     pixels = np.empty((image.height, image.width, Image.getmodebands(mode)), dtype)
-    for rows, strip in image_strips(image):
-        values = np.asarray(strip if strip.mode == mode else strip.convert(mode))
-        pixels[rows] = values.reshape(pixels[rows].shape)
+    copy_pixels(image, mode, pixels)
     return pixels
 
 
-def image_strips(image: Image.Image) -> Iterator[tuple[slice, Image.Image]]:
+def copy_pixels(image: Image.Image, mode: str, target: np.ndarray) -> None:
+    """In strips, as Pillow would copy the whole twice."""
     for rows in strips(image.height, image.width):
         whole = rows.stop - rows.start == image.height
-        yield rows, image if whole else image.crop((0, rows.start, image.width, rows.stop))
+        strip = image if whole else image.crop((0, rows.start, image.width, rows.stop))
+        values = np.asarray(strip if strip.mode == mode else strip.convert(mode))
+        target[rows] = values.reshape(target[rows].shape)
 
 
 def _plain_mode(image: Image.Image) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 from rastercli.formats.images.encoded import Decoded, Encoded
-from rastercli.formats.images.pillow import image_strips
+from rastercli.formats.images.pillow import copy_pixels
 from rastercli.formats.images.tags import is_rotated
 from rastercli.texture.texels import strips
 
@@ -107,18 +107,15 @@ def _read_samples(file: Encoded, header: _Header, stream: bytes) -> np.ndarray:
     for first, raw_mode in enumerate(raw_modes):
         target = samples.view(np.uint8)[..., first :: len(raw_modes)]
         try:
-            _copy(Image.frombytes(mode, size, stream, "zip", raw_mode, header.interlaced), target)
+            image = Image.frombytes(mode, size, stream, "zip", raw_mode, header.interlaced)
+            copy_pixels(image, mode, target)
+            del image  # before the second pass makes another
             # Pillow leaves rows black, and says nothing, if the stream ends properly but early.
             if not target[-1].any() and _inflated_length(stream) < _least_length(header):
                 raise file.damaged("it has fewer rows than its header says")
         except (ValueError, zlib.error) as error:
             raise file.damaged() from error
     return samples if dtype.isnative else samples.byteswap(inplace=True).view(np.uint16)
-
-
-def _copy(image: Image.Image, target: np.ndarray) -> None:
-    for rows, strip in image_strips(image):
-        target[rows] = np.asarray(strip).reshape(target[rows].shape)
 
 
 def _inflated_length(stream: bytes) -> int:

@@ -28,8 +28,7 @@ class Tag(IntEnum):
 Tags = dict[int, tuple[int, ...]]
 
 _WANTED = frozenset(Tag)
-_LONG = 4
-_INTEGER_TYPES = {1: "B", 3: "H", _LONG: "I", 16: "Q"}
+_INTEGER_TYPES = {1: "B", 3: "H", 4: "I", 16: "Q"}
 _BIG_TIFF = 43
 _TURNED = range(2, 9)
 
@@ -60,23 +59,6 @@ def read_tags(data: bytes) -> Tags:
     except (struct.error, OverflowError) as error:
         raise ValueError("its tags run past the end") from error
     return tags
-
-
-def write_tiff(tags: Tags, body: bytes) -> bytes:
-    """A little-endian TIFF whose strip offsets, given from the start of `body`, point into it."""
-    header_bytes, entry_bytes = 8, 12
-    arrays_at = header_bytes + 2 + entry_bytes * len(tags) + 4
-    body_at = arrays_at + sum(4 * len(values) for values in tags.values() if len(values) > 1)
-    tags = {**tags, Tag.STRIP_OFFSETS: tuple(body_at + at for at in tags[Tag.STRIP_OFFSETS])}
-    entries, arrays = b"", b""
-    for tag, values in sorted(tags.items()):
-        value = values[0] if len(values) == 1 else arrays_at + len(arrays)
-        entries += struct.pack("<HHII", tag, _LONG, len(values), value)
-        if len(values) > 1:
-            arrays += struct.pack(f"<{len(values)}I", *values)
-    return (
-        b"II*\0" + struct.pack("<IH", header_bytes, len(tags)) + entries + bytes(4) + arrays + body
-    )
 
 
 def is_rotated(exif: bytes) -> bool:

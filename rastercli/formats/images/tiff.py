@@ -12,7 +12,7 @@ from PIL import Image
 
 from rastercli.formats.images import pillow
 from rastercli.formats.images.encoded import Decoded, Encoded, straighten_alpha
-from rastercli.formats.images.tags import Tag, Tags, byte_order, is_rotated, read_tags, write_tiff
+from rastercli.formats.images.tags import Tag, Tags, byte_order, is_rotated, read_tags
 
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
 _COLOR_CHANNELS = {_WHITE_IS_ZERO: 1, _BLACK_IS_ZERO: 1, _RGB: 3}
@@ -22,6 +22,7 @@ _DIFFERENCES, _FLOAT_DIFFERENCES = 2, 3  # predictors
 _UNSPECIFIED, _PREMULTIPLIED, _STRAIGHT = 0, 1, 2  # what an extra sample is
 _MOST_SAMPLES = 64
 _BLOCK_BYTES = 2**24
+_HEADER = b"II*\0\x08\0\0\0"  # little-endian, with the directory straight after
 _Turn = Image.Transpose
 # Pillow obeys a TIFF's orientation; these undo each.
 _UNDO = {
@@ -133,6 +134,8 @@ def _blocks(file: Encoded, tags: Tags, stored: np.dtype) -> list[_Block]:
 
 def _decompress(file: Encoded, tags: Tags, block: _Block, stored: np.dtype) -> np.ndarray:
     """The block's rows of bytes."""
+    from PIL.TiffImagePlugin import ImageFileDirectory_v2
+
     offsets, lengths = _pieces(tags)
     if any(offsets[piece] + lengths[piece] > len(file.data) for piece in block.pieces):
         raise file.damaged()
@@ -152,7 +155,9 @@ def _decompress(file: Encoded, tags: Tags, block: _Block, stored: np.dtype) -> n
     }
     data = memoryview(file.data)
     body = b"".join(data[offsets[piece] :][: lengths[piece]] for piece in block.pieces)
-    grey = file._replace(data=write_tiff(as_bytes, body))
+    directory = ImageFileDirectory_v2(_HEADER)
+    directory.update(as_bytes)  # it counts the strips' offsets from its own end
+    grey = file._replace(data=_HEADER + directory.tobytes(len(_HEADER)) + body)
     return _read_shallow(grey, as_bytes, check_size=False)[..., 0]
 
 

@@ -16,13 +16,7 @@ from rastercli.formats.obj.scanner import (
     Statement,
     scan_text,
 )
-from rastercli.formats.source import (
-    Source,
-    not_a_number,
-    parse_number,
-    quoted,
-    warn_of_decimal_commas,
-)
+from rastercli.formats.source import Source, not_a_number, parse_number, quoted
 
 CHUNK_BYTES = 1 << 20
 LONGEST_STATEMENT = 1 << 26  # the scanner's outputs take about 30 times this
@@ -57,9 +51,8 @@ def scan_chunks(source: Source) -> Iterator[Chunk]:
         scan.text = text  # type: ignore[assignment]
         scan.statement_count = scan.number_count = scan.corner_count = scan.odd_count = 0
         scan_text(scan)
-        if scan.first_comma and not source.has_warned_of_commas:
-            warn_of_decimal_commas(source.log, source.at(start + scan.first_comma))
-            source.has_warned_of_commas = True
+        if scan.first_comma:
+            source.found_decimal_comma(start + scan.first_comma)
         yield _finish(scan, source, start)
         start = stop
 

@@ -8,8 +8,6 @@ from rastercli.formats.scene.keys.camera import CAMERA, numbered_view, overlay
 from rastercli.formats.scene.reading import At, Reading, Reported, TooManyProblems
 from rastercli.scene.description import Camera, Orbit, Scene, View
 
-__all__ = ["View", "count_views", "iter_views", "override_camera"]
-
 ORBIT_ELEVATION = 20.0
 
 
