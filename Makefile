@@ -19,13 +19,13 @@ render: $(RUNTIME)
 	$(BIN)/raster render scenes/showcase.yaml -o out/showcase.png
 
 test: $(DEV)
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto
 	$(BIN)/raster test scenes/
 
 # Kernels do not check bounds. Here they do, on all that feeds them.
 test-bounds: $(DEV)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q tests/jit tests/formats tests/mesh tests/texture tests/mipmap \
-		tests/pipeline tests/stage
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/jit tests/formats tests/mesh tests/texture tests/mipmap \
+		tests/pipeline tests/render
 
 test-portable: $(RUNTIME)
 	$(OLD_CPU) $(BIN)/raster test scenes/ --threads 7
@@ -45,6 +45,7 @@ lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 # Without the peers, their rows say that they are absent.
 bench: $(DEV)

@@ -19,7 +19,8 @@ from benchmarks.processes import Command, execute, peak_mib, render_command
 from benchmarks.suite import OWN_SUITE, third_party_suite
 from benchmarks.timing import race, seconds_of
 from rastercli.formats.scene.views import iter_views
-from rastercli.stage import Stage
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 
 _SPEED_BAR, _MEMORY_BAR = 2, 1.1
 _FEWER = 10  # memory is compared with that of a tenth as many views
@@ -110,9 +111,9 @@ def _has_pyrender() -> bool:
 def _orbit_job(path: Path, views: int, folder: Path) -> Path:
     """The peers' job, with the very cameras that raster uses."""
     scene = rastercli.load_scene(path, overrides={"views.orbit.count": views})
-    stage, job = Stage(scene), write_job(path, folder)
+    snapshot, job = load_snapshot(scene), write_job(path, folder)
     poses = {
-        view.name: stage.shoot(view.camera).view.world_from_view.tolist()
+        view.name: render(snapshot, view.camera).view.world_from_view.tolist()
         for view in iter_views(scene)
     }
     job.write_text(json.dumps({**json.loads(job.read_text()), "poses": poses}))

@@ -11,8 +11,8 @@ import rastercli
 from benchmarks import report
 from benchmarks.settings import Settings
 from benchmarks.timing import race
+from rastercli.core.pool import on_threads
 from rastercli.core.threads import default_threads
-from rastercli.pipeline.workers import on_threads
 from rastercli.scene.description import Scene
 
 _LEAST_SPEED_UP = 1.6
@@ -84,7 +84,7 @@ def _split_of_frame(renderer: rastercli.Renderer) -> Split:
 
         return on_threads(timed, items)
 
-    with patch("rastercli.pipeline.run.on_threads", timed_on_threads):
+    with patch("rastercli.pipeline.dispatch.on_threads", timed_on_threads):
         started = time.thread_time()
         renderer.render()
         return Split(time.thread_time() - started - sum(shared), sum(shared))

@@ -14,13 +14,14 @@ from rastercli.core import limits
 from rastercli.core.errors import RasterError, RasterWarning, located, nearest
 from rastercli.core.files import refuse_overwrite
 from rastercli.core.forks import fork_waits
-from rastercli.formats.scene.load import Source, load_scene
+from rastercli.formats.scene.load import SceneSource, load_scene
 from rastercli.formats.scene.views import override_camera
 from rastercli.output.camera_file import camera_record
 from rastercli.output.images import image_format, save_image
-from rastercli.output.names import ARRAYS
+from rastercli.render.rendering import Rendering, render
+from rastercli.render.snapshot import load_snapshot
 from rastercli.scene.description import Scene
-from rastercli.stage import Shot, Stage
+from rastercli.scene.outputs import ARRAYS
 
 _EXR_FROM_8_BITS = (
     "this frame was pickled without its scene, so its EXR has only 8 bits, clipped at white; "
@@ -40,12 +41,12 @@ class Frame:
     color: np.ndarray = field(repr=False)
     data: dict[str, Any] = field(repr=False)
     statistics: dict[str, Any]
-    _redraw: Shot | None = field(repr=False)
+    _rendering: Rendering | None = field(repr=False)
     _inputs: list[Path] = field(repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickled frame leaves its scene behind."""
-        return vars(self) | {"_redraw": None}
+        return vars(self) | {"_rendering": None}
 
     def __copy__(self) -> "Frame":
         return replace(self)
@@ -62,7 +63,7 @@ class Frame:
             refuse_overwrite([Path(path)], self._inputs)
             # Only EXR needs more than 8 bits, so only EXR pays for them.
             is_exr = image_format(Path(path)) == "exr"
-            linear = self._redraw.whole().linear if is_exr and self._redraw else None
+            linear = self._rendering.whole().linear if is_exr and self._rendering else None
             save_image(path, self.color, linear)
         if is_exr and linear is None:
             _warn([located(_EXR_FROM_8_BITS, Path(path))])
@@ -75,23 +76,22 @@ class Renderer:
     and a guess is a RasterWarning. Several threads may call `render` at once.
     """
 
-    def __init__(self, scene: Scene | Source, threads: int | None = None) -> None:
+    def __init__(self, scene: Scene | SceneSource, threads: int | None = None) -> None:
         if threads is not None and threads not in range(1, limits.THREADS + 1):
             raise RasterError(
                 f"threads must be None or from 1 to {limits.THREADS}, not {threads!r}"
             )
         scene = scene if isinstance(scene, Scene) else load_scene(scene)
         self._load(scene, threads and int(threads))
-        _warn([*scene.origin.warnings, *self._stage.log.warnings])
+        _warn(self._snapshot.log.warnings)
 
     @fork_waits()
     def _load(self, scene: Scene, threads: int | None) -> None:
-        self._stage, self._threads = Stage(scene, threads=threads), threads
-        self._inputs = [*scene.origin.files, *self._stage.log.files]
+        self._snapshot, self._threads = load_snapshot(scene, threads=threads), threads
 
     def __getstate__(self) -> tuple[Scene, int | None]:
         """Only the scene travels. Its files are read again where it arrives."""
-        return self._stage.scene, self._threads
+        return self._snapshot.scene, self._threads
 
     def __setstate__(self, state: tuple[Scene, int | None]) -> None:
         self._load(*state)
@@ -104,16 +104,24 @@ class Renderer:
             if name not in (known := (*ARRAYS, "camera")):
                 raise RasterError(f"there is no data called '{name}'; {nearest(str(name), known)}")
         with fork_waits():
-            stage = self._stage
-            keys = stage.scene.camera if camera is None else override_camera(stage.scene, camera)
-            shot = stage.shoot(keys, data=set(names) - {"camera"})
-            band = shot.whole()
-            arrays: dict[str, Any] = dict(band.data)
+            snapshot = self._snapshot
+            keys = (
+                snapshot.scene.camera if camera is None else override_camera(snapshot.scene, camera)
+            )
+            rendering = render(snapshot, keys, data=set(names) - {"camera"})
+            pixels = rendering.whole()
+            arrays: dict[str, Any] = dict(pixels.data)
             if "camera" in names:
-                arrays["camera"] = camera_record(shot.view, stage.object_names())
-        _warn(shot.warnings)
+                arrays["camera"] = camera_record(rendering.view, snapshot.layout.names())
+        _warn(rendering.warnings)
         arrays = {name: arrays[name] for name in names}
-        return Frame(band.color, arrays, shot.statistics, shot.in_linear_light(), self._inputs)
+        return Frame(
+            pixels.color,
+            arrays,
+            rendering.statistics,
+            replace(rendering, data=(), linear=True),
+            snapshot.log.files,
+        )
 
 
 def _warn(messages: list[str]) -> None:

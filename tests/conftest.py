@@ -48,15 +48,17 @@ def assert_sound():
         count, corners = mesh.indices.shape
         assert count > 0 and mesh.indices.dtype == np.int32
         assert mesh.indices.min() >= 0 and mesh.indices.max() < len(mesh.positions)
-        assert mesh.positions.dtype == np.float64 and mesh.positions.shape[1] == 3
+        assert mesh.positions.dtype in (np.float32, np.float64) and mesh.positions.shape[1] == 3
         assert np.abs(mesh.positions).max() <= np.finfo(np.float32).max
         for name, width in ATTRIBUTE_WIDTHS.items():
             if (values := getattr(mesh, name)) is not None:
                 assert (values.shape, values.dtype) == ((count, corners, width), np.float32)
+                rows = getattr(mesh.indexed, name).indices
                 assert np.isfinite(values).all()
-        for labels in (mesh.smoothing_groups, mesh.material_indices):
+                assert rows is None or (rows.dtype == np.int32 and rows.min() >= 0)
+        for labels in (mesh.smoothing_groups, mesh.material_slots):
             assert labels is None or (labels.shape, labels.dtype) == ((count,), np.int32)
-        if (slots := mesh.material_indices) is not None:
+        if (slots := mesh.material_slots) is not None:
             assert slots.min() >= 0 and slots.max() < len(mesh.materials)
 
     return check

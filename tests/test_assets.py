@@ -9,7 +9,8 @@ import pytest
 from rastercli import RasterError, load_scene
 from rastercli.core.assets import AssetCache
 from rastercli.core.files import LoadLog
-from rastercli.stage import Stage
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 from tests.reference.scenes import on_screen, pane, plain
 
 MIB = 2**20
@@ -83,7 +84,7 @@ def test_scenes_that_share_a_cache_each_read_an_image_in_their_own_way(tmp_path)
     def pixel(alpha, colorspace):
         material = {"alpha": alpha, "texture": {"file": image, "colorspace": colorspace}}
         scene = load_scene(on_screen((1, 1), [pane((1, 1), material)]))
-        return Stage(scene, cache).shoot(scene.camera).whole().color[0, 0, 2:].tolist()
+        return render(load_snapshot(scene, cache), scene.camera).whole().color[0, 0, 2:].tolist()
 
     for _ in range(2):
         assert pixel("opaque", "srgb") == [128, 255]

@@ -38,7 +38,7 @@ def test_a_frame_has_the_colours_and_just_the_data_that_was_asked_for():
     assert draw(SCENE).data == {}
 
 
-def test_statistics_are_plain_numbers_with_a_time_for_each_stage():
+def test_statistics_are_plain_numbers_with_a_time_for_each_snapshot():
     statistics = Renderer(SCENE, threads=3).render().statistics
     assert json.loads(json.dumps(statistics)) == statistics
     assert statistics["threads"] == 3
@@ -68,7 +68,7 @@ def test_assets_are_loaded_once(tmp_path):
 def test_a_renderer_that_is_dropped_is_let_go():
     renderer = Renderer(SCENE, threads=2)
     renderer.render(data=["depth"])
-    world = weakref.ref(renderer._stage.world)
+    world = weakref.ref(renderer._snapshot.world)
     del renderer
     gc.collect()
     assert world() is None
@@ -120,7 +120,7 @@ def test_a_frame_is_never_saved_over_an_input(tmp_path):
 
 
 def test_many_threads_may_render_at_once(monkeypatch):
-    monkeypatch.setattr("rastercli.pipeline.run.CHUNK_TRIANGLES", 500)
+    monkeypatch.setattr("rastercli.pipeline.dispatch.CHUNK_TRIANGLES", 500)
     alone, angles = Renderer(SCENE, threads=1), range(0, 360, 15)
     renderers = [Renderer(SCENE, threads=threads) for threads in (2, 3)]
     with ThreadPoolExecutor(6) as pool:

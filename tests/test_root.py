@@ -15,7 +15,7 @@ from PIL import Image
 from rastercli import RasterError, Renderer, load_scene
 from rastercli.cli.main import raster
 from rastercli.core.assets import AssetCache
-from rastercli.stage import Stage
+from rastercli.render.snapshot import load_snapshot
 
 OUTSIDE = "leads outside the root"
 FACE = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nusemtl paint\nf 1/1 2/2 3/3\n"
@@ -226,9 +226,9 @@ def test_golden_images_outside_are_neither_read_nor_written():
 def test_scenes_that_share_a_cache_each_keep_their_own_root():
     path, cache = model(CASES["map"]), AssetCache()
     for root in (None, "."):
-        Stage(load_scene(path, root=root), cache)
+        load_snapshot(load_scene(path, root=root), cache)
         with pytest.raises(RasterError, match=OUTSIDE):
-            Stage(load_scene(path, root="up"), cache)
+            load_snapshot(load_scene(path, root="up"), cache)
 
 
 def test_a_pickled_scene_keeps_its_root_in_another_folder(monkeypatch):

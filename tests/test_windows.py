@@ -21,7 +21,7 @@ from rastercli.core.files import refuse_overwrite, write_whole
 
 @pytest.fixture
 def windows(monkeypatch):
-    for module in ("errors", "cli.streams"):
+    for module in ("core.errors", "cli.streams"):
         monkeypatch.setattr(f"rastercli.{module}.sys", SimpleNamespace(platform="win32"))
 
 

@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from rastercli.core.errors import Location
 from rastercli.core.files import LoadLog
-from rastercli.formats.models import load_model
-from rastercli.mesh.mesh import Mesh, Model
+from rastercli.core.root import ANYWHERE
+from rastercli.mesh.mesh import Mesh
+from rastercli.render.resources import Resources
 from rastercli.scene.description import Scene
 from rastercli.scene.layout import lay_out
 from rastercli.scene.material import Material
+from rastercli.scene.model import Submesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,30 +38,25 @@ class Draw:
 
 
 def scene_draws(scene: Scene) -> list[Draw]:
-    log, read_texels = LoadLog(), cache(_read_texels)
-
-    def load(path: Path, where: Location | None, with_materials: bool) -> Model:
-        return load_model(path, log, where, with_materials=with_materials)
-
-    layout, draws = lay_out(scene, load, log), []
-    for index, prop in enumerate(layout.props):
-        copies = layout.world_from_model[layout.prop_indices == index]
-        for node in prop.model.nodes:
-            for material, chosen in _by_material(node.mesh, prop.material):
+    layout = lay_out(scene, partial(Resources(None, ANYWHERE).model, log=LoadLog()))
+    read_texels, draws = cache(_read_texels), []
+    for index, prototype in enumerate(layout.prototypes):
+        copies, pose = layout.world_from_model[layout.prototype_indices == index], prototype.pose
+        for submesh, model_from_mesh in zip(pose.submeshes, pose.model_from_mesh, strict=True):
+            for material, chosen in _by_material(submesh, prototype.material):
                 maps = material.texture, material.opacity_map
                 texels = read_texels(*(map and map.image.path for map in maps))
-                vertices, indices = _weld(_corners(node.mesh, material)[chosen])
-                matrices = copies @ node.model_from_mesh
-                draws.append(Draw(vertices, indices, matrices, material, texels))
+                vertices, indices = _weld(_corners(submesh.mesh, material)[chosen])
+                draws.append(Draw(vertices, indices, copies @ model_from_mesh, material, texels))
     return draws
 
 
-def _by_material(mesh: Mesh, own: Material | None) -> Iterator[tuple[Material, np.ndarray | slice]]:
-    if own or mesh.material_indices is None:
-        yield own or mesh.materials[0], slice(None)
+def _by_material(submesh: Submesh, own: Material | None) -> Iterator[tuple[Material, Any]]:
+    if own or (slots := submesh.mesh.material_slots) is None:
+        yield own or submesh.materials[0], slice(None)
         return
-    for slot in np.unique(mesh.material_indices):
-        yield mesh.materials[slot], mesh.material_indices == slot
+    for slot in np.unique(slots):
+        yield submesh.materials[slot], slots == slot
 
 
 def _corners(mesh: Mesh, material: Material) -> np.ndarray:
@@ -67,7 +64,7 @@ def _corners(mesh: Mesh, material: Material) -> np.ndarray:
     uvs = np.zeros((*mesh.indices.shape, 2))
     if material.texture and mesh.uvs is not None:
         transform = np.array(material.texture.transform)
-        uvs = mesh.uvs @ transform[:, :2].T + transform[:, 2]
+        uvs = mesh.at_corners(mesh.uvs) @ transform[:, :2].T + transform[:, 2]
     return np.concatenate([mesh.positions[mesh.indices], uvs], axis=2).astype(np.float32)
 
 

@@ -1,4 +1,4 @@
-"""Drawing one job and writing its files, band by band."""
+"""Drawing one job and writing its files, region by region."""
 
 import hashlib
 import sys
@@ -21,8 +21,9 @@ from rastercli.output.debug import data_for, draw_picture
 from rastercli.output.images import image_writer
 from rastercli.output.png import encode_png
 from rastercli.output.rows import RowWriter, WholeWriter
+from rastercli.render.rendering import Rendering, render
+from rastercli.render.snapshot import Snapshot
 from rastercli.scene.description import View
-from rastercli.stage import Shot, Stage
 
 _COLOR = "color"
 
@@ -49,13 +50,13 @@ class _Stopwatch:
 class JobRenderer:
     """Draws one job. No file takes its name until all the files of its view are complete."""
 
-    def __init__(self, stage: Stage, job: Job, session: Session, threads: int) -> None:
-        self._stage = stage
+    def __init__(self, snapshot: Snapshot, job: Job, session: Session, threads: int) -> None:
+        self._snapshot = snapshot
         self._job = job
         self._session = session
         self._recipe = session.recipe
         self._threads = threads
-        self._height = stage.scene.image.size[1]
+        self._height = snapshot.scene.image.size[1]
 
     def render(self, on_progress: OnProgress) -> tuple[Drawn, ...]:
         job, kind = self._job, self._recipe.format
@@ -75,11 +76,15 @@ class JobRenderer:
             write_animation(stream, kind, frames, self._recipe.fps)
             return drawn
 
-    def _render_view(self, view: View, image: RowWriter, on_band: Callable[[], None]) -> Drawn:
+    def _render_view(self, view: View, image: RowWriter, on_region: Callable[[], None]) -> Drawn:
         recipe, linear = self._recipe, self._recipe.format == "exr"
         needed = data_for(recipe.debug)
-        shot = self._stage.shoot(
-            view.camera, data=needed.union(recipe.arrays), linear=linear, threads=self._threads
+        rendering = render(
+            self._snapshot,
+            view.camera,
+            data=needed.union(recipe.arrays),
+            linear=linear,
+            threads=self._threads,
         )
         pixel_hash = hashlib.sha256() if self._session.hash_pixels else None
         extras = list(self._job.extras(view, recipe))
@@ -92,41 +97,41 @@ class JobRenderer:
                     stream = files.enter_context(write_whole(path))
                     writer = data_writer(stream, path, name, recipe.data_format, self._height)
                     writers.append((name, writer))
-            for band in shot.bands():
-                on_band()
+            for pixels in rendering.regions():
+                on_region()
                 with writing:
-                    image.write(band.color if band.linear is None else band.linear)
+                    image.write(pixels.color if pixels.linear is None else pixels.linear)
                     for name, writer in writers:
-                        writer.write(band.color if name == _COLOR else band.data[name])
+                        writer.write(pixels.color if name == _COLOR else pixels.data[name])
                 if pixel_hash:
-                    pixel_hash.update(np.ascontiguousarray(band.color).data)
-            warnings = tuple(shot.warnings)
+                    pixel_hash.update(np.ascontiguousarray(pixels.color).data)
+            warnings = tuple(rendering.warnings)
             if recipe.strict and warnings:
-                raise StrictError(warnings, self._stage.scene.origin.path)
+                raise StrictError(warnings, self._snapshot.scene.origin.path)
             with writing:
                 for writer in (image, *(writer for _, writer in writers)):
                     writer.finish()
                 for extra in (extra for extra in extras if extra.kind != "array"):
                     stream = files.enter_context(write_whole(extra.path))
-                    stream.write(self._describe(extra, shot, whole))
-        shot.statistics["seconds"]["write"] = round(writing.seconds, 6)
+                    stream.write(self._describe(extra, rendering, whole))
+        rendering.statistics["seconds"]["write"] = round(writing.seconds, 6)
         sha256 = pixel_hash.hexdigest() if pixel_hash else None
-        return Drawn(shot.view.size, sha256, shot.statistics, warnings)
+        return Drawn(rendering.view.size, sha256, rendering.statistics, warnings)
 
     def _gather(self, name: str, whole: dict[str, np.ndarray]) -> tuple[str, RowWriter]:
         return name, WholeWriter(self._height, lambda array: whole.update({name: array}))
 
-    def _describe(self, extra: Extra, shot: Shot, whole: dict[str, np.ndarray]) -> bytes:
+    def _describe(self, extra: Extra, rendering: Rendering, whole: dict[str, np.ndarray]) -> bytes:
         """The contents of a camera file or a debug picture."""
-        names = self._stage.object_names() if extra.name in ("camera", "object") else ()
+        names = self._snapshot.layout.names() if extra.name in ("camera", "object") else ()
         if extra.kind == "camera":
-            return camera_json(shot.view, names)
+            return camera_json(rendering.view, names)
         picture = draw_picture(
             extra.name,
             whole[_COLOR],
             whole,
             legend=self._recipe.legend,
-            surfaces=self._stage.surfaces,
+            surfaces=self._snapshot.uv_surfaces,
             object_names=names,
         )
         return encode_png(picture, self._threads)

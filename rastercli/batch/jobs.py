@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
-from rastercli.output.names import DATA_SUFFIXES
 from rastercli.scene.description import View
+from rastercli.scene.outputs import DATA_SUFFIXES
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from rastercli.batch.jobs import Job, Listener, Outcome, Session
 from rastercli.batch.plan import Plan
 from rastercli.batch.work import SceneWork
 from rastercli.core.assets import AssetCache
-from rastercli.pipeline.workers import stop_when
+from rastercli.core.pool import stop_when
 
 _PIXELS_AT_ONCE = 16_000_000  # in all the images being drawn, unless one alone has more
 _MOST_IMAGES_AT_ONCE = 16  # each may hold a scene of its own in memory

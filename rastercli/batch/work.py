@@ -2,7 +2,6 @@
 
 import errno
 import threading
-from pathlib import Path
 
 from rastercli.batch.draw import JobRenderer, StrictError
 from rastercli.batch.jobs import Job, OnProgress, Outcome, Session
@@ -10,8 +9,8 @@ from rastercli.batch.resume import Record, Records
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import OUT_OF_MEMORY, RasterError, located
 from rastercli.core.files import refuse_overwrite
+from rastercli.render.snapshot import Snapshot, load_snapshot
 from rastercli.scene.description import Scene
-from rastercli.stage import Stage
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
@@ -28,7 +27,7 @@ class SceneWork:
         self._load_threads = load_threads
         self._records = Records(scene, session) if session.keep_records else None
         self._lock = threading.Lock()
-        self._stage: Stage | None = None
+        self._snapshot: Snapshot | None = None
         self._failure: str | None = None
         self._inputs: dict[str, str] = {}
         self._warnings = list(scene.origin.warnings)
@@ -48,16 +47,16 @@ class SceneWork:
     def _run(self, job: Job, threads: int, on_progress: OnProgress) -> Outcome:
         if record := self._finished_before(job):
             return Outcome("skipped", warnings=(*record.load_warnings, *record.view_warnings))
-        stage = self._load()
+        snapshot = self._load()
         if self._session.recipe.strict and self._warnings:
             raise StrictError(tuple(self._warnings), self._scene.origin.path)
-        refuse_overwrite(job.outputs(self._session.recipe), self._files_read(stage))
-        drawn = JobRenderer(stage, job, self._session, threads).render(on_progress)
+        refuse_overwrite(job.outputs(self._session.recipe), snapshot.log.files)
+        drawn = JobRenderer(snapshot, job, self._session, threads).render(on_progress)
         view_warnings = list(dict.fromkeys(text for view in drawn for text in view.warnings))
         if self._records:
             self._records.save(job, self._inputs, self._warnings, view_warnings)
         warnings = (*self._warnings, *view_warnings)
-        return Outcome("rendered", drawn, warnings, load_seconds=stage.load_seconds)
+        return Outcome("rendered", drawn, warnings, load_seconds=snapshot.load_seconds)
 
     def _finished_before(self, job: Job) -> Record | None:
         record = self._records.valid(job) if self._records and self._session.resume else None
@@ -67,21 +66,18 @@ class SceneWork:
             return record if record.inputs == self._inputs else None
         return record
 
-    def _load(self) -> Stage:
+    def _load(self) -> Snapshot:
         with self._lock:
-            if self._stage is None and self._failure is None:
+            if self._snapshot is None and self._failure is None:
                 try:
-                    stage = Stage(self._scene, self._cache, self._load_threads)
+                    snapshot = load_snapshot(self._scene, self._cache, self._load_threads)
                 except RasterError as error:
                     self._failure = str(error)
                 else:
-                    self._warnings = list(dict.fromkeys([*self._warnings, *stage.log.warnings]))
+                    self._warnings = snapshot.log.warnings
                     if self._records:
-                        self._inputs = self._records.fingerprint(self._files_read(stage))
-                    self._stage = stage
-        if self._stage is None:
+                        self._inputs = self._records.fingerprint(snapshot.log.files)
+                    self._snapshot = snapshot
+        if self._snapshot is None:
             raise RasterError(self._failure or "")
-        return self._stage
-
-    def _files_read(self, stage: Stage) -> list[Path]:
-        return [*self._scene.origin.files, *stage.log.files]
+        return self._snapshot

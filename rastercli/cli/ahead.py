@@ -12,13 +12,13 @@ from importlib import import_module
 
 # What every frame needs, in the reverse of the order in which a render comes to it.
 EVERY_FRAME = (
-    "rastercli.pipeline.tile.draw_tiles",
+    "rastercli.pipeline.back_end.draw_tiles",
     "rastercli.pipeline.front_end.fill_bins",
     "rastercli.pipeline.front_end.queue_instances",
-    "rastercli.pipeline.rasterize.rasterize",
-    "rastercli.pipeline.depth.keep_nearest",
-    "rastercli.pipeline.resolve.resolve_srgb",
-    "rastercli.pipeline.shade.shade",
+    "rastercli.pipeline.rasterize.walk.rasterize",
+    "rastercli.pipeline.rasterize.depth.keep_nearest",
+    "rastercli.pipeline.shade.resolve.resolve_srgb",
+    "rastercli.pipeline.shade.blocks.shade",
 )
 
 

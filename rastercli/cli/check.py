@@ -33,7 +33,7 @@ def command(
     # Imported here so that --help needs no NumPy.
     from rastercli.batch.inputs import find_inputs
     from rastercli.core.assets import AssetCache
-    from rastercli.stage.check import check_scene
+    from rastercli.render.check import check_scene
 
     overrides, cache, entries = options.scene_overrides(settings, size), AssetCache(), []
     for path in find_inputs(map(Path, inputs), root):

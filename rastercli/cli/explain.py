@@ -8,6 +8,7 @@ import click
 from rastercli.cli import console, options
 from rastercli.core.errors import RasterError, nearest
 from rastercli.core.root import Root
+from rastercli.render.snapshot import load_snapshot
 
 if TYPE_CHECKING:
     from rastercli.scene.description import Camera, Scene
@@ -55,17 +56,16 @@ def command(
     from rastercli.explain.trace import trace_pixel
     from rastercli.formats.scene.load import load_within
     from rastercli.output.images import image_format, save_image
-    from rastercli.stage import Stage
 
     if output:
         image_format(output)
     scene = load_within(root, scene_file, options.scene_overrides(settings, size))
     camera = _camera_of(scene, view)
-    stage = Stage(scene, threads=threads)
-    for text in (*scene.origin.warnings, *stage.log.warnings):
+    snapshot = load_snapshot(scene, threads=threads)
+    for text in snapshot.log.warnings:
         console.warning(text)
-    refuse_overwrite([output] if output else [], [*scene.origin.files, *stage.log.files])
-    document, lookups = trace_pixel(stage, camera, x, y)
+    refuse_overwrite([output] if output else [], snapshot.log.files)
+    document, lookups = trace_pixel(snapshot, camera, x, y)
     if output and lookups:
         save_image(output, draw_footprint(lookups[0], (x, y)))
         document["picture"] = str(output)

@@ -14,7 +14,7 @@ from rastercli.cli import console, options
 from rastercli.core.errors import RasterError
 from rastercli.core.notice import on_first_compile
 from rastercli.core.root import Root
-from rastercli.output.names import ARRAYS, DATA_SUFFIXES, PICTURES
+from rastercli.scene.outputs import ARRAYS, DATA_SUFFIXES, PICTURES
 
 
 def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int]:

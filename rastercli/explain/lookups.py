@@ -1,17 +1,17 @@
 """One lookup in a texture, with every texel that it reads."""
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from rastercli.core.errors import short_path
-from rastercli.pipeline.fragments import Fragments
-from rastercli.pipeline.shading.maps import SurfaceMap
+from rastercli.jit import Step
+from rastercli.shading.world import SurfaceMap
 from rastercli.texture import mip_chain
 from rastercli.texture.maps import TextureMap
 from rastercli.texture.mip_chain import MipChain, chain_levels
-from rastercli.texture.sampler import TexelLog, TexelRead
+from rastercli.texture.sampler import Lookup, TexelLog, TexelRead
 
 _MOST_READS = 8192  # EWA at its longest reads about a third of this
 
@@ -61,11 +61,10 @@ class Sampled(NamedTuple):
         }
 
 
-def sample_again(
-    f: Fragments, map: SurfaceMap, role: str, source: TextureMap, filter: str
-) -> Sampled:
+def sample_again(lookup: Lookup, step: Step, filter: str) -> Sampled:
     """Repeat the lookup that a step has just made, this time with a log."""
-    lookup, chain, reads = f.lookup, map.sampler.chain, TexelRead.table(_MOST_READS)
+    map = cast(SurfaceMap, step.settings)
+    chain, reads = map.sampler.chain, TexelRead.table(_MOST_READS)
     lookup.log = log = TexelLog(reads=reads)
     map.sampler.filter(map.sampler, lookup)
     lookup.log, reads = None, reads[: log.count]
@@ -79,8 +78,8 @@ def sample_again(
         return lookup.array(name)[..., 0].astype(np.float64)
 
     return Sampled(
-        role,
-        source,
+        step.label,
+        step.source,
         filter,
         chain,
         np.array([lane("u"), lane("v")]),

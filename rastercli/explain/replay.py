@@ -1,128 +1,116 @@
-"""Run a fragment's own program again, a step at a time, and read what each step works out."""
+"""Run a fragment's own shader again, a step at a time, and read what each step works out."""
 
 from typing import Any
 
 import numpy as np
 
+from rastercli.explain.capture import Capture
 from rastercli.explain.lookups import Sampled, sample_again
-from rastercli.pipeline.fragments import Fragments
-from rastercli.pipeline.job import Job
-from rastercli.pipeline.probe import Corner, choose_primitive
-from rastercli.pipeline.shading import environment, lights, maps, normals, shadows
-from rastercli.pipeline.shading.interpolate import apply_vertex_colors, find_weights
-from rastercli.pipeline.shading.maps import SurfaceMap
-from rastercli.pipeline.shading.tone import map_tones
-from rastercli.pipeline.viewport import TILE
-from rastercli.stage import Stage
-from rastercli.texture.sampler import Lookup
+from rastercli.explain.probe import Corner, inspect_primitive
+from rastercli.jit import Struct
+from rastercli.jit.memory import layout_of
+from rastercli.pipeline.shade.interpolate import find_weights, set_up_planes
+from rastercli.pipeline.state.fragments import Fragments
+from rastercli.pipeline.state.viewport import TILE
+from rastercli.render.snapshot import Snapshot
+from rastercli.shading import lights, shadows
+from rastercli.shading.surface import Surface
 
-_MAP_NAMES = {
-    maps.apply_texture: "texture",
-    maps.apply_layer: "layer",
-    maps.apply_opacity_map: "opacity_map",
-    maps.apply_roughness_map: "roughness_map",
-    maps.apply_metallic_map: "metallic_map",
-    maps.apply_occlusion_map: "occlusion_map",
-    maps.apply_emission_map: "emission_map",
-    maps.apply_lightmap: "lightmap",
-    normals.apply_normal_map: "normal_map",
-}
-_LIGHT_NAMES = {
-    environment.reflect_environment: "environment",
-    lights.reflect_ambient: "ambient",
-    lights.reflect_studio: "surrounding",
-    lights.aim_at_sun: "directional",
-    lights.aim_at_point: "point",
-    lights.narrow_to_cone: "spot",
-}
-_ADD_LIGHT = (
-    environment.reflect_environment,
-    lights.reflect_ambient,
-    lights.reflect_studio,
-    lights.reflect_lamp,
-)
+# What a trace shows of the surface under other names.
+_SHOWN_ELSEWHERE = ("base_color", "alpha", "emission", "baked")
+
+
+def _lane(struct: Struct, name: str) -> Any:
+    return struct.array(name)[..., 0].tolist()
 
 
 class Replay:
-    """`found` is ready for JSON, once `run` has been called."""
+    """`found` is ready for JSON, once `run` has been called. Steps' labels are among its keys."""
 
-    def __init__(self, stage: Stage, job: Job, pixel: tuple[int, int], id: int) -> None:
-        self._stage, self._job = stage, job
-        self._f = Fragments(job=job, left=pixel[0] & -TILE, top=pixel[1] & -TILE, lookup=Lookup())
+    def __init__(
+        self, snapshot: Snapshot, captured: Capture, pixel: tuple[int, int], id: int
+    ) -> None:
+        self._view_steps = captured.view_steps
+        self._f = Fragments(region=captured.region, left=pixel[0] & -TILE, top=pixel[1] & -TILE)
         self.corners = Corner.table(3)
-        number = choose_primitive(self._f, id, self.corners)
-        self.shader, self.look = stage.world.shaders[number], stage.cast.shader_keys[number][0]
+        number = inspect_primitive(self._f, id, self.corners)
+        self.shader, self.loaded = (
+            snapshot.world.shaders[number],
+            snapshot.draws.shader_keys[number][0],
+        )
         self.lookups: list[Sampled] = []
         self.found: dict[str, Any] = {}
 
     def run(self, x: float, y: float) -> None:
         """At a place that counts from the tile's corner."""
-        f, program = self._f, self.shader.surface
-        f.update(x=x, y=y, spot_x=x, spot_y=y)
+        f = self._f
+        f.update(x=x, y=y, covered_x=x, covered_y=y)
         self.found["shaded_at"] = [f.left + x, f.top + y]
-        for step in program.per_primitive:
-            self._call(step)
-        self.found["front_facing"] = self._read("facing") > 0
-        for step in program.per_fragment:
-            if step.run is lights.illuminate:
-                self._note_surface()
-                self._add_lights()
-            else:
-                self._call(step)
-                self._note(step)
-        self.found["color"] = self._read("color")
+        self._interpolate()
+        self._evaluate_surface()
+        self._light_surface()
+        self.found["color"] = _lane(f, "radiance")
         self.found["maps"] = [lookup.to_json() for lookup in self.lookups]
 
     def _call(self, step: Any) -> None:
         step.run(self._f, *([step.settings] if step.settings else []))
 
-    def _read(self, name: str) -> Any:
-        return self._f.array(name)[..., 0].tolist()
+    def _interpolate(self) -> None:
+        f = self._f
+        set_up_planes(f)
+        self.found["front_facing"] = _lane(f.primitives, "facing") > 0
+        find_weights(f)
+        b1, b2 = _lane(f.weights, "b1"), _lane(f.weights, "b2")
+        weights = np.array([1.0 - b1 - b2, b1, b2])
+        self.found["barycentric"] = {
+            "screen": (weights * self.corners["clip"][:, 3] / _lane(f, "w")).tolist(),
+            "perspective_correct": weights.tolist(),
+            "interpolation": self.loaded.render.interpolation,
+        }
+        f.region.find_weights(f)
 
-    def _note(self, step: Any) -> None:
-        if step.run is map_tones:
-            self.found["toned"] = self._read("color")
-        elif "lit" not in self.found:
-            self.found["base_color"] = self._read("color")
-        if step.run is find_weights:
-            b1, b2 = self._read("b1"), self._read("b2")
-            weights = np.array([1.0 - b1 - b2, b1, b2])
-            on_screen = weights * self.corners["clip"][:, 3] / self._read("w")
-            self.found["barycentric"] = {
-                "screen": on_screen.tolist(),
-                "perspective_correct": weights.tolist(),
-                "interpolation": self.look.render.interpolation,
-            }
-            self.found["material_color"] = self._read("color")
-        elif step.run is apply_vertex_colors:
-            self.found["with_vertex_colors"] = self._read("color")
-        elif isinstance(step.settings, SurfaceMap):
-            source = self.look.sources[step.settings]
-            filter = source.filter or self.look.render.filter
-            name = _MAP_NAMES[step.run]
-            self.lookups.append(sample_again(self._f, step.settings, name, source, filter))
+    def _evaluate_surface(self) -> None:
+        surface, program = self._f.surface, self.shader.surface
+        surface.update(base_color=program.array("base_color")[:, None], alpha=program.alpha)
+        self.found["material_color"] = _lane(surface, "base_color")
+        for step in (*program.per_primitive, *program.per_point):
+            self._call(step)
+            if step.source:
+                filter = step.source.filter or self.loaded.render.filter
+                self.lookups.append(sample_again(self._f.lookup, step, filter))
+            elif step.label:
+                self.found[step.label] = _lane(surface, "base_color")
+        self.found["base_color"] = _lane(surface, "base_color")
 
-    def _note_surface(self) -> None:
-        names = ("normal", "to_eye", "roughness", "metallic", "specular", "occlusion")
-        self.found["surface"] = {name: self._read(name) for name in names}
-        self.found["surface"]["emitted_and_baked"] = self._read("radiance")
+    def _light_surface(self) -> None:
+        self._f.update(radiance=self._f.surface.array("base_color"))
+        for step in self.shader.lighting:
+            if step.run is lights.illuminate:
+                self._add_lights()
+            else:
+                self._call(step)
+            if step.label:
+                self.found[step.label] = _lane(self._f, "radiance")
 
     def _add_lights(self) -> None:
-        self.found["lights"] = []
+        f, surface = self._f, self._f.surface
+        lights.illuminate(f)  # with no view steps, which are taken one by one
+        own, self.found["lights"] = _lane(f, "radiance"), []
         light: dict[str, Any] = {}
-        for step in self._job.view_steps:
-            incoming, radiance = np.array(self._read("incoming")), np.array(self._read("radiance"))
+        for step in self._view_steps:
+            incoming, before = np.array(_lane(f.light, "incoming")), np.array(_lane(f, "radiance"))
             self._call(step)
-            if step.run in _LIGHT_NAMES:
-                light["type"] = _LIGHT_NAMES[step.run]
             if step.run is shadows.cast_shadow and incoming.any():
-                light["unshadowed"] = sum(self._read("incoming")) / float(incoming.sum())
-            if step.run is lights.reflect_lamp:
-                light["n_dot_l"] = float(np.dot(self._read("normal"), self._read("to_light")))
+                light["unshadowed"] = sum(_lane(f.light, "incoming")) / float(incoming.sum())
+            if step.run is lights.reflect_light:
+                light["n_dot_l"] = float(
+                    np.dot(_lane(surface, "normal"), _lane(f.light, "to_light"))
+                )
                 light["incoming"] = incoming.tolist()
-            if step.run in _ADD_LIGHT:
-                light["adds"] = (self._read("radiance") - radiance).tolist()
-                self.found["lights"].append(light)
+            if step.label:
+                adds = (_lane(f, "radiance") - before).tolist()
+                self.found["lights"].append({"type": step.label, **light, "adds": adds})
                 light = {}
-        self.found["lit"] = self._read("radiance")
-        self._f.update(color=self._f.array("radiance"))
+        names = [name for name in layout_of(Surface).fields if name not in _SHOWN_ELSEWHERE]
+        self.found["surface"] = {name: _lane(surface, name) for name in names}
+        self.found["surface"] |= {"to_eye": _lane(f, "to_eye"), "emitted_and_baked": own}

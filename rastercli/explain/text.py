@@ -7,6 +7,7 @@ import numpy as np
 
 from rastercli.core.color import linear_to_srgb
 from rastercli.core.errors import printable
+from rastercli.scene.material import MAP_SLOTS
 
 _MOST_ROWS = 12  # of primitives or texels; --json has them all
 _SPACES = ("world", "view", "clip", "normalised", "window")
@@ -103,7 +104,9 @@ def _weights(winner: Record) -> list[str]:
 
 
 def _lookup(lookup: Record) -> list[str]:
-    show = _color if lookup["map"] in ("texture", "layer", "emission_map", "lightmap") else _numbers
+    show = (
+        _color if MAP_SLOTS.get(lookup["map"], MAP_SLOTS["texture"]).holds == "color" else _numbers
+    )
     (across, down), (major, minor) = lookup["texels_a_step"], lookup["footprint_axes"]
     texels, taps = lookup["texels"], lookup["taps"]
     in_taps = f" in {taps} taps" if taps > 1 and lookup["filter"] != "ewa" else ""
@@ -145,7 +148,7 @@ def _lighting(winner: Record) -> Iterator[list[str]]:
     surface = winner["surface"]
     yield ["normal", _numbers(surface["normal"])]
     yield ["to the eye", _numbers(surface["to_eye"])]
-    names = ("roughness", "metallic", "specular", "occlusion")
+    names = [name for name, value in surface.items() if not isinstance(value, list)]
     yield ["surface", ", ".join(f"{name} {_number(surface[name])}" for name in names)]
     if any(surface["emitted_and_baked"]):
         yield ["+ emission, lightmap", _numbers(surface["emitted_and_baked"])]

@@ -9,13 +9,13 @@ from rastercli.core.portable import transform_points
 from rastercli.explain.capture import Capture, capture
 from rastercli.explain.lookups import Sampled
 from rastercli.explain.replay import Replay
-from rastercli.pipeline.viewport import SAMPLE_POSITIONS
-from rastercli.pipeline.world import BLENDED, CUTOUT
+from rastercli.mesh.mesh import PRIMITIVE_NAMES
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import Snapshot
+from rastercli.render.viewport import SAMPLE_POSITIONS
 from rastercli.scene.camera import Viewpoint
 from rastercli.scene.description import Camera, Color
-from rastercli.stage import Stage
-
-_KINDS = {1: "point", 2: "line", 3: "triangle"}
+from rastercli.shading.world import BLENDED, CUTOUT
 
 
 class Trace(NamedTuple):
@@ -23,16 +23,16 @@ class Trace(NamedTuple):
     lookups: list[Sampled]  # the winner's
 
 
-def trace_pixel(stage: Stage, camera: Camera, x: int, y: int) -> Trace:
-    image = stage.scene.image
+def trace_pixel(snapshot: Snapshot, camera: Camera, x: int, y: int) -> Trace:
+    image = snapshot.scene.image
     width, height = image.size
     if not (0 <= x < width and 0 <= y < height):
         raise RasterError(
             f"pixel ({x}, {y}) is outside the image; X runs from 0 to {width - 1} from the left, "
             f"and Y from 0 to {height - 1} from the top"
         )
-    shot = stage.shoot(camera)
-    tracer = _Tracer(stage, shot.view, capture(stage, shot, x, y), (x, y))
+    rendering = render(snapshot, camera)
+    tracer = _Tracer(snapshot, rendering.view, capture(rendering, x, y), (x, y))
     fragments, srgb = tracer.fragments(), tracer.captured.srgb.tolist()
     winner, lookups = tracer.winner() if fragments else (None, [])
     background = image.background
@@ -56,26 +56,26 @@ def trace_pixel(stage: Stage, camera: Camera, x: int, y: int) -> Trace:
 
 class _Tracer:
     def __init__(
-        self, stage: Stage, view: Viewpoint, captured: Capture, pixel: tuple[int, int]
+        self, snapshot: Snapshot, view: Viewpoint, captured: Capture, pixel: tuple[int, int]
     ) -> None:
-        self._stage, self._view, self.captured, self._pixel = stage, view, captured, pixel
-        self._names = stage.object_names() if len(captured.hits) else []
-        self._samples = np.arange(stage.scene.image.samples)
+        self._snapshot, self._view, self.captured, self._pixel = snapshot, view, captured, pixel
+        self._names = snapshot.layout.names() if len(captured.hits) else []
+        self._samples = np.arange(snapshot.scene.image.samples)
 
     def _instance_of(self, id: int) -> int:
-        return int(np.searchsorted(self._stage.cast.first_ids, id, side="right")) - 1
+        return int(np.searchsorted(self._snapshot.draws.first_ids, id, side="right")) - 1
 
     def _replay(self, id: int) -> Replay:
-        return Replay(self._stage, self.captured.job, self._pixel, id)
+        return Replay(self._snapshot, self.captured, self._pixel, id)
 
     def _identify(self, id: int) -> dict[str, Any]:
-        cast, instance = self._stage.cast, self._instance_of(id)
-        part, copy = cast.parts[cast.part_indices[instance]], int(cast.copy_indices[instance])
+        snapshot, index = self._snapshot, self._instance_of(id)
+        instance, draws = snapshot.instances.table[index], snapshot.draws
         return {
-            "object": copy + 1,
-            "name": self._names[copy],
-            "kind": _KINDS[part.mesh.topology],
-            "triangle": id - int(cast.first_ids[instance]) + part.first_in_object,
+            "object": int(instance["object_id"]),
+            "name": self._names[instance["object_id"] - 1],
+            "kind": PRIMITIVE_NAMES[draws.meshes[instance["geometry"]].topology],
+            "triangle": id - int(draws.first_ids[index] - instance["first_in_object"]),
         }
 
     def _samples_in(self, coverage: int) -> np.ndarray:
@@ -92,13 +92,13 @@ class _Tracer:
         found: dict[int, dict[str, Any]] = {}
         kinds: dict[int, int] = {}
         is_closed = np.zeros(len(self._samples), bool)  # whether a solid surface has the sample
-        for id, sample, nearness in hits.tolist():
+        for id, sample, window_z in hits.tolist():
             if id not in found:
                 replay = self._replay(id)
                 kinds[id] = replay.shader.kind
-                found[id] = self._identify(id) | {"material": replay.look.material.name}
+                found[id] = self._identify(id) | {"material": replay.loaded.material.name}
                 found[id] |= {
-                    "depth": self._depth(nearness),
+                    "depth": self._depth(window_z),
                     "visible": [],
                     "hidden": [],
                     "cut_out": [],
@@ -111,12 +111,12 @@ class _Tracer:
                 found[id]["cut_out" if in_hole else "hidden"].append(sample)
         return list(found.values())
 
-    def _depth(self, nearness: float) -> float:
+    def _depth(self, window_z: float) -> float:
         """Along the view axis, as far as the depth buffer in use can tell."""
-        viewport = self.captured.job.viewport
-        per_z, per_one = np.float64(viewport.nearness_per_z), viewport.nearness_per_one
+        viewport = self.captured.region.viewport
+        per_z, per_one = np.float64(viewport.z_scale), viewport.z_offset
         return float(
-            per_one / (nearness - per_z) if viewport.perspective else (nearness - per_one) / per_z
+            per_one / (window_z - per_z) if viewport.perspective else (window_z - per_one) / per_z
         )
 
     def fragments(self) -> list[dict[str, Any]]:
@@ -141,9 +141,11 @@ class _Tracer:
         id = max(wins, key=wins.__getitem__)
         fragment, replay = shaded[shaded["id"] == id][0], self._replay(id)
         replay.run(float(fragment["x"]), float(fragment["y"]))
-        winner = self._identify(id) | {"material": replay.look.material.name}
-        corners = replay.corners[: next(n for n, kind in _KINDS.items() if kind == winner["kind"])]
-        matrix = self._stage.cast.world_from_mesh(self._instance_of(id))
+        winner = self._identify(id) | {"material": replay.loaded.material.name}
+        corners = replay.corners[
+            : next(n for n, kind in PRIMITIVE_NAMES.items() if kind == winner["kind"])
+        ]
+        matrix = self._snapshot.instances.world_from_mesh[self._instance_of(id)]
         winner["vertices"] = [_in_every_space(corner, matrix, self._view) for corner in corners]
         return winner | replay.found | {"alpha": float(fragment["color"][3])}, replay.lookups
 

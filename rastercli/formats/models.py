@@ -6,7 +6,7 @@ from pathlib import Path
 from rastercli.core.errors import RasterError, Where, short_path
 from rastercli.core.files import LoadLog
 from rastercli.formats.source import Source
-from rastercli.mesh.mesh import Model
+from rastercli.scene.model import Model
 
 # Each module has read_model(source), and is imported only for a file that needs it.
 _READERS = {

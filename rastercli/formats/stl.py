@@ -8,9 +8,10 @@ import numpy as np
 from rastercli.core.errors import RasterError
 from rastercli.formats.source import Source, parse_words, plain_text
 from rastercli.formats.vertex_colors import BYTE, linear_colors
-from rastercli.mesh.build import build_mesh
-from rastercli.mesh.mesh import Model, Node
+from rastercli.mesh.build import attribute, build_mesh
+from rastercli.mesh.mesh import Mesh
 from rastercli.mesh.polygons import triangulate
+from rastercli.scene.model import Model, Submesh
 
 _TITLE_BYTES = 80
 _HEADER_BYTES = _TITLE_BYTES + 4
@@ -40,15 +41,9 @@ def read_model(source: Source) -> Model:
         colors = _facet_colors(facets["color"], source.data[:_TITLE_BYTES])
     if len(indices) == 0:
         raise RasterError("the file has no facets; export the model again", source.path)
-    mesh = build_mesh(
-        positions,
-        indices,
-        source.log,
-        source.path,
-        colors=None if colors is None else np.repeat(colors[:, None], 3, axis=1),
-        smoothing_groups=np.zeros(len(indices), np.int32),
-    )
-    return Model((Node(mesh),) if len(mesh.indices) else ())
+    flat = np.zeros(len(indices), np.int32)
+    raw = Mesh(positions, indices, colors=attribute(colors, None), smoothing_groups=flat)
+    return Model.of([Submesh(build_mesh(raw, source.log, source.path))])
 
 
 def _claimed_facets(data: bytes) -> int:

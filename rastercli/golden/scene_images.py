@@ -8,8 +8,9 @@ from rastercli.core.assets import AssetCache
 from rastercli.formats.scene.views import iter_views
 from rastercli.golden.tolerance import Tolerance
 from rastercli.output.debug import data_for, draw_picture
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 from rastercli.scene.description import Scene
-from rastercli.stage import Stage
 
 
 class SceneImages:
@@ -17,10 +18,10 @@ class SceneImages:
 
     def __init__(self, scene: Scene, cache: AssetCache | None, threads: int | None) -> None:
         self._scene = scene
-        self._stage = Stage(scene, cache, threads)
+        self._snapshot = load_snapshot(scene, cache, threads)
         self.tolerance = Tolerance(scene.test.max_delta, scene.test.max_pixels, scene.test.max_flip)
-        self.files = [*scene.origin.files, *self._stage.log.files]
-        self._warnings = [*scene.origin.warnings, *self._stage.log.warnings]
+        self.files = self._snapshot.log.files
+        self._warnings = list(self._snapshot.log.warnings)
 
     def take_warnings(self) -> tuple[str, ...]:
         """Those since the last call."""
@@ -31,14 +32,18 @@ class SceneImages:
         """Each image, after the end of its name: "", ".mip", ".front" or ".front.mip"."""
         pictures = tuple(dict.fromkeys(self._scene.test.debug))
         for view in iter_views(self._scene):
-            shot = self._stage.shoot(view.camera, data=data_for(pictures))
-            band = shot.whole()
-            self._warnings += shot.warnings
+            rendering = render(self._snapshot, view.camera, data=data_for(pictures))
+            pixels = rendering.whole()
+            self._warnings += rendering.warnings
             ending = "" if view.name is None else f".{view.name}"
-            yield ending, band.color
+            yield ending, pixels.color
             for name in pictures:
                 # No legend: its text would depend on the machine's font library.
                 picture = draw_picture(
-                    name, band.color, band.data, legend=False, surfaces=self._stage.surfaces
+                    name,
+                    pixels.color,
+                    pixels.data,
+                    legend=False,
+                    surfaces=self._snapshot.uv_surfaces,
                 )
                 yield f"{ending}.{name}", picture

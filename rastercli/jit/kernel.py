@@ -3,10 +3,10 @@
 import ctypes
 import threading
 from collections.abc import Callable, Iterable
-from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeVar, cast, get_type_hints
 
+from rastercli.core.lazy import lazy
 from rastercli.core.notice import announce_compiling
 from rastercli.jit import cache
 from rastercli.jit.fingerprint import fingerprint
@@ -35,12 +35,12 @@ class Entry(Kernel):
         super().__init__(function)
         self._address = 0
 
-    @cached_property
+    @lazy
     def parameters(self) -> list[Storage]:
         hints = get_type_hints(self.function, include_extras=True)
         return [storage_of(hint) for name, hint in hints.items() if name != "return"]
 
-    @cached_property
+    @lazy
     def fingerprint(self) -> bytes:
         return fingerprint(self)
 
@@ -61,7 +61,7 @@ class Entry(Kernel):
             cache.write(self.name, self.fingerprint, code)
         return code
 
-    @cached_property
+    @lazy
     def _native(self) -> Callable[..., int]:
         c_types: list[Any] = []
         for storage in self.parameters:

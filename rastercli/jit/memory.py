@@ -10,6 +10,7 @@ from typing import (
     Any,
     Generic,
     NamedTuple,
+    Self,
     TypeVar,
     Union,
     get_args,
@@ -35,6 +36,7 @@ _FLOAT32_MAX = 3.4e38
 _ADDRESS = np.dtype(np.uint64)
 
 T = TypeVar("T")
+Inline = Annotated[T, "inline"]  # a struct that lies inside another, in place of a pointer to it
 
 
 class Buffer(Generic[T]):
@@ -64,6 +66,16 @@ def load_pairs(buffer: Buffer[Any], start: int) -> tuple[Any, Any]:
 
 def gather_pairs(buffer: Buffer[Any], index: Ints) -> tuple[Any, Any]:
     """`buffer[index], buffer[index + 1]` of 32-bit items, for the price of one gather."""
+    return only_in_kernels()
+
+
+def gather_triples(buffer: Buffer[Any], rows: Ints) -> tuple[Any, Any, Any]:
+    """The three columns of these rows, of a buffer that holds rows of three."""
+    return only_in_kernels()
+
+
+def gather_quads(buffer: Buffer[Any], rows: Ints) -> tuple[Any, Any, Any, Any]:
+    """Likewise, for rows of four."""
     return only_in_kernels()
 
 
@@ -103,6 +115,8 @@ def storage_of(annotation: Any) -> Storage:
         if isinstance(note, int):
             item = storage_of(base).detail
             return Storage("inline", np.dtype((item.dtype.base, (note, *item.dtype.shape))), item)
+        if note == "inline":
+            return Storage("record", layout_of(base).dtype, base)
         if note == "triple":
             return Storage("triple", np.dtype(("f4", (3,))))
         return Storage("scalar", np.dtype(note))
@@ -173,13 +187,16 @@ class Struct:
 
     A field that is a struct, a buffer or a `Callable` (an entry, compiled when it is assigned) is
     a pointer, and keeps what it points to alive. Test an optional one with `is not None`. A
-    buffer of structs is a `table`, or a list of structs, which is copied.
+    buffer of structs is a `table`, or a list of structs, which is copied. So is an `Inline` one.
     """
 
     def __init__(self, **fields: Any) -> None:
-        record = self.table(1, zeroed=True)
-        vars(self).update(_record=record, _targets={}, address=record.ctypes.data)
+        self._lie_in(self.table(1, zeroed=True))
         self.update(**fields)
+
+    def _lie_in(self, record: np.ndarray) -> Self:
+        vars(self).update(_record=record, _targets={}, address=record.ctypes.data)
+        return self
 
     @classmethod
     def table(cls, count: int, *, zeroed: bool = False) -> np.ndarray:
@@ -188,6 +205,14 @@ class Struct:
         if zeroed:
             table.view(np.uint8).fill(0)
         return table
+
+    def copy(self, **fields: Any) -> Self:
+        """With these fields changed."""
+        other = type(self)()
+        vars(other)["_record"][:] = vars(self)["_record"]
+        vars(other)["_targets"].update(vars(self)["_targets"])
+        other.update(**fields)
+        return other
 
     def update(self, **fields: Any) -> None:
         """Assign arrays and lists, which a type checker would not take for buffers or lanes."""
@@ -208,6 +233,8 @@ class Struct:
         elif storage.kind in ("reference", "function"):
             own["_targets"][name] = value, None
             value = 0 if value is None else value.address
+        elif storage.kind == "record":
+            own["_targets"][name], value = (None, value), value._record[0]
         elif storage.kind == "inline":
             value = np.reshape(value, storage.dtype.shape)
         elif storage.kind == "triple":
@@ -216,6 +243,8 @@ class Struct:
 
     if TYPE_CHECKING:
         address: int
+        label: str  # these two are a Step's
+        source: Any
     else:
         __setattr__ = _assign
 
@@ -225,6 +254,9 @@ class Struct:
                 raise AttributeError(name)
             if storage.kind in ("buffer", "reference", "function"):
                 return self._targets.get(name, (None, None))[0]
+            if storage.kind == "record":
+                inner = storage.detail.__new__(storage.detail)._lie_in(self._record[name])
+                return vars(self).setdefault(name, inner)
             value = self._record[name][0]
             return value.item() if storage.kind == "scalar" else value
 

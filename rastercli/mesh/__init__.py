@@ -1,1 +1,1 @@
-"""Meshes and their materials: the types, the built-in shapes and a reader for each format."""
+"""Meshes: the type, what makes and changes one, and the form that the kernels read."""

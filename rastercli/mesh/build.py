@@ -1,71 +1,70 @@
 """The one gate between a reader's raw arrays and a Mesh that is safe for the kernels."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rastercli.core.errors import Where
 from rastercli.core.files import LoadLog
 from rastercli.core.portable import Array
-from rastercli.mesh.mesh import Mesh
-from rastercli.scene.material import Material
+from rastercli.mesh.mesh import LABELS, PRIMITIVE_NAMES, Attribute, Mesh
 
 LARGEST = float(np.finfo(np.float32).max)
 # Far past any real UV or colour, yet its square, times a texture's size, still fits a float32.
 LARGEST_ATTRIBUTE = 1e12
 
-_PRIMITIVES = {1: "point", 2: "line", 3: "triangle"}
+# What messages call each attribute, and what replaces a value that is not finite.
+_REPAIRS = {
+    "uvs": ("UV", 0.0),
+    "second_uvs": ("UV", 0.0),
+    "normals": ("normal", 0.0),
+    "tangents": ("tangent", 0.0),
+    "colors": ("colour", 1.0),
+}
 
 
-def build_mesh(
-    positions: np.ndarray,
-    indices: np.ndarray,
-    log: LoadLog,
-    where: Where,
-    *,
-    uvs: np.ndarray | None = None,
-    second_uvs: np.ndarray | None = None,
-    normals: np.ndarray | None = None,
-    tangents: np.ndarray | None = None,
-    colors: np.ndarray | None = None,
-    smoothing_groups: np.ndarray | None = None,
-    materials: tuple[Material, ...] = (Material(),),
-    material_indices: np.ndarray | None = None,
-) -> Mesh:
+def build_mesh(raw: Mesh, log: LoadLog, where: Where) -> Mesh:
     """A Mesh whose numbers are all finite and whose vertices are all in use.
 
-    The arrays have Mesh's shapes and any number type. The indices must already be in range.
+    The raw arrays may have any number type, but the indices must already be in range.
     """
-    with np.errstate(invalid="ignore"):  # a signalling NaN
-        positions = np.asarray(positions, np.float64)
-    indices, kept = _without_lost_vertices(positions, indices, log, where)
-    positions, indices = _without_unused_vertices(positions, indices)
+    with np.errstate(over="ignore", invalid="ignore"):  # a signalling NaN, or too large a value
+        positions = _owned(raw.positions, np.promote_types(raw.positions.dtype, np.float32))
+        indices, kept = _without_lost_vertices(positions, raw.indices, log, where)
+        used, renumbered = _used_rows(len(positions), indices)
+        fields: dict[str, Any] = {}
+        for name, (noun, fill) in _REPAIRS.items():
+            if (attribute := getattr(raw, name)) is None:
+                continue
+            if attribute.indices is None:
+                rows, of_corners = kept, None
+            elif attribute.indices is indices:
+                rows, of_corners = used, renumbered
+            else:
+                rows, of_corners = _used_rows(len(attribute.values), attribute.indices[kept])
+            values = _owned(attribute.values[rows], np.float32)
+            if not _within(values, LARGEST_ATTRIBUTE):
+                is_bad = ~(np.abs(values) <= LARGEST_ATTRIBUTE).all(axis=1)
+                at_corners = (
+                    is_bad.repeat(raw.topology) if of_corners is None else is_bad[of_corners]
+                )
+                log.warn(
+                    f"ignored the {noun} at {counted(int(at_corners.sum()), 'corner')}, where it "
+                    f"is NaN, infinite or beyond {LARGEST_ATTRIBUTE:.0e}; repair the mesh",
+                    where,
+                )
+                values = np.where(is_bad[:, None], np.float32(fill), values)
+            fields[name] = Attribute(_clamped(values) if name == "colors" else values, of_corners)
+    for name in LABELS:
+        if (labels := getattr(raw, name)) is not None:
+            fields[name] = _owned(labels[kept], np.int32)
+    return replace(raw, positions=positions[used], indices=renumbered, **fields)
 
-    def attribute(values: np.ndarray | None, name: str, fill: float) -> NDArray[np.float32] | None:
-        return None if values is None else _finite(values[kept], name, fill, log, where)
 
-    def labels(values: np.ndarray | None) -> NDArray[np.int32] | None:
-        return None if values is None else np.ascontiguousarray(values[kept], np.int32)
-
-    return Mesh(
-        positions=np.ascontiguousarray(positions),
-        indices=np.ascontiguousarray(indices, np.int32),
-        uvs=attribute(uvs, "UV", 0.0),
-        second_uvs=attribute(second_uvs, "UV", 0.0),
-        normals=attribute(normals, "normal", 0.0),
-        tangents=attribute(tangents, "tangent", 0.0),
-        colors=_clamped(attribute(colors, "colour", 1.0)),
-        smoothing_groups=labels(smoothing_groups),
-        materials=materials,
-        material_indices=labels(material_indices),
-    )
-
-
-def at_corners(values: np.ndarray | None, indices: np.ndarray) -> NDArray[np.float32] | None:
-    """Values for each vertex (V x C), as float32 values for each corner (N x K x C)."""
-    if values is None:
-        return None
-    with np.errstate(over="ignore", invalid="ignore"):  # build_mesh deals with what overflows
-        return np.asarray(values, np.float32).take(indices, axis=0)
+def attribute(values: np.ndarray | None, indices: np.ndarray | None) -> Attribute | None:
+    return None if values is None else Attribute(values, indices)
 
 
 def with_alpha(colors: np.ndarray) -> np.ndarray:
@@ -92,9 +91,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def _owned(array: np.ndarray, dtype: Any) -> np.ndarray:
+    """A view of a file's bytes is copied, so that the file can be let go."""
+    return np.require(array, dtype, ["C_CONTIGUOUS", "WRITEABLE", "ALIGNED"])
+
+
 def _within(values: np.ndarray, limit: float) -> bool:
     """False for NaN too. Two reductions are much quicker than a mask."""
-    return values.size == 0 or bool(-limit <= values.min() and values.max() <= limit)
+    return values.size == 0 or -limit <= float(values.min()) <= float(values.max()) <= limit
 
 
 def _without_lost_vertices(
@@ -109,8 +113,8 @@ def _without_lost_vertices(
         return indices, slice(None)
     corners = indices.shape[1]
     log.warn(
-        f"dropped {counted(int(lost.sum()), _PRIMITIVES[corners])} with a position that is NaN, "
-        f"infinite or beyond {LARGEST:.0e}; repair the mesh to draw it whole",
+        f"dropped {counted(int(lost.sum()), PRIMITIVE_NAMES[corners])} with a position that is "
+        f"NaN, infinite or beyond {LARGEST:.0e}; repair the mesh to draw it whole",
         where,
     )
     if corners < 3 or lost.all():
@@ -119,30 +123,14 @@ def _without_lost_vertices(
     return np.where(lost[:, None], indices[lost.argmin(), 0], indices), slice(None)
 
 
-def _without_unused_vertices(positions: Array, indices: np.ndarray) -> tuple[Array, np.ndarray]:
-    """A stray vertex would otherwise widen the bounds that frame the picture."""
-    used = np.zeros(len(positions), bool)
+def _used_rows(count: int, indices: np.ndarray) -> tuple[slice | np.ndarray, NDArray[np.int32]]:
+    """Those in use, and indices into just those. A stray vertex would widen the framing."""
+    used = np.zeros(count, bool)
     used[indices] = True
     if used.all():
-        return positions, indices
-    return positions[used], (np.cumsum(used, dtype=np.int32) - 1)[indices]
+        return slice(None), _owned(indices, np.int32)
+    return used, _owned((np.cumsum(used, dtype=np.int32) - 1)[indices], np.int32)
 
 
-def _finite(
-    values: np.ndarray, name: str, fill: float, log: LoadLog, where: Where
-) -> NDArray[np.float32]:
-    if not _within(values, LARGEST_ATTRIBUTE):
-        usable = (np.abs(values) <= LARGEST_ATTRIBUTE).all(axis=-1, keepdims=True)
-        log.warn(
-            f"ignored the {name} at {counted(int((~usable).sum()), 'corner')}, where it is NaN, "
-            f"infinite or beyond {LARGEST_ATTRIBUTE:.0e}; repair the mesh",
-            where,
-        )
-        values = np.where(usable, values, fill)
-    return np.ascontiguousarray(values, np.float32)
-
-
-def _clamped(colors: NDArray[np.float32] | None) -> NDArray[np.float32] | None:
-    if colors is None:
-        return None
+def _clamped(colors: NDArray[np.float32]) -> NDArray[np.float32]:
     return np.clip(colors, 0, np.array([np.inf, np.inf, np.inf, 1], np.float32))

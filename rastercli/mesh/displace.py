@@ -7,19 +7,18 @@ mitre of the two displaced faces; and where it touches an undisplaced material i
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rastercli.core.files import LoadLog
 from rastercli.core.portable import Array, dot, length, normalize
 from rastercli.mesh.build import LARGEST, weld
+from rastercli.mesh.corners import faces_and_angles
 from rastercli.mesh.dice import Diced, Dicer
 from rastercli.mesh.heights import HeightField
-from rastercli.mesh.mesh import Mesh
-from rastercli.mesh.normals import corner_angles, corner_normals, face_normals, sum_by_label
-from rastercli.scene.material import Material
+from rastercli.mesh.mesh import ATTRIBUTES, LABELS, TRIANGLE, Attribute, Mesh
+from rastercli.mesh.normals import unit_normals
 
 TRIANGLE_BUDGET = 3_000_000  # added to one mesh
 # A sharp map is cut finer than its texels while that is cheap: steps, and the triangles allowed.
@@ -31,21 +30,18 @@ _NORMAL_STEPS = 64  # normals that round to the same 1/64 make a smooth edge
 
 
 class _Relief(NamedTuple):
-    material: Material
     field: HeightField
-    uvs: np.ndarray
-    triangles: np.ndarray  # N: whether each has this material
+    uvs: np.ndarray  # N x 3 x 2
+    triangles: np.ndarray  # N: whether each has this field
 
 
-def displace(mesh: Mesh, heights: Mapping[Material, np.ndarray], log: LoadLog) -> Mesh:
-    """The mesh with each material's displacement applied.
-
-    `heights` has the values of each map, top row first. A material that it lacks stays flat.
-    """
-    if not (reliefs := _reliefs(mesh, heights, log)):
+def displace(mesh: Mesh, fields: Mapping[int, HeightField], log: LoadLog) -> Mesh:
+    """The mesh with the height field of each material slot applied. The others stay flat."""
+    if not (reliefs := _reliefs(mesh, fields, log)):
         return mesh
-    corners, indices = mesh.positions[mesh.indices], _welded_indices(mesh)
-    has_area = face_normals(corners).any(axis=1)
+    corners, indices = mesh.corner_positions(), _welded_indices(mesh)
+    faces, angles = faces_and_angles(mesh)
+    has_area = faces.any(axis=1)
     lengths, moves = np.zeros(indices.shape), np.zeros(len(indices), bool)
     for relief in reliefs:
         chosen = relief.triangles & has_area
@@ -55,61 +51,55 @@ def displace(mesh: Mesh, heights: Mapping[Material, np.ndarray], log: LoadLog) -
     step = _choose_step(dicer, reliefs, log)
     diced = dicer.dice(step)
 
-    normals = corner_normals(mesh)
+    normals = mesh.at_corners(unit_normals(mesh))
     flat = np.zeros((diced.vertices.max() + 1, 3))
     flat[diced.vertices] = diced.interpolate(corners)
     flat[indices] = corners
-    votes = corner_angles(corners) * moves[:, None]
+    votes = angles * moves[:, None]
     offsets = _offsets(diced, indices, normals, votes, reliefs, step)
     offsets[diced.vertices[(has_area & ~moves)[diced.parents]]] = 0.0
     moved = np.clip(flat + offsets, -LARGEST, LARGEST)
 
-    def at_corners(values: Array) -> np.ndarray:
-        return values.astype(np.float32).take(diced.triangles, axis=0)
+    points = diced.triangles.astype(np.int32)
 
-    def carried(values: np.ndarray | None) -> np.ndarray | None:
-        return None if values is None else at_corners(diced.interpolate(values))
+    def at_points(values: Array) -> Attribute:
+        return Attribute(values.astype(np.float32), points)
 
-    def inherited(labels: np.ndarray | None) -> np.ndarray | None:
+    def carried(old: Attribute | None) -> Any:
+        return old and at_points(diced.interpolate(mesh.at_corners(old)))
+
+    def inherited(labels: np.ndarray | None) -> Any:
         return None if labels is None else labels[diced.parents[diced.triangles[:, 0]]]
 
-    return replace(
-        mesh,
-        positions=moved,
-        indices=diced.vertices.astype(np.int32)[diced.triangles],
-        uvs=carried(mesh.uvs),
-        second_uvs=carried(mesh.second_uvs),
-        normals=at_corners(_new_normals(diced, normals, flat, moved, moves)),
-        tangents=carried(mesh.tangents),
-        colors=carried(mesh.colors),
-        smoothing_groups=inherited(mesh.smoothing_groups),
-        material_indices=inherited(mesh.material_indices),
+    return Mesh(
+        moved,
+        diced.vertices.astype(np.int32)[diced.triangles],
+        normals=at_points(_new_normals(diced, normals, flat, moved, moves)),
+        **{name: carried(getattr(mesh, name)) for name in ATTRIBUTES if name != "normals"},
+        **{name: inherited(getattr(mesh, name)) for name in LABELS},
     )
 
 
-def _reliefs(mesh: Mesh, heights: Mapping[Material, np.ndarray], log: LoadLog) -> list[_Relief]:
-    slots = np.zeros(len(mesh.indices)) if mesh.material_indices is None else mesh.material_indices
+def _reliefs(mesh: Mesh, fields: Mapping[int, HeightField], log: LoadLog) -> list[_Relief]:
+    slots = np.zeros(len(mesh.indices)) if mesh.material_slots is None else mesh.material_slots
     reliefs = []
-    for slot, material in enumerate(mesh.materials if mesh.topology == "triangles" else ()):
-        displacement, triangles = material.displacement, slots == slot
-        if not (displacement and displacement.scale and material in heights and triangles.any()):
+    for slot, field in fields.items() if mesh.topology == TRIANGLE else ():
+        if not (field.displacement.scale and (triangles := slots == slot).any()):
             continue
-        use_second = displacement.map.uv_set and mesh.second_uvs is not None
-        if (uvs := mesh.second_uvs if use_second else mesh.uvs) is None:
+        map = field.displacement.map
+        if uvs := (map.uv_set and mesh.second_uvs) or mesh.uvs:
+            reliefs.append(_Relief(field, mesh.at_corners(uvs), triangles))
+        else:
             log.warn(
                 "the mesh has no UVs, so it is not displaced; export it with UVs",
-                displacement.map.image.named_at,
+                map.image.named_at,
             )
-            continue
-        reliefs.append(
-            _Relief(material, HeightField(displacement, heights[material]), uvs, triangles)
-        )
     return reliefs
 
 
 def _welded_indices(mesh: Mesh) -> np.ndarray:
     """Files repeat vertices along seams, and not always to the last bit."""
-    positions = mesh.positions
+    positions = mesh.positions.astype(np.float64)
     exponent = math.frexp(np.ptp(positions, axis=0).max())[1]
     with np.errstate(over="ignore"):
         cells = np.rint(np.ldexp(positions, _WELD_BITS - exponent))
@@ -118,8 +108,8 @@ def _welded_indices(mesh: Mesh) -> np.ndarray:
 
 def _choose_step(dicer: Dicer, reliefs: list[_Relief], log: LoadLog) -> float:
     """The distance between vertices, where 1 is what the maps need."""
-    settings = [relief.material.displacement for relief in reliefs]
-    budget = min(TRIANGLE_BUDGET, *(one.triangles or math.inf for one in settings if one))
+    wishes = (relief.field.displacement.triangles or math.inf for relief in reliefs)
+    budget = min(TRIANGLE_BUDGET, *wishes)
     if any(relief.field.spacing == 1 for relief in reliefs):
         for step, allowed in _FINER_STEPS:
             if dicer.added_triangles(step) <= min(allowed, budget):
@@ -128,12 +118,12 @@ def _choose_step(dicer: Dicer, reliefs: list[_Relief], log: LoadLog) -> float:
     while (added := dicer.added_triangles(step)) > budget:
         step *= max(math.sqrt(added / budget), _LEAST_COARSENING)
     if step > 1 and budget == TRIANGLE_BUDGET:
-        finest = min(reliefs, key=lambda relief: relief.field.spacing).material.displacement
+        finest = min(reliefs, key=lambda relief: relief.field.spacing).field.displacement
         log.warn(
             f"displacement is limited to {TRIANGLE_BUDGET:,} new triangles a mesh, so they are "
             f"{step:.3g} times as wide as the map needs; use a smaller map or repeat it less, "
             "and put fine detail in a bump_map",
-            finest.map.image.named_at if finest else None,
+            finest.map.image.named_at,
         )
     return step
 
@@ -178,7 +168,8 @@ def _mitred(vertices: np.ndarray, normals: np.ndarray, heights: Array, votes: Ar
 
 def _mean(labels: np.ndarray, values: np.ndarray, weights: Array) -> Array:
     totals = np.bincount(labels, weights)[:, None]
-    return sum_by_label(labels, values * weights[:, None]) / np.where(totals > 0, totals, 1.0)
+    sums = np.column_stack([np.bincount(labels, column * weights) for column in values.T])
+    return sums / np.where(totals > 0, totals, 1.0)
 
 
 def _new_normals(

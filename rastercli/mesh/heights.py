@@ -3,8 +3,7 @@
 import numpy as np
 
 from rastercli.core.portable import Array
-from rastercli.scene.material import Displacement
-from rastercli.texture.maps import Wrap
+from rastercli.texture.maps import Displacement, Wrap
 
 # Flat triangles may stray from the map by this share of its range: just over one 8-bit code.
 TOLERANCE = 1 / 200
@@ -14,6 +13,7 @@ _ROWS_AT_ONCE = 64  # bounds the working memory
 
 class HeightField:
     def __init__(self, displacement: Displacement, values: np.ndarray) -> None:
+        self.displacement = displacement
         self._map, self._scale = displacement.map, displacement.scale
         self._values = np.nan_to_num(values[::-1], nan=0.0, posinf=0.0, neginf=0.0)
         low, high = float(self._values.min()), float(self._values.max())

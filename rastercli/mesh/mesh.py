@@ -1,66 +1,55 @@
 """The mesh type that every reader and shape returns."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rastercli.scene.material import Material
+POINT, LINE, TRIANGLE = 1, 2, 3  # the kinds of primitive, by their numbers of corners
+PRIMITIVE_NAMES = {POINT: "point", LINE: "line", TRIANGLE: "triangle"}
+ATTRIBUTES = ("uvs", "second_uvs", "normals", "tangents", "colors")
+LABELS = ("smoothing_groups", "material_slots", "part_slots")
 
-Topology = Literal["triangles", "lines", "points"]
+
+class Attribute(NamedTuple):
+    """Values that corners refer to, indexed as the file has them."""
+
+    values: np.ndarray  # rows x components
+    # N x K: the row of each corner. The mesh's own `indices` for a value at each vertex, and None
+    # for a value for each whole primitive.
+    indices: np.ndarray | None
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """N primitives of one topology, in the file's order, with K = 3, 2 or 1 corners each.
+    """N primitives of one kind, in the file's order, with K = 3, 2 or 1 corners each.
 
-    Positions are shared through `indices`; every other attribute is stored for each corner.
-    Kernels do not check bounds, so whoever builds a mesh sees to it that indices are in range and
-    every number is finite.
+    Kernels do not check bounds, so whoever builds a mesh sees to it that indices are int32 and in
+    range, that attributes are float32, and that every number is finite: see `build_mesh`.
     """
 
-    positions: NDArray[np.float64]  # V x 3
+    positions: np.ndarray  # V x 3, float32 or float64
     indices: NDArray[np.int32]  # N x K; counter-clockwise is a triangle's front
-    uvs: NDArray[np.float32] | None = None  # N x K x 2; (0, 0) is the picture's bottom-left
-    second_uvs: NDArray[np.float32] | None = None  # N x K x 2
-    # N x K x 3. All zeros at a corner that has none; normals.corner_normals fills those in.
-    normals: NDArray[np.float32] | None = None
-    tangents: NDArray[np.float32] | None = None  # N x K x 4; bitangent = w (normal x tangent)
-    colors: NDArray[np.float32] | None = None  # N x K x 4, linear, straight alpha
+    uvs: Attribute | None = None  # (0, 0) is the picture's bottom-left
+    second_uvs: Attribute | None = None
+    normals: Attribute | None = None  # zero where there is none; see normals.py
+    tangents: Attribute | None = None  # bitangent = w (normal x tangent)
+    colors: Attribute | None = None  # linear RGBA, with straight alpha
     smoothing_groups: NDArray[np.int32] | None = None  # N; 0 is flat. None: use the crease angle
-    materials: tuple[Material, ...] = (Material(),)
-    material_indices: NDArray[np.int32] | None = None  # N, into materials. None: all the first
+    material_slots: NDArray[np.int32] | None = None  # N: which material. None: all the first
+    part_slots: NDArray[np.int32] | None = None  # N: which of its node's groups, if it has any
 
     @property
-    def topology(self) -> Topology:
-        names: dict[int, Topology] = {3: "triangles", 2: "lines", 1: "points"}
-        return names[self.indices.shape[1]]
+    def topology(self) -> int:
+        return self.indices.shape[1]
 
+    def corner_positions(self, primitives: slice = slice(None)) -> NDArray[np.float64]:
+        """N x K x 3."""
+        return self.positions.take(self.indices[primitives], axis=0).astype(np.float64, copy=False)
 
-@dataclass(frozen=True, eq=False)
-class Node:
-    """A mesh, placed in its model. Nodes may share a mesh."""
-
-    mesh: Mesh
-    model_from_mesh: NDArray[np.float64] = field(default_factory=lambda: np.eye(4))
-
-
-@dataclass(frozen=True, eq=False)
-class ModelCamera:
-    """A camera stored in a model file. It looks down its own -Z."""
-
-    name: str
-    model_from_camera: NDArray[np.float64]
-    fov: float | None  # vertical, in degrees; None for an orthographic camera
-    height: float | None  # of an orthographic camera's view
-    near: float | None
-    far: float | None
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    """What a mesh file, a shape or an inline mesh holds."""
-
-    nodes: tuple[Node, ...]
-    cameras: tuple[ModelCamera, ...] = ()
+    def at_corners(self, attribute: Attribute) -> np.ndarray:
+        """N x K x components."""
+        if attribute.indices is None:
+            return np.repeat(attribute.values[:, None], self.topology, axis=1)
+        return attribute.values.take(attribute.indices, axis=0)

@@ -1,125 +1,234 @@
-"""Normals for the corners that a file gave none."""
+"""Normals for the corners that a file gave none.
 
-import math
+The corners round a vertex fall into fans: those that share a smoothing group or, without groups,
+that no crease parts. Each fan averages its faces' normals, weighted by their angles, which ignores
+how the surface was cut up (Thürmer and Wüthrich, 1998).
+"""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rastercli.core.portable import Array, dot, normalize, sin_cos
-from rastercli.mesh.build import weld
-from rastercli.mesh.mesh import Mesh
+from rastercli.core.pool import in_slices
+from rastercli.core.portable import normalize, sin_cos
+from rastercli.jit import Buffer, Float32, Int32, Struct, entry, fetch_add, kernel, minimum, sqrt
+from rastercli.mesh.corners import Corners, Rings, find_rings, measure_corners
+from rastercli.mesh.mesh import Attribute, Mesh
 
-# Faces that meet at more than this many degrees keep a sharp edge.
-CREASE_ANGLE = 55.0
-# Where more faces than two share an edge, each is compared with this many of the others.
-_NEIGHBOURS_ON_AN_EDGE = 3
+CREASE_ANGLE = 55.0  # faces that meet at more than this many degrees keep a sharp edge
+
+_SMOOTH_COSINE = float(sin_cos(CREASE_ANGLE)[1])
+_NEIGHBOURS_ON_AN_EDGE = 3  # where more faces than two share one, each meets this many others
 _UP = (0.0, 1.0, 0.0)  # for a triangle with no area, which is never drawn
-# arccos x = sqrt(1 - x) times this polynomial, to 2e-8 (Abramowitz and Stegun, 4.4.46).
-_ARCCOS = (
-    *(-0.0012624911, 0.0066700901, -0.0170881256, 0.0308918810),
-    *(-0.0501743046, 0.0889789874, -0.2145988016, 1.5707963050),
-)
+_AT_ONCE = 2**13  # vertices or triangles
+_MEMBER = 2**32 - 1  # a key is a vertex or a group in its high half, and a member in its low half
+_UNSET = -1
 
 
-def corner_normals(mesh: Mesh) -> NDArray[np.float32]:
-    """Unit normals, N x 3 x 3, of a triangle mesh.
-
-    The mesh's own are kept. The rest average the faces around the vertex that share its smoothing
-    group or, without groups, that no crease parts from it.
-    """
+def unit_normals(mesh: Mesh, threads: int = 1) -> Attribute:
+    """Of a triangle mesh. Its own are kept, and the rest are made from its faces."""
     if mesh.normals is None:
-        return _from_faces(mesh)
-    normals = normalize(mesh.normals).astype(np.float32)
-    missing = dot(normals, normals) == 0
-    if missing.any():
-        normals[missing] = _from_faces(mesh)[missing]
-    return normals
+        return _from_faces(mesh, threads)
+    given, indices = mesh.normals
+    values = np.empty_like(given)
+
+    def normalize_some(start: int, end: int) -> None:
+        values[start:end] = normalize(given[start:end])
+
+    in_slices(normalize_some, len(values), _AT_ONCE, threads)
+    is_missing: Any = ~values.any(axis=1)
+    if not is_missing.any():
+        return Attribute(values, indices)
+    made, whole = (
+        _from_faces(mesh, threads),
+        np.arange(len(mesh.indices))[:, None].repeat(3, axis=1),
+    )
+    own, spare = (whole if rows is None else rows for rows in (indices, made.indices))
+    chosen = np.where(is_missing[own], spare + len(values), own).astype(np.int32)
+    return Attribute(np.concatenate([values, made.values]), chosen)
 
 
-def face_normals(corners: Array) -> Array:
-    """Of triangles, N x 3 x 3. Zero for one with no area."""
-    return normalize(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+def _from_faces(mesh: Mesh, threads: int) -> Attribute:
+    if mesh.smoothing_groups is None or mesh.smoothing_groups.any():
+        return _smooth(mesh, threads)
+    values = np.empty((len(mesh.indices), 3), np.float32)
+
+    def copy_faces(start: int, end: int) -> None:
+        faces = measure_corners(mesh, 4 * np.arange(start, end, dtype=np.int32))[1][:, :3]
+        values[start:end] = np.where((faces * faces).sum(axis=1)[:, None] > 0.5, faces, _UP)
+
+    in_slices(copy_faces, len(values), _AT_ONCE, threads)
+    return Attribute(values, None)
 
 
-def corner_angles(corners: Array) -> Array:
-    """N x 3, in radians. As weights they ignore how a surface was cut up (Thürmer and Wüthrich)."""
-    edges = normalize(np.roll(corners, -1, axis=1) - corners)
-    cosine = np.clip(-dot(edges, np.roll(edges, 1, axis=1)), -1.0, 1.0)
-    size = np.abs(cosine)
-    series = np.zeros_like(size)
-    for coefficient in _ARCCOS:
-        series = series * size + coefficient
-    acute = np.sqrt(1.0 - size) * series
-    return np.where(cosine < 0, math.pi - acute, acute)
+class Member(Struct):
+    """A corner in a ring. The first of each fan holds what is true of the fan."""
+
+    leader: Int32  # an earlier member of its fan, or itself
+    row: Int32  # of the fan's normal
+    x: float  # the sum of the fan's weighted normals
+    y: float
+    z: float
 
 
-def sum_by_label(labels: np.ndarray, values: Array) -> Array:
-    """Row i is the sum of the rows of `values` labelled i, added in their order."""
-    return np.column_stack([np.bincount(labels, column) for column in values.T])
+class Smoothing(Struct):
+    """The work on a run of vertices."""
+
+    rings: Rings
+    corners: Corners  # of these vertices' rings
+    groups: Buffer[Int32]
+    join: "Callable[[Smoothing], None]"  # sorts the current ring into fans
+    first: int  # the current ring, in `corners`
+    size: int
+    members: Buffer[Member]
+    keys: Buffer[int]
+    normals: Buffer[
+        Float32
+    ]  # a vertex's first fan takes the vertex's own row, and others a new one
+    row_count: Buffer[int]
+    rows: Buffer[Int32]  # for each corner of the mesh
 
 
-def averaged_normals(corners: Array, fans: np.ndarray) -> NDArray[np.float32]:
-    """Unit normals, N x 3 x 3, that are equal at corners with the same label in `fans` (3N)."""
-    faces = face_normals(corners)
-    weighted = faces[:, None, :] * corner_angles(corners)[:, :, None]
-    normals = normalize(sum_by_label(fans, weighted.reshape(-1, 3)))[fans].reshape(-1, 3, 3)
+def _smooth(mesh: Mesh, threads: int) -> Attribute:
+    rings, vertices, groups = find_rings(mesh), len(mesh.positions), mesh.smoothing_groups
+    normals = np.zeros((vertices + 2 * mesh.indices.size, 3), np.float32)  # mostly never touched
+    rows, row_count = np.empty_like(mesh.indices), np.array([vertices], np.int64)
+
+    def smooth_some(start: int, end: int) -> None:
+        starts = np.asarray(rings.starts)[start : end + 1]
+        corners = measure_corners(mesh, np.asarray(rings.corners)[starts[0] : starts[-1]])[0]
+        largest, join = (
+            np.diff(starts).max(),
+            _join_smooth_edges if groups is None else _join_groups,
+        )
+        work = Smoothing(rings=rings, corners=corners, groups=groups, join=join, rows=rows)
+        work.update(members=Member.table(int(largest)), keys=np.empty(2 * largest, np.int64))
+        work.update(normals=normals, row_count=row_count)
+        _average_fans(work, start, end)
+
+    in_slices(smooth_some, vertices, _AT_ONCE, threads)
+    is_per_vertex = row_count[0] == vertices and (np.arange(vertices) == rings.welded).all()
+    return Attribute(normals[: row_count[0]].copy(), mesh.indices if is_per_vertex else rows)
+
+
+@kernel
+def _sort(keys: Buffer[int], count: int) -> None:
+    """Shell's sort: a ring is small as a rule, but may be a whole mesh."""
+    gap = 1
+    while gap < count // 16:
+        gap = 3 * gap + 1
+    while gap:
+        for index in range(gap, count):
+            key, at = keys[index], index
+            while at >= gap and keys[at - gap] > key:
+                keys[at] = keys[at - gap]
+                at -= gap
+            keys[at] = key
+        gap //= 3
+
+
+@kernel
+def _first_of_fan(members: Buffer[Member], member: int) -> int:
+    while members[member].leader != member:
+        members[member].leader = members[members[member].leader].leader
+        member = members[member].leader
+    return member
+
+
+@kernel
+def _join(members: Buffer[Member], one: int, other: int) -> None:
+    one, other = _first_of_fan(members, one), _first_of_fan(members, other)
+    members[one].leader = members[other].leader = minimum(one, other)
+
+
+@kernel
+def _face(work: Smoothing, member: int) -> tuple[float, float, float]:
+    at = work.first + member
+    return work.corners.x[at], work.corners.y[at], work.corners.z[at]
+
+
+@kernel
+def _dot(a: tuple[float, float, float], b: tuple[float, float, float]) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@entry
+def _join_smooth_edges(work: Smoothing) -> None:
+    """Join the corners on either side of each edge that is no crease."""
+    keys, rings, count = work.keys, work.rings, 0
+    for member in range(work.size):
+        if _face(work, member) != (0.0, 0.0, 0.0):
+            number = work.corners.numbers[work.first + member]
+            for turn in (1, 2):
+                far_end = rings.indices[3 * (number >> 2) + ((number & 3) + turn) % 3]
+                keys[count] = (rings.welded[far_end] << 32) | member
+                count += 1
+    _sort(keys, count)
+    for at in range(count):
+        for later in range(at + 1, minimum(at + 1 + _NEIGHBOURS_ON_AN_EDGE, count)):
+            if keys[later] >> 32 != keys[at] >> 32:
+                break
+            one, other = keys[at] & _MEMBER, keys[later] & _MEMBER
+            if _dot(_face(work, one), _face(work, other)) >= _SMOOTH_COSINE:
+                _join(work.members, one, other)
+
+
+@entry
+def _join_groups(work: Smoothing) -> None:
+    """Join the corners that share a smoothing group."""
+    keys = work.keys
+    for member in range(work.size):
+        keys[member] = (work.groups[work.corners.numbers[work.first + member] >> 2] << 32) | member
+    _sort(keys, work.size)
+    for at in range(1, work.size):
+        if keys[at] >> 32 != 0 and keys[at] >> 32 == keys[at - 1] >> 32:
+            _join(work.members, keys[at - 1] & _MEMBER, keys[at] & _MEMBER)
+
+
+@kernel
+def _sum_fans(work: Smoothing) -> None:
+    for member in range(work.size):
+        fan = work.members[_first_of_fan(work.members, member)]
+        (x, y, z), angle = _face(work, member), work.corners.angle[work.first + member]
+        fan.x, fan.y, fan.z = fan.x + x * angle, fan.y + y * angle, fan.z + z * angle
+
+
+@kernel
+def _write_row(work: Smoothing, row: int, normal: tuple[float, float, float]) -> int:
+    for axis in range(3):
+        work.normals[3 * row + axis] = normal[axis]
+    return row
+
+
+@kernel
+def _row_of(work: Smoothing, vertex: int, member: int) -> int:
+    first = _first_of_fan(work.members, member)
+    fan, face = work.members[first], _face(work, member)
+    if fan.row == _UNSET:
+        length = sqrt(_dot((fan.x, fan.y, fan.z), (fan.x, fan.y, fan.z))) or 1.0
+        fan.x, fan.y, fan.z = fan.x / length, fan.y / length, fan.z / length
+        row = fetch_add(work.row_count, 0, 1) if first else vertex
+        fan.row = _write_row(work, row, (fan.x, fan.y, fan.z))
+    if _dot((fan.x, fan.y, fan.z), face) > 0.0:
+        return fan.row
     # Two sheets back to back cancel out, and a fold can outvote a face.
-    triangle, corner = np.nonzero(dot(normals, faces[:, None, :]) <= 0)
-    normals[triangle, corner] = _or_up(faces[triangle])
-    return normals.astype(np.float32)
+    return _write_row(
+        work, fetch_add(work.row_count, 0, 1), face if _dot(face, face) > 0.5 else _UP
+    )
 
 
-def _from_faces(mesh: Mesh) -> NDArray[np.float32]:
-    corners, groups = mesh.positions[mesh.indices], mesh.smoothing_groups
-    if len(corners) == 0 or (groups is not None and not groups.any()):
-        return np.repeat(_or_up(face_normals(corners)).astype(np.float32)[:, None], 3, axis=1)
-    vertices = weld(mesh.positions)[1][mesh.indices]
-    if groups is None:
-        return averaged_normals(corners, _fans_between_creases(vertices, face_normals(corners)))
-    return averaged_normals(corners, _fans_by_group(vertices, groups))
-
-
-def _or_up(normals: Array) -> Array:
-    return np.where(dot(normals, normals)[:, None] > 0.5, normals, _UP)
-
-
-def _fans_by_group(vertices: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    keys = (groups.astype(np.int64)[:, None] << 32) + vertices
-    fans = np.unique(keys.ravel(), return_inverse=True)[1]
-    flat = np.repeat(groups == 0, 3)
-    fans[flat] = fans.max() + 1 + np.arange(flat.sum())
-    return fans
-
-
-def _fans_between_creases(vertices: np.ndarray, faces: Array) -> np.ndarray:
-    """Label the corners, joining those on either side of each smooth edge."""
-    tails = np.flatnonzero(np.repeat(faces.any(axis=1), 3))
-    heads = tails - tails % 3 + (tails + 1) % 3
-    vertex = vertices.ravel().astype(np.int64)
-    rising = vertex[tails] < vertex[heads]
-    low, high = np.where(rising, tails, heads), np.where(rising, heads, tails)
-    keys = (vertex[low] << 32) + vertex[high]
-    order = np.argsort(keys, kind="stable")
-    keys, low, high = keys[order], low[order], high[order]
-
-    smooth_cosine = sin_cos(CREASE_ANGLE)[1]
-    ones, others = [], []
-    for step in range(1, _NEIGHBOURS_ON_AN_EDGE + 1):
-        edge = np.flatnonzero(keys[:-step] == keys[step:])
-        edge = edge[dot(faces[low[edge] // 3], faces[low[edge + step] // 3]) >= smooth_cosine]
-        ones += [low[edge], high[edge]]
-        others += [low[edge + step], high[edge + step]]
-    return _components(vertex.size, np.concatenate(ones), np.concatenate(others))
-
-
-def _components(count: int, ones: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Connected components, by hooking and pointer jumping (Shiloach and Vishkin)."""
-    root = np.arange(count)
-    while len(ones):
-        np.minimum.at(root, np.maximum(ones, others), np.minimum(ones, others))
-        while not np.array_equal(above := root[root], root):
-            root = above
-        ones, others = root[ones], root[others]
-        apart = ones != others
-        ones, others = ones[apart], others[apart]
-    return root
+@entry
+def _average_fans(work: Smoothing, start: int, end: int) -> None:
+    """Give each corner of these vertices its row of the normals."""
+    starts = work.rings.starts
+    for vertex in range(start, end):
+        work.first, work.size = starts[vertex] - starts[start], starts[vertex + 1] - starts[vertex]
+        for index in range(work.size):
+            member = work.members[index]
+            member.leader, member.row, member.x, member.y, member.z = index, _UNSET, 0.0, 0.0, 0.0
+        work.join(work)
+        _sum_fans(work)
+        for index in range(work.size):
+            number = work.corners.numbers[work.first + index]
+            work.rows[3 * (number >> 2) + (number & 3)] = _row_of(work, vertex, index)

@@ -24,6 +24,7 @@ def triangulate(positions: Array, vertices: np.ndarray, sizes: np.ndarray) -> Pl
     for first in range(0, len(sizes), _POLYGONS_AT_ONCE):
         some = sizes[first : first + _POLYGONS_AT_ONCE]
         corners = positions[vertices[starts[first] : starts[first] + some.sum()]]
+        corners = corners.astype(np.float64, copy=False)
         with np.errstate(all="ignore"):  # a polygon with a NaN corner keeps its fan
             parts.append(_triangulate(corners, some) + starts[first])
     return np.concatenate(parts)

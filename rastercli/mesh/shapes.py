@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.core.errors import RasterError, nearest
 from rastercli.core.portable import Array, normalize, sin_cos
 from rastercli.mesh.build import weld
-from rastercli.mesh.mesh import Mesh, Model, Node
+from rastercli.mesh.mesh import Attribute, Mesh
 
 RADIUS = 0.5
 TUBE_RADIUS = 0.15  # of the torus
@@ -102,14 +101,10 @@ _SHAPES: dict[str, Callable[[], list[_Patch]]] = {
     "torus": _torus,
 }
 
-SHAPE_NAMES = tuple(_SHAPES)
-
 
 @cache
-def make_shape(name: str) -> Model:
-    """The same Model on every call: its arrays are not to be changed."""
-    if name not in _SHAPES:
-        raise RasterError(f"unknown shape '{name}'; {nearest(name, _SHAPES)}")
+def make_shape(name: str) -> Mesh:
+    """The same Mesh on every call: its arrays are not to be changed."""
     corners, normals, uvs = (
         np.concatenate([_triangles(grid) for grid in grids])
         for grids in zip(*_SHAPES[name](), strict=True)
@@ -117,13 +112,13 @@ def make_shape(name: str) -> Model:
     positions, indices = weld(corners.reshape(-1, 3) + 0.0)
     indices = indices.reshape(-1, 3)
     kept = (indices != np.roll(indices, 1, axis=1)).all(axis=1)  # half of each quad at a pole
-    mesh = Mesh(
+    own_rows = np.arange(3 * kept.sum(), dtype=np.int32).reshape(-1, 3)
+    return Mesh(
         positions,
         indices[kept].astype(np.int32),
-        uvs=uvs[kept].astype(np.float32),
-        normals=(normals[kept] + 0.0).astype(np.float32),
+        uvs=Attribute(uvs[kept].reshape(-1, 2).astype(np.float32), own_rows),
+        normals=Attribute((normals[kept] + 0.0).reshape(-1, 3).astype(np.float32), own_rows),
     )
-    return Model((Node(mesh),))
 
 
 def _triangles(grid: Array) -> Array:

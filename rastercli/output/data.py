@@ -10,17 +10,9 @@ from rastercli.core.errors import RasterError
 from rastercli.output.exr import openexr, write_exr
 from rastercli.output.png import PngWriter
 from rastercli.output.rows import RowWriter, WholeWriter
+from rastercli.scene.outputs import OUTPUTS, PNG16_MAX
 
-_PNG16_MAX = 65_535
-# code = (value + offset) x scale. The other arrays have no range that 16 bits would serve.
-_PNG16_CODES = {
-    "depth": (0, 1000),
-    "normal": (1, _PNG16_MAX / 2),
-    "barycentric": (0, _PNG16_MAX),
-    "object": (0, 1),
-    "triangle": (1, 1),
-    "overdraw": (0, 1),
-}
+_PNG16_CODES = {name: one.png16 for name, one in OUTPUTS.items() if one.png16}
 _EXACT_IN_FLOAT32 = 2**24
 
 
@@ -74,13 +66,13 @@ class _Png16Writer(PngWriter):
     def write(self, rows: np.ndarray) -> None:
         offset, scale = _PNG16_CODES[self._name]
         codes = np.nan_to_num(np.rint((rows.astype(np.float64) + offset) * scale), copy=False)
-        if self._name in ("normal", "barycentric"):
-            codes = codes.clip(0, _PNG16_MAX)  # out of range only by rounding
-        elif codes.max() > _PNG16_MAX or rows.min() < -offset:
-            worst = rows.max() if codes.max() > _PNG16_MAX else rows.min()
+        if OUTPUTS[self._name].is_bounded:
+            codes = codes.clip(0, PNG16_MAX)
+        elif codes.max() > PNG16_MAX or rows.min() < -offset:
+            worst = rows.max() if codes.max() > PNG16_MAX else rows.min()
             raise RasterError(
                 f"{self._name} reaches {worst:g}, and png16 holds only {-offset} to "
-                f"{_PNG16_MAX / scale - offset:g}; use --data-format npy or exr",
+                f"{PNG16_MAX / scale - offset:g}; use --data-format npy or exr",
                 self._path,
             )
         elif self._name == "depth":

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from rastercli.output.names import PICTURE_SOURCES
-from rastercli.stage.uv_surfaces import UvSurface
+from rastercli.render.uv_surfaces import UvSurface
+from rastercli.scene.outputs import OUTPUTS
 
 
 def data_for(names: Iterable[str]) -> set[str]:
     """The arrays that the pipeline must give for these pictures."""
-    return {array for name in names for array in PICTURE_SOURCES[name]}
+    return {array for name in names for array in OUTPUTS[name].picture or ()}
 
 
 def draw_picture(
@@ -41,7 +41,7 @@ def draw_picture(
     elif name == "object":
         pixels, key = heatmaps.objects(data["object"], object_names)
     else:
-        pixels, key = heatmaps.PAINTERS[name](data)
+        pixels, key = getattr(heatmaps, name)(data)
     if pixels.shape[2] == 3:
         pixels = np.dstack([pixels, np.full((height, width), 255, np.uint8)])
     return np.concatenate([pixels, draw_legend(key, width)]) if legend else pixels

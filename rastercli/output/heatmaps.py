@@ -1,6 +1,6 @@
 """Data arrays as colours. Each function returns RGB pixels and their legend."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -147,12 +147,6 @@ def overdraw(data: Data) -> Heatmap:
         f"Primitives over the pixel's centre, hidden ones too (most: {data['overdraw'].max():,})"
     )
     return colors[steps], Legend(title, swatches=swatches)
-
-
-PAINTERS: dict[str, Callable[[Data], Heatmap]] = {
-    painter.__name__: painter
-    for painter in (depth, mip, anisotropy, uv, normal, position, barycentric, triangle, overdraw)
-}
 
 
 def _extent(values: np.ndarray) -> tuple[float, float]:

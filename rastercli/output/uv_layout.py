@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw
 from rastercli.core.color import linear_to_srgb
 from rastercli.output.legend import Legend, Swatch
 from rastercli.output.palettes import EMPTY, Colors, mix, to_byte
-from rastercli.stage.uv_surfaces import UvSurface
+from rastercli.render.uv_surfaces import UvSurface
 
 _SMALLEST_PANEL = 32
 _OUTSIDE, _GRID, _BARE = (30, 32, 36), (70, 74, 82), (110, 110, 110)

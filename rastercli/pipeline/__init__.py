@@ -1,1 +1,1 @@
-"""The stages, a file each. Start at run.py. Nothing here opens a file or prints."""
+"""The four stages: transform, clip, rasterize and shade. Start at draw.py."""

@@ -19,35 +19,36 @@ from rastercli.jit import (
     select,
     store,
 )
-from rastercli.pipeline.bins import OUTLINE, has_room_for_a_packet
-from rastercli.pipeline.clip import box_is_outside, box_to_clip, needs_clipping, outside_frustum
-from rastercli.pipeline.geometry import CLUSTER_PACKETS, TRIANGLE
-from rastercli.pipeline.job import (
+from rastercli.mesh.geometry import CLUSTER, load_packet
+from rastercli.mesh.mesh import TRIANGLE
+from rastercli.pipeline.clip.frustum import box_is_outside, needs_clipping, outside_frustum
+from rastercli.pipeline.rasterize.setup import (
+    bin_lanes,
+    depth_plane,
+    doubled_area,
+    set_up_corners,
+    set_up_depth,
+    to_window,
+)
+from rastercli.pipeline.rasterize.small_triangles import rasterize_small
+from rastercli.pipeline.state.bins import GENERAL, has_room_for_a_packet
+from rastercli.pipeline.state.packet import (
     BETWEEN_SAMPLES,
     FACING_AWAY,
     IN_GROUPS,
-    NEXT_PACKET,
     OUTSIDE,
     RASTERIZED,
     UNSEEN,
     ZERO_AREA,
     FrontEnd,
-    Job,
+    drop,
 )
-from rastercli.pipeline.setup import (
-    bin_staged,
-    doubled_area,
-    nearness_plane,
-    stage_corners,
-    stage_nearness,
-    to_window,
-)
-from rastercli.pipeline.stamps import make_stamps
-from rastercli.pipeline.transform import Placement, corners_to_clip, load_packet, screen_planes
-from rastercli.pipeline.world import INVISIBLE, Instance, find_interval
+from rastercli.pipeline.state.region import NEXT_CLUSTER, Region
+from rastercli.pipeline.transform.planes import screen_planes
+from rastercli.pipeline.transform.vertices import box_to_clip, concatenate, corners_to_clip
+from rastercli.shading.world import INVISIBLE, Instance, find_interval
 
-_CLAIM = 8 * CLUSTER_PACKETS  # packets that a thread takes from the queue at a time
-_CLUSTER = CLUSTER_PACKETS * LANES
+_CLAIM = 8  # clusters that a thread takes from the queue at a time
 
 
 @kernel
@@ -56,33 +57,22 @@ def _margin(instance: Instance) -> float:
     return 1.0 + instance.thickness
 
 
-@kernel
-def _place(job: Job, instance: Instance, placement: Placement) -> None:
-    clip_from_world, world_from_mesh = job.clip_from_world, instance.world_from_mesh
-    for row in range(4):
-        for column in range(4):
-            total = clip_from_world[4 * row + 3] if column == 3 else 0.0
-            for k in range(3):
-                total += clip_from_world[4 * row + k] * world_from_mesh[4 * k + column]
-            placement.clip_from_mesh[4 * row + column] = total
-
-
 @entry
-def queue_instances(job: Job) -> int:
-    """Queue the packets of those that reach the frustum. Returns how many primitives do not."""
-    world, packets, dropped = job.world, 0, 0
+def queue_instances(region: Region) -> int:
+    """Queue the clusters of those that reach the frustum. Returns how many primitives do not."""
+    world, clusters, dropped = region.world, 0, 0
     for index in range(len(world.instances)):
-        instance, placement = world.instances[index], job.placements[index]
+        instance, transform = world.instances[index], region.transforms[index]
         geometry = world.geometries[instance.geometry]
-        _place(job, instance, placement)
-        job.first_packets[index] = packets
-        corners = box_to_clip(placement, geometry.bounds)
-        job.may_clip |= any_of(needs_clipping(job.viewport, corners))
-        if box_is_outside(job, corners, _margin(instance)):
+        concatenate(transform, region.clip_from_world, instance.world_from_mesh)
+        region.first_clusters[index] = clusters
+        corners = box_to_clip(transform, geometry.bounds)
+        region.may_clip |= any_of(needs_clipping(region.viewport, corners))
+        if box_is_outside(region, corners, _margin(instance)):
             dropped += geometry.count
         else:
-            packets += len(geometry.clusters) * CLUSTER_PACKETS
-    job.first_packets[len(world.instances)] = packets
+            clusters += len(geometry.clusters)
+    region.first_clusters[len(world.instances)] = clusters
     return dropped
 
 
@@ -94,9 +84,9 @@ class _Rules(NamedTuple):
 
 @kernel
 def _shader_rules(front: FrontEnd) -> _Rules:
-    shaders, slots = front.job.world.shaders, Ints(0)
+    shaders, slots = front.region.world.shaders, Ints(0)
     if front.instance.uses_slots:
-        slots = load(front.geometry.material_slots, front.packet * LANES)
+        slots = load(front.geometry.material_slots, front.packet)
     rules, unknown = _Rules(Ints(0), Mask(False), Mask(False)), Mask(True)
     while any_of(unknown):  # nearly always once
         slot = slots[lowest_bit(bits_of(unknown))]
@@ -111,20 +101,17 @@ def _shader_rules(front: FrontEnd) -> _Rules:
 
 
 @kernel
-def drop(front: FrontEnd, alive: Mask, doomed: Mask, fate: int) -> Mask:
-    front.fates[fate] += count_bits(bits_of(alive & doomed))
-    return alive & ~doomed
-
-
-@kernel
-def _set_up_triangles(front: FrontEnd, alive: Mask, rules: _Rules) -> None:
-    job, viewport = front.job, front.job.viewport
-    clip = corners_to_clip(front.placement, load_packet(front.geometry, front.packet))
-    alive = drop(front, alive, outside_frustum(job, clip, 1.0), OUTSIDE)
+def _draw_triangles(front: FrontEnd, alive: Mask, rules: _Rules) -> None:
+    region, viewport = front.region, front.region.viewport
+    # Transform.
+    clip = corners_to_clip(front.transform, load_packet(front.geometry, front.packet))
+    # Clip. Those that cross a plane are few, and wait until the end.
+    alive = drop(front, alive, outside_frustum(region, clip, 1.0), OUTSIDE)
     if not any_of(alive):
         return
     crosses = needs_clipping(viewport, clip[0]) | needs_clipping(viewport, clip[1])
-    crosses = (crosses | needs_clipping(viewport, clip[2])) & job.may_clip
+    crosses = (crosses | needs_clipping(viewport, clip[2])) & region.may_clip
+    # Cull.
     window = (
         to_window(viewport, clip[0]),
         to_window(viewport, clip[1]),
@@ -135,68 +122,68 @@ def _set_up_triangles(front: FrontEnd, alive: Mask, rules: _Rules) -> None:
     clockwise = select(crosses, planes.determinant > 0.0, area > 0)
     is_back = clockwise ^ (front.instance.mirrored != viewport.mirrored)
     alive = drop(front, alive, select(is_back, rules.culls_back, rules.culls_front), FACING_AWAY)
-    whole = drop(front, alive & ~crosses, ~stage_corners(front, window, OUTLINE), BETWEEN_SAMPLES)
-    whole = drop(front, whole, make_stamps(front, whole), BETWEEN_SAMPLES)
+    # Set up, and bin.
+    whole = drop(front, alive & ~crosses, ~set_up_corners(front, window, GENERAL), BETWEEN_SAMPLES)
+    whole = drop(front, whole, rasterize_small(front, whole), BETWEEN_SAMPLES)
     if any_of(whole):
-        stage_nearness(front, window, nearness_plane(viewport, clip, planes))
-        bin_staged(front, bits_of(whole))
-        front.fates[RASTERIZED] += count_bits(bits_of(whole))
+        set_up_depth(front, window, depth_plane(viewport, clip, planes))
+        bin_lanes(front, bits_of(whole))
+        front.outcomes[RASTERIZED] += count_bits(bits_of(whole))
     if any_of(alive & crosses):
         front.pending = bits_of(alive & crosses)
-        job.set_up_clipped(front)
+        region.set_up_clipped(front)
 
 
 @kernel
-def _set_up_packet(front: FrontEnd) -> None:
-    primitives, rules = lane_numbers() + front.packet * LANES, _shader_rules(front)
+def _draw_packet(front: FrontEnd) -> None:
+    primitives, rules = lane_numbers() + front.packet, _shader_rules(front)
     alive = drop(front, primitives < front.geometry.count, rules.kind == INVISIBLE, UNSEEN)
     front.kinds = rules.kind
-    store(front.staging.kind, 0, rules.kind)
-    store(front.staging.id, 0, primitives + front.first_id)
+    store(front.setup.kind, 0, rules.kind)
+    store(front.setup.id, 0, primitives + front.first_id)
     if front.geometry.topology == TRIANGLE:
-        _set_up_triangles(front, alive, rules)
-    elif front.job.set_up_lines is not None:
+        _draw_triangles(front, alive, rules)
+    else:
         front.pending = bits_of(alive)
-        front.job.set_up_lines(front)
+        front.region.set_up_lines(front)
 
 
 @kernel
-def _claim_packets(front: FrontEnd) -> bool:
-    job = front.job
-    total = job.first_packets[len(job.first_packets) - 1]
-    front.next_packet = minimum(fetch_add(job.counters, NEXT_PACKET, _CLAIM), total)
-    front.end_packet = minimum(front.next_packet + _CLAIM, total)
-    return front.next_packet < total and not job.is_cancelled
+def _claim_clusters(front: FrontEnd) -> bool:
+    region = front.region
+    total = region.first_clusters[len(region.first_clusters) - 1]
+    front.next_cluster = minimum(fetch_add(region.counters, NEXT_CLUSTER, _CLAIM), total)
+    front.end_cluster = minimum(front.next_cluster + _CLAIM, total)
+    return front.next_cluster < total and not region.is_cancelled
 
 
 @kernel
-def _enter_cluster(front: FrontEnd) -> bool:
-    """Point `front` at the cluster that starts at its next packet. False if none of it shows."""
-    job = front.job
-    index = find_interval(job.first_packets, front.next_packet)
-    front.instance, front.placement = job.world.instances[index], job.placements[index]
-    front.geometry = job.world.geometries[front.instance.geometry]
-    front.first_id = job.world.first_ids[index]
-    front.packet = front.next_packet - job.first_packets[index]
-    box = front.geometry.clusters[front.packet // CLUSTER_PACKETS]
-    if box_is_outside(job, box_to_clip(front.placement, box), _margin(front.instance)):
-        front.fates[IN_GROUPS] += minimum(front.geometry.count - front.packet * LANES, _CLUSTER)
-        return False
-    return True
+def _enter_cluster(front: FrontEnd) -> None:
+    """Point `front` at its next cluster, or past the end of that if none of it shows."""
+    region, index = front.region, find_interval(front.region.first_clusters, front.next_cluster)
+    front.instance, front.transform = region.world.instances[index], region.transforms[index]
+    front.geometry = region.world.geometries[front.instance.geometry]
+    front.first_id = region.world.first_ids[index]
+    cluster = front.next_cluster - region.first_clusters[index]
+    front.packet = cluster * CLUSTER
+    front.cluster_end = minimum(front.packet + CLUSTER, front.geometry.count)
+    front.next_cluster += 1
+    corners = box_to_clip(front.transform, front.geometry.clusters[cluster])
+    if box_is_outside(region, corners, _margin(front.instance)):
+        front.outcomes[IN_GROUPS] += front.cluster_end - front.packet
+        front.packet = front.cluster_end
 
 
 @entry
 def fill_bins(front: FrontEnd) -> int:
     """Work through the queue. Returns 1 once it is empty, and 0 if the bins filled up first."""
-    tiles = front.job.tile_count
+    tiles = front.region.tile_count
     while has_room_for_a_packet(front.solid, tiles) and has_room_for_a_packet(front.blended, tiles):
-        if front.next_packet == front.end_packet and not _claim_packets(front):
+        if front.packet < front.cluster_end:
+            _draw_packet(front)
+            front.packet += LANES
+        elif front.next_cluster < front.end_cluster or _claim_clusters(front):
+            _enter_cluster(front)
+        else:
             return 1
-        if front.next_packet % CLUSTER_PACKETS == 0 and not _enter_cluster(front):
-            front.next_packet += CLUSTER_PACKETS
-            continue
-        if front.packet * LANES < front.geometry.count:
-            _set_up_packet(front)
-        front.packet += 1
-        front.next_packet += 1
     return 0

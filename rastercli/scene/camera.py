@@ -1,12 +1,12 @@
 """A camera with nothing left to choose."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rastercli.core.lazy import lazy
 from rastercli.core.portable import Array, dot, invert_affine, matmul
 
 OPENCV_FROM_OPENGL = np.diag([1.0, -1.0, -1.0, 1.0])  # and back
@@ -42,7 +42,7 @@ class Viewpoint:
     def view_from_world(self) -> Array:
         return self._inverse
 
-    @cached_property
+    @lazy
     def _inverse(self) -> Array:
         return invert_affine(self.world_from_view)
 

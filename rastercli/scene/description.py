@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from rastercli.core.color import Rgba, srgb_to_linear
 from rastercli.core.errors import Location
-from rastercli.scene.material import AlphaMode, LayerBlend, Shading
+from rastercli.scene.material import Material, Shading
 from rastercli.scene.origin import Origin
-from rastercli.texture.maps import Channel, Colorspace, Filter, Wrap
+from rastercli.texture.maps import Filter
 
 Vector = tuple[float, float, float]
 Row = tuple[float, float, float, float]
@@ -28,10 +28,6 @@ Interpolation = Literal["perspective", "affine"]
 Cull = Literal["none", "back", "front"]
 DepthBuffer = Literal["reversed", "float", "unorm24", "unorm16"]
 Shape = Literal["plane", "cube", "sphere", "cylinder", "cone", "torus"]
-DebugPicture = Literal[
-    "depth", "mip", "anisotropy", "uv", "normal", "position", "barycentric", "object", "triangle",
-    "overdraw", "wireframe", "tiles", "uv-layout",
-]  # fmt: skip
 
 
 class Color(Struct, frozen=True):
@@ -156,60 +152,6 @@ class Environment(Struct, frozen=True):
     rotate: float = 0.0
 
 
-class Texture(Struct, frozen=True):
-    file: Path
-    wrap: tuple[Wrap, Wrap] = ("repeat", "repeat")
-    filter: Filter | None = None
-    scale: tuple[float, float] = (1.0, 1.0)
-    rotate: float = 0.0
-    offset: tuple[float, float] = (0.0, 0.0)
-    uv_set: int | None = None
-    colorspace: Colorspace | None = None
-    channel: Channel = "value"
-    strength: float = 1.0
-    where: Location | None = None  # not a key
-
-
-class SceneDisplacement(Struct, frozen=True):
-    map: Texture
-    scale: float = 0.1
-    triangles: int | None = None
-
-
-class SceneLayer(Struct, frozen=True):
-    texture: Texture
-    blend: LayerBlend = "over"
-    opacity: float = 1.0
-
-
-class SceneMaterial(Struct, frozen=True):
-    """scene/materials.py turns this into the renderer's Material."""
-
-    color: Color = WHITE
-    texture: Texture | None = None
-    opacity: float = 1.0
-    alpha: AlphaMode = "auto"
-    alpha_cutoff: float = 0.5
-    metallic: float = 0.0
-    roughness: float = 0.6
-    specular: float = 1.0
-    transmission: float = 0.0
-    emission: Color = BLACK
-    emission_intensity: float = 1.0
-    shading: Shading | None = None
-    normal_map: Texture | None = None
-    bump_map: Texture | None = None
-    roughness_map: Texture | None = None
-    metallic_map: Texture | None = None
-    emission_map: Texture | None = None
-    opacity_map: Texture | None = None
-    occlusion_map: Texture | None = None
-    lightmap: Texture | None = None
-    displacement: SceneDisplacement | None = None
-    layers: tuple[SceneLayer, ...] = ()
-    name: str = ""  # not a key: its name in `materials`
-
-
 class InlineMesh(Struct, frozen=True, eq=False):
     """V vertices. Indices are in range, and there is at least one of faces, lines and points."""
 
@@ -229,7 +171,7 @@ class SceneObject(Struct, frozen=True, eq=False):
     name: str | None = None
     mesh: Path | InlineMesh | None = None
     shape: Shape | None = None
-    material: SceneMaterial | None = None  # a name has been looked up
+    material: Material | None = None  # a name has been looked up
     scale: Vector = (1.0, 1.0, 1.0)
     rotate: Vector = (0.0, 0.0, 0.0)
     translate: Vector = (0.0, 0.0, 0.0)
@@ -244,7 +186,7 @@ class SceneObject(Struct, frozen=True, eq=False):
 class GoldenTest(Struct, frozen=True):
     """A limit that is left out is None; with no limits the images must be equal."""
 
-    debug: tuple[DebugPicture, ...] = ()
+    debug: tuple[str, ...] = ()
     max_delta: float | None = None
     max_pixels: int | str | None = None  # a count, or a share such as "0.5%"
     max_flip: float | None = None
@@ -259,6 +201,6 @@ class Scene(Struct, frozen=True, eq=False):
     render: Render = Render()
     lights: tuple[Light, ...] | None = None
     environment: Environment | None = None
-    materials: dict[str, SceneMaterial] = field(default_factory=dict)
+    materials: dict[str, Material] = field(default_factory=dict)
     test: GoldenTest = GoldenTest()
     origin: Origin = field(default_factory=Origin)  # not a key

@@ -1,11 +1,11 @@
 """Where a scene's geometry lies, for whatever has to be fitted to it."""
 
 from collections.abc import Callable
-from functools import cached_property
 from itertools import product
 
 import numpy as np
 
+from rastercli.core.lazy import lazy
 from rastercli.core.portable import Array, dot
 
 _CORNERS = np.array(list(product((False, True), repeat=3)))
@@ -27,13 +27,13 @@ class Extent:
         self._outline = outline
         self._radii: dict[bytes, float] = {}
 
-    @cached_property
+    @lazy
     def points(self) -> Array:
         """The vertices themselves if there are not too many, as boxes overstate a round shape."""
         points = None if self.is_empty else self._outline()
         return self.corners if points is None else points
 
-    @cached_property
+    @lazy
     def centre(self) -> Array:
         columns = np.ascontiguousarray(self.points.T)
         return 0.5 * columns.min(axis=1) + 0.5 * columns.max(axis=1)

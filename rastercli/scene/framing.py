@@ -25,9 +25,9 @@ _DEPTH_SLACK = 0.01  # of the scene's depth, left free at each end
 _NEAREST, _NEAREST_IF_NOT_REVERSED = 1e-8, 1e-3
 
 
-def frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
+def fit_view(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
     with np.errstate(all="ignore"), contextlib.suppress(ZeroDivisionError):
-        view = _frame(scene, camera, layout, extent)
+        view = _fit_view(scene, camera, layout, extent)
         numbers = [*view.window, *view.world_from_view.flat, view.near, view.far]
         in_range = (np.abs(numbers) <= _LARGEST).all() and view.near < view.far
         if in_range and np.isfinite(view.clip_from_world()).all():
@@ -39,7 +39,7 @@ def frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewp
     )
 
 
-def _frame(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
+def _fit_view(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
     if camera.from_file is not None:
         camera = _file_camera(scene, camera, layout)
     perspective = camera.projection == "perspective"
@@ -170,7 +170,11 @@ def _fitted_distance(pose: Pose, window: Window, extent: Extent) -> float:
 
 def _file_camera(scene: Scene, camera: Camera, layout: Layout) -> Camera:
     """The camera with its pose, and any of the lens that it leaves out, from a model's own."""
-    found = [(at, one) for at, prop in enumerate(layout.props) for one in prop.model.cameras]
+    found = [
+        (at, one)
+        for at, prototype in enumerate(layout.prototypes)
+        for one in prototype.pose.cameras
+    ]
     wanted = camera.from_file
     chosen = [pair for number, pair in enumerate(found) if wanted in (number, pair[1].name)]
     if not chosen:
@@ -181,8 +185,8 @@ def _file_camera(scene: Scene, camera: Camera, layout: Layout) -> Camera:
             else "no model in this scene has a camera; leave from_file out",
             scene.origin.locate_camera(camera.view_index, "from_file"),
         )
-    prop_index, stored = chosen[0]
-    copy = int(np.argmax(layout.prop_indices == prop_index))
+    prototype_index, stored = chosen[0]
+    copy = int(np.argmax(layout.prototype_indices == prototype_index))
     matrix = matmul(layout.world_from_model[copy], stored.model_from_camera)
     matrix[:3, :3] = normalize(matrix[:3, :3].T).T
     keys: dict[str, Any] = {"camera_to_world": tuple(map(tuple, matrix)), "axes": "opengl"}

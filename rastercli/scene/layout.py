@@ -2,41 +2,33 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rastercli.core import limits
-from rastercli.core.errors import Location, RasterError
-from rastercli.core.files import LoadLog
+from rastercli.core.errors import RasterError
 from rastercli.core.limits import LARGEST
 from rastercli.core.portable import Array, matmul
-from rastercli.mesh.inline import inline_model
-from rastercli.mesh.mesh import Model
-from rastercli.mesh.shapes import make_shape
-from rastercli.scene.description import InlineMesh, Scene, SceneMaterial, SceneObject
+from rastercli.scene.description import Scene, SceneObject
 from rastercli.scene.material import Material
-from rastercli.scene.materials import resolve_material
+from rastercli.scene.model import Model, Pose
 from rastercli.scene.transforms import transform_matrix
 
-__all__ = ["Layout", "Prop", "lay_out", "transform_matrix"]
-
-LoadModel = Callable[[Path, Location | None, bool], Model]  # the last: with its own materials?
+LoadModel = Callable[[SceneObject, bool], Model]  # the second: with its own materials?
 
 MOST_COPIES = 20_000_000  # each has a matrix, so this many take 2.6 GB
 
 
 @dataclass(frozen=True, eq=False)
-class Prop:
+class Prototype:
     """An object that has geometry. Its copies differ only in where they are."""
 
+    entry: SceneObject
     model: Model
+    pose: Pose
     material: Material | None  # replaces the model's own
-    line_width: float
-    point_size: float
-    where: Location | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +38,8 @@ class Layout:
     A copy's object id is its index plus one.
     """
 
-    props: tuple[Prop, ...]
-    prop_indices: NDArray[np.int32]  # N
+    prototypes: tuple[Prototype, ...]
+    prototype_indices: NDArray[np.int32]  # N
     world_from_model: NDArray[np.float64]  # N x 4 x 4
     branches: Sequence["_Branch"] = field(default=(), repr=False)
 
@@ -75,13 +67,13 @@ def _has_geometry(entry: SceneObject) -> bool:
     return entry.mesh is not None or entry.shape is not None
 
 
-def lay_out(scene: Scene, load_model: LoadModel, log: LoadLog) -> Layout:
-    planner = _Planner(load_model, log)
+def lay_out(scene: Scene, load_model: LoadModel) -> Layout:
+    planner = _Planner(load_model)
     branches = planner.plan_all(scene.objects, None)
     _check_limits(branches, scene)
     count = sum(branch.copies for branch in branches)
     layout = Layout(
-        tuple(planner.props), np.empty(count, np.int32), np.empty((count, 4, 4)), branches
+        tuple(planner.prototypes), np.empty(count, np.int32), np.empty((count, 4, 4)), branches
     )
     with np.errstate(over="ignore", invalid="ignore"):
         _place(branches, None, np.zeros(1, np.int64), layout)
@@ -95,7 +87,7 @@ def _check_range(layout: Layout) -> None:
         sound = (np.abs(matrices) <= LARGEST).all(axis=(1, 2))
         raise RasterError(
             f"this object's transforms multiply to more than {LARGEST:g}; use smaller numbers",
-            layout.props[layout.prop_indices[np.argmin(sound)]].where,
+            layout.prototypes[layout.prototype_indices[np.argmin(sound)]].entry.where,
         )
 
 
@@ -104,7 +96,7 @@ class _Branch:
     """An object, with what it and all under it come to over all its instances."""
 
     entry: SceneObject
-    prop_index: int | None
+    prototype_index: int | None
     children: list["_Branch"]
     own_transform: Array
     copies: int
@@ -114,17 +106,14 @@ class _Branch:
 class _Planner:
     """Loads the models and counts, without making a single copy."""
 
-    def __init__(self, load_model: LoadModel, log: LoadLog) -> None:
-        self.load_model, self.log = load_model, log
-        self.props: list[Prop] = []
-        self.shape = cache(make_shape)
-        self.material = cache(resolve_material)
-        self.inline_models: dict[InlineMesh, Model] = {}
+    def __init__(self, load_model: LoadModel) -> None:
+        self.load_model = load_model
+        self.prototypes: list[Prototype] = []
         # An alias can repeat a subtree millions of times; it is planned once.
         self.planned: dict[tuple[int, int], list[_Branch]] = {}
 
     def plan_all(
-        self, objects: tuple[SceneObject, ...], inherited: SceneMaterial | None
+        self, objects: tuple[SceneObject, ...], inherited: Material | None
     ) -> list[_Branch]:
         key = id(objects), id(inherited)
         if objects and key not in self.planned:
@@ -138,42 +127,19 @@ class _Planner:
             self.planned[key] = [branch for branch in branches if branch.copies]
         return self.planned.get(key, [])
 
-    def _plan(self, entry: SceneObject, own: Array, inherited: SceneMaterial | None) -> _Branch:
+    def _plan(self, entry: SceneObject, own: Array, inherited: Material | None) -> _Branch:
         material = entry.material or inherited
-        prop_index, copies, primitives = None, 0, 0
+        prototype_index, copies, primitives = None, 0, 0
         if _has_geometry(entry):
-            model, prop_index, copies = self._model(entry, material), len(self.props), 1
-            primitives = sum(len(node.mesh.indices) for node in model.nodes)
-            resolved = self.material(material) if material else None
-            self.props.append(
-                Prop(model, resolved, entry.line_width, entry.point_size, entry.where)
-            )
+            model = self.load_model(entry, material is None)
+            prototype_index, copies, primitives = len(self.prototypes), 1, model.rest.primitives
+            self.prototypes.append(Prototype(entry, model, model.rest, material))
         # A group's material can only be meant for what is in it.
         children = self.plan_all(entry.children, inherited if copies else material)
         copies += sum(child.copies for child in children)
         primitives += sum(child.primitives for child in children)
         times = _copies(entry)
-        return _Branch(entry, prop_index, children, own, copies * times, primitives * times)
-
-    def _model(self, entry: SceneObject, material: SceneMaterial | None) -> Model:
-        if (mesh := entry.mesh) is None:
-            return self.shape(entry.shape)
-        if isinstance(mesh, Path):
-            return self.load_model(mesh, entry.where, material is None)
-        if mesh not in self.inline_models:
-            self.inline_models[mesh] = inline_model(
-                positions=mesh.positions,
-                faces=mesh.faces,
-                lines=mesh.lines,
-                points=mesh.points,
-                uvs=mesh.uvs,
-                second_uvs=mesh.uvs2,
-                normals=mesh.normals,
-                colors=mesh.colors,
-                log=self.log,
-                where=entry.where,
-            )
-        return self.inline_models[mesh]
+        return _Branch(entry, prototype_index, children, own, copies * times, primitives * times)
 
 
 def _check_limits(branches: list[_Branch], scene: Scene) -> None:
@@ -203,8 +169,8 @@ def _place(
             firsts = (starts[:, None] + stride * np.arange(len(matrices))).ravel()
         if parents is not None:
             matrices = matmul(parents[:, None], matrices[None]).reshape(-1, 4, 4)
-        if branch.prop_index is not None:
-            layout.prop_indices[firsts] = branch.prop_index
+        if branch.prototype_index is not None:
+            layout.prototype_indices[firsts] = branch.prototype_index
             layout.world_from_model[firsts] = matrices
             firsts = firsts + 1
         _place(branch.children, matrices, firsts, layout)

@@ -1,8 +1,7 @@
 """An equirectangular image, prefiltered to light a scene.
 
 The top of a map is +Y, its centre column looks along -Z, and u grows toward +X. Texel centres lie
-at +0.5. To sample one without a pinch, take the row beyond a pole to be the first row, half a
-turn round.
+at +0.5. While a map is resized, the row beyond a pole is the first row, half a turn round.
 """
 
 from typing import NamedTuple

@@ -38,3 +38,10 @@ class TextureMap:
     colorspace: Colorspace | None = None  # None: sRGB for colours, linear for data
     channel: Channel = "value"
     strength: float = 1.0  # of a normal, bump or occlusion map
+
+
+@dataclass(frozen=True)
+class Displacement:
+    map: TextureMap
+    scale: float = 0.1  # in the mesh's own units, for a value of 1
+    triangles: int | None = None  # the most to add to a mesh; None leaves that to the map

@@ -16,7 +16,8 @@ import pytest
 from PIL import Image, ImageSequence
 
 import rastercli
-from rastercli.output.names import ARRAYS, PICTURES
+from rastercli.render.rendering import Rendering
+from rastercli.scene.outputs import ARRAYS, PICTURES
 
 VIEWS = [f"{n:04d}" for n in range(5)]
 
@@ -200,19 +201,18 @@ def test_a_huge_png_is_never_whole_in_memory(render):
 
 
 def test_an_image_of_many_bands_is_put_together_in_order(render, monkeypatch):
-    from rastercli.stage import Shot
 
     command = "still.yaml --debug depth --data uv --json -o"
     whole = json.loads(render(f"{command} a.tiff").stdout)
-    bands = Shot.bands
+    bands = Rendering.regions
 
-    def thin_bands(shot):
-        for band in bands(shot):
-            for top in range(0, len(band.color), 5):
-                data = {name: array[top : top + 5] for name, array in band.data.items()}
-                yield type(band)(band.top + top, band.color[top : top + 5], None, data)
+    def thin_bands(rendering):
+        for pixels in bands(rendering):
+            for top in range(0, len(pixels.color), 5):
+                data = {name: array[top : top + 5] for name, array in pixels.data.items()}
+                yield type(pixels)(pixels.top + top, pixels.color[top : top + 5], None, data)
 
-    monkeypatch.setattr(Shot, "bands", thin_bands)
+    monkeypatch.setattr(Rendering, "regions", thin_bands)
     banded = json.loads(render(f"{command} b.tiff").stdout)
     assert banded["images"][0]["sha256"] == whole["images"][0]["sha256"]
     for suffix in ("tiff", "depth.png", "uv.npy"):

@@ -8,7 +8,8 @@ import rastercli
 from rastercli.explain.picture import draw_footprint
 from rastercli.explain.text import describe
 from rastercli.explain.trace import trace_pixel
-from rastercli.stage import Stage
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 
 QUAD = {"uvs": [[0, 0], [1, 0], [1, 1], [0, 1]], "faces": [[0, 1, 2], [0, 2, 3]]}
 FILTERS = ["nearest", "bilinear", "bilinear-mip", "trilinear", "anisotropic", "ewa"]
@@ -30,7 +31,7 @@ def head_on(*objects, samples=1):
 
 def explain(document, x, y):
     scene = rastercli.load_scene(document)
-    return trace_pixel(Stage(scene), scene.camera, x, y)
+    return trace_pixel(load_snapshot(scene), scene.camera, x, y)
 
 
 @pytest.fixture
@@ -66,12 +67,12 @@ def busy_scene(noise, filter, **image):
 @pytest.mark.parametrize("image", [{"samples": 1}, {"samples": 4}, {"supersample": True}])
 def test_it_agrees_with_the_image(noise, filter, image):
     scene = rastercli.load_scene(busy_scene(noise, filter, **image))
-    stage = Stage(scene)
-    band = stage.shoot(scene.camera, data={"mip", "triangle", "barycentric"}).whole()
+    snapshot = load_snapshot(scene)
+    pixels = render(snapshot, scene.camera, data={"mip", "triangle", "barycentric"}).whole()
     textured = 0
     for x, y in np.random.default_rng(2).integers(0, [100, 70], (12, 2)).tolist():
-        trace, lookups = trace_pixel(stage, scene.camera, x, y)
-        assert trace["rgba"] == band.color[y, x].tolist()
+        trace, lookups = trace_pixel(snapshot, scene.camera, x, y)
+        assert trace["rgba"] == pixels.color[y, x].tolist()
         assert trace["hex"] in describe(trace)
         shares = [one["share"] * np.array(one["color"]) for one in trace["fragments"]]
         behind = trace["background_share"] * np.array(trace["background"][:3])
@@ -91,10 +92,10 @@ def test_it_agrees_with_the_image(noise, filter, image):
             textured += 1
             assert draw_footprint(lookups[0], (x, y)).shape[2] == 4
         if lookups and image == {"samples": 1}:
-            assert winner["triangle"] == band.data["triangle"][y, x]
-            assert winner["maps"][0]["level"] == band.data["mip"][y, x]
+            assert winner["triangle"] == pixels.data["triangle"][y, x]
+            assert winner["maps"][0]["level"] == pixels.data["mip"][y, x]
             weights = winner["barycentric"]["perspective_correct"]
-            np.testing.assert_allclose(weights, band.data["barycentric"][y, x], atol=1e-6)
+            np.testing.assert_allclose(weights, pixels.data["barycentric"][y, x], atol=1e-6)
     assert textured >= 4
 
 

@@ -8,7 +8,8 @@ import pytest
 
 from rastercli.core.files import LoadLog
 from rastercli.formats.models import load_model
-from rastercli.mesh.mesh import Model
+from rastercli.scene.model import Model
+from tests.reference.meshes import placed
 
 
 class Loaded(NamedTuple):
@@ -17,7 +18,7 @@ class Loaded(NamedTuple):
 
     @property
     def mesh(self):
-        (node,) = self.model.nodes
+        (node,) = placed(self.model)
         return node.mesh
 
     @property

@@ -5,10 +5,11 @@ import pytest
 
 from rastercli.core.errors import RasterError
 from rastercli.formats.models import MESH_SUFFIXES
+from tests.reference.meshes import placed
 
 
 def triangles(model):
-    return np.concatenate([node.mesh.positions[node.mesh.indices] for node in model.nodes])
+    return np.concatenate([node.mesh.positions[node.mesh.indices] for node in placed(model)])
 
 
 def area(corners):
@@ -25,8 +26,8 @@ def test_every_model_with_vertices_loads(assets, load, assert_sound):
         except RasterError:
             refused.append(path.name)
             continue
-        assert loaded.model.nodes
-        for node in loaded.model.nodes:
+        assert placed(loaded.model)
+        for node in placed(loaded.model):
             assert_sound(node.mesh)
         assert path.suffix == ".obj" or loaded.warnings == []
     assert refused == ["issue-356-leading-spaces-newmtl.obj"]  # it is two lines, with no geometry
@@ -48,7 +49,7 @@ def test_every_model_with_vertices_loads(assets, load, assert_sound):
 )
 def test_published_sizes(assets, load, name, count, textures):
     model, warnings = load(assets / name)
-    materials = {material for node in model.nodes for material in node.mesh.materials}
+    materials = {material for node in placed(model) for material in node.mesh.materials}
     assert (len(triangles(model)), warnings) == (count, [])
     assert sum(material.texture is not None for material in materials) == textures
 
@@ -72,7 +73,7 @@ def test_twins_have_the_same_triangles(assets, load, pattern):
 def test_the_armchairs_obj_and_gltf_agree_on_which_way_v_runs(assets, load):
     paths = (assets / "models/armchair" / name for name in ("armchair.obj", "armchair.gltf"))
     models = [load(path).model for path in paths]
-    uvs = [np.concatenate([node.mesh.uvs for node in model.nodes]) for model in models]
+    uvs = [np.concatenate([node.mesh.uvs for node in placed(model)]) for model in models]
     means = [np.float64(one).mean(axis=(0, 1)) for one in uvs]
     assert means[0] == pytest.approx(means[1], abs=1e-3)
     assert means[0][1] != pytest.approx(1 - means[1][1], abs=1e-3)

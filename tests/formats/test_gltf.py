@@ -5,19 +5,20 @@ import numpy as np
 import pytest
 
 from rastercli.core.errors import RasterError
+from tests.reference.meshes import placed
 
 TRIANGLE = [[[0, 0, 0], [1, 0, 0], [0, 2, 0]]]
 QUARTER_TURN_Z = [0, 0, math.sqrt(0.5), math.sqrt(0.5)]
 DRACO = "KHR_draco_mesh_compression"
 
 
-def placed(loaded):
+def in_model(loaded):
     """The corners of each node's primitives, in the model's space."""
     return np.concatenate(
         [
             node.mesh.positions[node.mesh.indices] @ node.model_from_mesh[:3, :3].T
             + node.model_from_mesh[:3, 3]
-            for node in loaded.model.nodes
+            for node in placed(loaded.model)
         ]
     )
 
@@ -115,8 +116,8 @@ def test_nodes_scale_then_rotate_then_translate_inside_their_parents(read, gltf)
     gltf.update(scenes=[{"nodes": [2]}, {"nodes": [1]}], scene=1)
     loaded = read("a.glb", gltf.glb())
     expected = [[[10, 0, 0], [11, 0, 0], [10, 2, 0]], [[10, 0, -5], [10, 2, -5], [8, 0, -5]]]
-    assert placed(loaded) == pytest.approx(np.array(expected))
-    assert loaded.model.nodes[0].mesh is loaded.model.nodes[1].mesh
+    assert in_model(loaded) == pytest.approx(np.array(expected))
+    assert placed(loaded.model)[0].mesh.indexed is placed(loaded.model)[1].mesh.indexed
 
 
 @pytest.mark.parametrize("missing", [["scenes"], ["scenes", "nodes"]])
@@ -129,14 +130,14 @@ def test_a_file_with_no_scene_shows_what_it_has(read, gltf, missing):
 def test_a_tree_may_be_deeper_than_pythons_stack(read, gltf):
     gltf["nodes"] = [{"children": [n + 1], "translation": [1, 0, 0]} for n in range(3000)]
     gltf["nodes"].append({"mesh": 0})
-    assert placed(read("a.glb", gltf.glb()))[0, 0].tolist() == [3000, 0, 0]
+    assert in_model(read("a.glb", gltf.glb()))[0, 0].tolist() == [3000, 0, 0]
 
 
 def test_instances(read, gltf):
     attributes = {"TRANSLATION": gltf.accessor(np.float32([[1, 0, 0], [2, 0, 0]]))}
     gltf["nodes"][0] |= {"extensions": {"EXT_mesh_gpu_instancing": {"attributes": attributes}}}
     gltf["nodes"][0]["scale"] = [3, 3, 3]
-    assert placed(read("a.glb", gltf.glb()))[:, 0, 0].tolist() == [3, 6]
+    assert in_model(read("a.glb", gltf.glb()))[:, 0, 0].tolist() == [3, 6]
 
 
 def test_a_nodes_morph_weights_win_over_its_meshs(read, gltf):
@@ -144,7 +145,7 @@ def test_a_nodes_morph_weights_win_over_its_meshs(read, gltf):
     gltf["meshes"][0]["weights"] = [0.5]
     gltf["nodes"].append({"mesh": 0, "weights": [0.25]})
     gltf["scenes"][0]["nodes"].append(1)
-    assert placed(read("a.glb", gltf.glb()))[:, 0, 2].tolist() == [2, 1]
+    assert in_model(read("a.glb", gltf.glb()))[:, 0, 2].tolist() == [2, 1]
 
 
 def test_a_skin_is_posed_by_its_joints_alone(read, gltf):
@@ -157,7 +158,7 @@ def test_a_skin_is_posed_by_its_joints_alone(read, gltf):
     gltf["nodes"][0] |= {"skin": 0, "translation": [99, 0, 0]}
     gltf["nodes"] += [{"translation": [0, 0, 5]}, {"rotation": QUARTER_TURN_Z}]
     loaded = read("a.glb", gltf.glb())
-    assert placed(loaded)[0] == pytest.approx(np.array([[0, 0, 4], [0, 1, 0], [-1, 1, 2]]))
+    assert in_model(loaded)[0] == pytest.approx(np.array([[0, 0, 4], [0, 1, 0], [-1, 1, 2]]))
     assert loaded.mesh.normals[0, :2] == pytest.approx(np.eye(3)[:2], abs=1e-6)
 
 
@@ -168,7 +169,7 @@ def test_cameras(read, gltf):
     ]
     gltf["nodes"] += [{"camera": 0, "translation": [1, 2, 3], "scale": [5, 5, 5]}, {"camera": 1}]
     gltf["scenes"][0]["nodes"] += [1, 2]
-    wide, flat = read("a.glb", gltf.glb()).model.cameras
+    wide, flat = read("a.glb", gltf.glb()).model.rest.cameras
     assert (wide.name, wide.fov, wide.near, wide.far) == ("wide", pytest.approx(60), 0.5, None)
     assert wide.model_from_camera[:3].tolist() == [[1, 0, 0, 1], [0, 1, 0, 2], [0, 0, 1, 3]]
     assert (flat.fov, flat.height, flat.near, flat.far) == (None, 4, None, 9)

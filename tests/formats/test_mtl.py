@@ -166,7 +166,7 @@ def test_materials_follow_their_faces_in_the_files_order(read, write):
     write("a.mtl", text.replace("Kd 0", "map_Kd gone.png").encode("utf-16"))
     uses = ["Material #26", "Bois foncé # dark", "Material #25 ", "Material #26"]
     loaded = read("a.obj", "mtllib a.mtl\n" + "".join(f"usemtl {name}\n{FACE}" for name in uses))
-    colors = [loaded.mesh.materials[index].color[0] for index in loaded.mesh.material_indices]
+    colors = [loaded.mesh.materials[index].color[0] for index in loaded.mesh.material_slots]
     assert (colors, loaded.warnings) == ([2, 3, 1, 2], [])
 
 

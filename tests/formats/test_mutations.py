@@ -14,7 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rastercli.core.errors import RasterError
-from rastercli.mesh.normals import corner_normals
+from rastercli.mesh.normals import unit_normals
+from tests.reference.meshes import placed
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -140,12 +141,12 @@ def survives(load, assert_sound):
         except RasterError as error:
             assert re.fullmatch(r"\w+\.\w+(:\d+)*: .{10,600}", str(error)), str(error)
             return False
-        for node in model.nodes:
+        for node in placed(model):
             assert_sound(node.mesh)
             assert np.isfinite(node.model_from_mesh).all()
             assert np.isfinite(numbers_in(tuple(map(astuple, node.mesh.materials)))).all()
-            if node.mesh.topology == "triangles":
-                assert np.isfinite(corner_normals(node.mesh)).all()
+            if node.mesh.indexed.topology == 3:
+                assert np.isfinite(unit_normals(node.mesh.indexed).values).all()
         return True
 
     return check

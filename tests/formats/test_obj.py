@@ -3,6 +3,7 @@ import pytest
 
 from rastercli.core.errors import RasterError
 from rastercli.formats.obj import chunks
+from rastercli.jit.backend.types import model
 
 VERTICES = "v 0 0 0\nv 1.5 0 0\nv 0 2 0\n"
 CLEAN = VERTICES + "f 1 2 3\n"
@@ -120,7 +121,7 @@ def test_smoothing_groups_follow_the_triangles_of_each_face(read):
 
 
 def test_lines_and_points_get_meshes_of_their_own(read):
-    nodes = read("a.obj", VERTICES + "p 3 1\nl 1 2 3\nf 1 2 3\nl 3 1\n").model.nodes
+    nodes = placed(read("a.obj", VERTICES + "p 3 1\nl 1 2 3\nf 1 2 3\nl 3 1\n").model)
     a, b, c = TRIANGLE[0]
     assert [node.mesh.positions[node.mesh.indices].tolist() for node in nodes] == [
         TRIANGLE,

@@ -100,7 +100,7 @@ def test_meshlabs_textures_and_corner_uvs(model, write):
         face=([CORNERS, "list uchar float texcoord", "int texnumber"], faces),
     ).mesh
     assert mesh.uvs.tolist() == [[[0, 0], [1, 0], [1, 1]], [[0, 0]] * 3]
-    assert [mesh.materials[at].texture.image.path for at in mesh.material_indices] == paths[::-1]
+    assert [mesh.materials[at].texture.image.path for at in mesh.material_slots] == paths[::-1]
 
 
 def test_a_texture_named_in_windows_1252_is_found(read, write):
@@ -108,7 +108,7 @@ def test_a_texture_named_in_windows_1252_is_found(read, write):
     vertices = painted(["float s", "float t"], (0, 0))
     for form in FORMATS:
         data = ply(form, "comment TextureFile @.png", vertex=vertices, face=FACE)
-        loaded = read("a.ply", data.replace(b"@.png", "Été.png".encode("cp1252")))
+        loaded = placed(read("a.ply", data.replace(b"@.png", "Été.png".encode("cp1252")))
         assert (loaded.material.texture.image.path, len(loaded.warnings)) == (path, 1)
 
 
@@ -128,7 +128,7 @@ def test_edges_and_strips(model):
         vertex=(XYZ, SQUARE),
         tristrips=(["list int int vertex_indices"], [([0, 1, 3, 2, -1, 3, 2, 1],)]),
         edge=(["int vertex1", "int vertex2"], [(0, 1), (3, 2)]),
-    ).model.nodes
+    ).model)
     assert strips.mesh.indices.tolist() == [[0, 1, 3], [3, 1, 2], [3, 2, 1]]
     assert edges.mesh.indices.tolist() == [[0, 1], [3, 2]]
 

@@ -9,6 +9,7 @@ from rastercli.jit import (
     Doubles,
     Float32,
     Floats,
+    Inline,
     Int32,
     Ints,
     Struct,
@@ -23,6 +24,8 @@ from rastercli.jit import (
     fetch_add,
     floor,
     gather_pairs,
+    gather_quads,
+    gather_triples,
     kernel,
     lane_numbers,
     load,
@@ -171,3 +174,28 @@ def test_a_wrong_array_or_struct_never_reaches_a_kernel():
         mask_facts(0, np.zeros(10, np.int64)[::2])
     with pytest.raises(TypeError, match="Basket"):
         add_up(Item())
+
+
+class Rows(Struct):
+    numbers: Ints
+    columns: Annotated[Buffer[Floats], 7]
+
+
+class Table(Struct):
+    values: Buffer[Float32]
+    rows: Inline[Rows]
+
+
+@entry
+def gather_both(table: Table) -> None:
+    out, values, numbers = table.rows.columns, table.values, table.rows.numbers
+    out[0], out[1], out[2] = gather_triples(values, numbers)
+    out[3], out[4], out[5], out[6] = gather_quads(values, numbers)
+
+
+def test_rows_are_gathered_as_columns_into_an_inline_struct():
+    random = np.random.default_rng(1)
+    values, numbers = random.random(240, np.float32), random.integers(0, 60, 16)
+    gather_both(table := Table(values=values, rows=Rows(numbers=numbers)))
+    expected = np.hstack([values.reshape(-1, width)[numbers] for width in (3, 4)])
+    assert np.array_equal(table.rows.columns.T, expected)

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,26 +9,29 @@ from rastercli.core.files import LoadLog
 from rastercli.mesh import displace as module
 from rastercli.mesh.dice import Dicer
 from rastercli.mesh.displace import displace
+from rastercli.mesh.heights import HeightField
 from rastercli.mesh.mesh import Mesh
-from rastercli.mesh.normals import face_normals
 from rastercli.mesh.shapes import make_shape
-from rastercli.scene.material import Displacement, Material
-from rastercli.texture.maps import ImageSource, TextureMap
+from rastercli.texture.maps import Displacement, ImageSource, TextureMap
+from tests.reference.meshes import face_normals, unindexed, with_corners
 
 NOISE = np.random.default_rng(1).random((4, 8), np.float32)
 CLAMP = ("clamp", "clamp")
 
 
 def shape(name):
-    return make_shape(name).nodes[0].mesh
+    return unindexed(make_shape(name))
 
 
 def displaced(mesh, values, scale=0.1, log=None, **options):
     """The mesh with the map on its first material."""
     texture = TextureMap(ImageSource(Path("h.png")), **options)
-    material = Material(displacement=Displacement(texture, scale))
-    mesh = replace(mesh, materials=(material, *mesh.materials[1:]))
-    return displace(mesh, {material: np.asarray(values, np.float32)}, log or LoadLog())
+    field = HeightField(Displacement(texture, scale), np.asarray(values, np.float32))
+    return unindexed(displace(mesh.indexed, {0: field}, log or LoadLog()))
+
+
+def changed(mesh, **fields):
+    return unindexed(with_corners(mesh.indexed, **fields))
 
 
 def height_at(plane, u, v):
@@ -89,7 +91,7 @@ def test_wrap_and_transform_are_honoured(wrap, expected):
 
 def test_the_second_uv_set_is_used_if_there_is_one():
     plane = shape("plane")
-    both = replace(plane, second_uvs=1 - plane.uvs)
+    both = changed(plane, second_uvs=1 - plane.uvs)
     cases = (both, 0), (both, 1), (plane, 1)
     planes = (displaced(mesh, [[0, 1]], 1.0, wrap=CLAMP, uv_set=uv_set) for mesh, uv_set in cases)
     assert [height_at(one, 0, 0) for one in planes] == [0, 1, 0]
@@ -124,7 +126,7 @@ def test_seams_whose_vertices_are_only_nearly_equal_are_closed():
     cube = shape("cube")
     corners = cube.positions[cube.indices].reshape(-1, 3)
     corners += np.random.default_rng(2).normal(size=corners.shape) * 1e-15
-    soup = replace(cube, positions=corners, indices=np.arange(36, dtype=np.int32).reshape(-1, 3))
+    soup = changed(cube, positions=corners, indices=np.arange(36, dtype=np.int32).reshape(-1, 3))
     assert is_closed(displaced(soup, NOISE).indices)
 
 
@@ -150,8 +152,8 @@ def test_the_facets_of_a_smooth_mesh_stay_hidden():
 def test_an_undisplaced_material_stays_put_and_joined():
     cube = shape("cube")
     slots = (cube.normals[:, 0, 1] != 1).astype(np.int32)
-    mesh = displaced(replace(cube, materials=(Material(),) * 2, material_indices=slots), NOISE)
-    plain = mesh.material_indices == 1
+    mesh = displaced(changed(cube, material_slots=slots), NOISE)
+    plain = mesh.material_slots == 1
     corners = mesh.positions[mesh.indices]
     assert is_closed(mesh.indices)
     assert areas(mesh)[plain].sum() == pytest.approx(5)
@@ -166,7 +168,7 @@ def test_other_attributes_are_carried_in_the_parents_order():
     tangents = np.tile(np.float32([1, 0, 0, -1]), (2, 3, 1))
     groups = np.int32([7, 3])
     extras = {"colors": rgba, "tangents": tangents, "smoothing_groups": groups}
-    mesh = displaced(replace(plane, second_uvs=2 * plane.uvs, **extras), NOISE)
+    mesh = displaced(changed(plane, second_uvs=2 * plane.uvs, **extras), NOISE)
     uvs = mesh.positions[mesh.indices][..., [0, 2]] * (1, -1) + 0.5
     assert np.allclose(mesh.uvs, uvs) and np.allclose(mesh.second_uvs, 2 * uvs)
     assert np.allclose(mesh.colors, np.concatenate([uvs, 1 - uvs], axis=2))
@@ -188,11 +190,11 @@ def test_the_budget_holds_with_a_warning_and_no_aliasing(monkeypatch, repeats):
 
 def test_what_cannot_be_displaced_is_left_alone():
     log, plane = LoadLog(), shape("plane")
-    lines = Mesh(plane.positions, plane.indices[:, :2], uvs=plane.uvs[:, :2])
+    lines = changed(unindexed(Mesh(plane.positions, plane.indices[:, :2])), uvs=plane.uvs[:, :2])
     assert displaced(lines, NOISE, log=log).positions is plane.positions
-    assert displace(displaced(plane, NOISE, 0.0), {}, log).positions is plane.positions
+    assert displace(displaced(plane, NOISE, 0.0).indexed, {}, log).positions is plane.positions
     assert log.warnings == []
-    assert displaced(replace(plane, uvs=None), NOISE, log=log).positions is plane.positions
+    assert displaced(changed(plane, uvs=None), NOISE, log=log).positions is plane.positions
     assert "has no UVs" in log.warnings[0]
 
 
@@ -202,7 +204,7 @@ def test_any_mesh_and_map_give_a_sound_mesh(assert_sound, seed):
     random = np.random.default_rng(seed)
     positions = random.integers(-1, 2, (6, 3)) * random.choice([1e-300, 1e-20, 1.0, 3e38])
     uvs = random.normal(size=(8, 3, 2)) * random.choice([0, 1e-30, 0.5, 1e11])
-    mesh = Mesh(positions, random.integers(0, 6, (8, 3), np.int32), uvs.astype(np.float32))
+    mesh = changed(unindexed(Mesh(positions, random.integers(0, 6, (8, 3), np.int32))), uvs=uvs)
     values = random.choice([0, 1, 1, -3e38, 3e38, np.nan, np.inf], random.integers(1, 4, 2))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "TRIANGLE_BUDGET", 2000)

@@ -3,11 +3,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from rastercli.mesh.corners import faces_and_angles
 from rastercli.mesh.mesh import Mesh
-from rastercli.mesh.normals import corner_angles, corner_normals
+from rastercli.mesh.normals import CREASE_ANGLE, unit_normals
 from rastercli.mesh.shapes import make_shape
+from tests.reference.meshes import smooth_normals, unindexed, with_corners
 
-CUBE = make_shape("cube").nodes[0].mesh
+CUBE = make_shape("cube")
+FLAT = CUBE.at_corners(CUBE.normals)
+
+
+def corner_normals(mesh, threads=1):
+    return mesh.at_corners(unit_normals(mesh, threads))
 
 
 def unwelded(mesh):
@@ -16,13 +23,13 @@ def unwelded(mesh):
 
 
 def test_a_cube_stays_sharp():
-    assert np.array_equal(corner_normals(replace(CUBE, normals=None)), CUBE.normals)
+    assert np.array_equal(corner_normals(replace(CUBE, normals=None)), FLAT)
 
 
 @pytest.mark.parametrize("name", ["sphere", "cylinder", "torus"])
 def test_round_shapes_are_smooth_even_as_loose_triangles(name):
-    mesh = make_shape(name).nodes[0].mesh
-    assert np.abs(corner_normals(unwelded(mesh)) - mesh.normals).max() < 2e-3
+    mesh = make_shape(name)
+    assert np.abs(corner_normals(unwelded(mesh)) - unindexed(mesh).normals).max() < 2e-3
 
 
 def test_one_smoothing_group_rounds_a_cube_whatever_its_diagonals():
@@ -36,15 +43,15 @@ def test_groups_part_faces_and_group_zero_is_flat():
     corners = CUBE.positions[CUBE.indices]
     shared = (corners[..., 0] > 0) & (corners[..., 2] > 0) & (groups == 1)[:, None]
     assert np.allclose(normals[shared], [0.5**0.5, 0, 0.5**0.5])
-    assert np.array_equal(normals[~shared], CUBE.normals[~shared])
+    assert np.array_equal(normals[~shared], FLAT[~shared])
 
 
 def test_given_normals_are_kept_and_missing_ones_filled():
     given = np.zeros((12, 3, 3), np.float32)
     given[0, 0] = (0, 3, 4)
-    expected = CUBE.normals.copy()
+    expected = FLAT.copy()
     expected[0, 0] = (0, 0.6, 0.8)
-    assert np.array_equal(corner_normals(replace(CUBE, normals=given)), expected)
+    assert np.array_equal(corner_normals(with_corners(CUBE, normals=given)), expected)
 
 
 @pytest.mark.parametrize("groups", [None, np.ones(3, np.int32)])
@@ -68,4 +75,27 @@ def test_corner_angles_match_arccos():
     corners = np.random.default_rng(2).normal(size=(200, 3, 3))
     a, b = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
     cosine = (a * b).sum(1) / np.linalg.norm(a, axis=1) / np.linalg.norm(b, axis=1)
-    assert corner_angles(corners)[:, 0] == pytest.approx(np.arccos(cosine), abs=1e-7)
+    assert faces_and_angles(
+        Mesh(corners.reshape(-1, 3), np.arange(600, dtype="i4").reshape(-1, 3))
+    )[1][:, 0] == pytest.approx(np.arccos(cosine), abs=1e-7)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_rough_terrain_agrees_with_a_slow_reference_in_any_slices(dtype, monkeypatch):
+    x, z = np.mgrid[:9, :9].reshape(2, -1)
+    positions = np.column_stack([x, np.random.default_rng(3).random(81) * 1.5, z]).astype(dtype)
+    cells = np.flatnonzero((x < 8) & (z < 8)).astype(np.int32)[:, None]
+    mesh = Mesh(
+        positions, np.concatenate([cells + np.int32(one) for one in ([0, 1, 9], [1, 10, 9])])
+    )
+    whole, expected = corner_normals(mesh), smooth_normals(mesh.corner_positions(), CREASE_ANGLE)
+    assert len(np.unique(whole.reshape(-1, 3), axis=0)) > len(positions)  # so there are creases
+    assert np.abs(whole - expected).max() < 1e-6
+    monkeypatch.setattr("rastercli.mesh.normals._AT_ONCE", 5)
+    assert np.array_equal(corner_normals(mesh, threads=3), whole)
+
+
+def test_a_smooth_mesh_keeps_one_normal_a_vertex_and_no_indices_of_its_own():
+    sphere = replace(make_shape("sphere"), normals=None)
+    normals = unit_normals(sphere)
+    assert normals.indices is sphere.indices and normals.values.shape == sphere.positions.shape

@@ -1,11 +1,13 @@
 import math
 from collections import Counter
+from typing import get_args
 
 import numpy as np
 import pytest
 
-from rastercli.core.errors import RasterError
-from rastercli.mesh.shapes import SHAPE_NAMES, make_shape
+from rastercli.mesh.shapes import make_shape
+from rastercli.scene.description import Shape
+from tests.reference.meshes import unindexed
 
 VOLUMES = {
     "cube": 1,
@@ -17,7 +19,7 @@ VOLUMES = {
 
 
 def mesh_of(name):
-    return make_shape(name).nodes[0].mesh
+    return unindexed(make_shape(name))
 
 
 @pytest.mark.parametrize("name", VOLUMES)
@@ -29,7 +31,7 @@ def test_a_solid_is_closed_and_faces_outward(name):
     assert volume == pytest.approx(VOLUMES[name], rel=3e-3)
 
 
-@pytest.mark.parametrize("name", SHAPE_NAMES)
+@pytest.mark.parametrize("name", get_args(Shape))
 def test_centred_and_one_unit_across(name):
     positions = mesh_of(name).positions
     half_height = {"plane": 0, "torus": 0.15}.get(name, 0.5)
@@ -37,7 +39,7 @@ def test_centred_and_one_unit_across(name):
     assert positions.min(axis=0).tolist() == [-0.5, -half_height, -0.5]
 
 
-@pytest.mark.parametrize("name", SHAPE_NAMES)
+@pytest.mark.parametrize("name", get_args(Shape))
 def test_normals_follow_the_faces_and_uvs_are_not_mirrored(name):
     mesh = mesh_of(name)
     a, b, c = mesh.positions[mesh.indices].transpose(1, 0, 2)
@@ -64,8 +66,3 @@ def test_the_top_of_the_planes_texture_is_far_from_a_camera_on_plus_z():
     mesh = mesh_of("plane")
     corners = mesh.positions[mesh.indices]
     assert np.array_equal(mesh.uvs, corners[..., [0, 2]] * (1, -1) + 0.5)
-
-
-def test_an_unknown_shape_names_the_nearest():
-    with pytest.raises(RasterError, match="did you mean 'sphere'"):
-        make_shape("spere")

@@ -5,7 +5,7 @@ import pytest
 
 from rastercli.core.errors import RasterError
 from rastercli.output.data import check_storable, data_writer
-from rastercli.output.names import DATA_SUFFIXES
+from rastercli.scene.outputs import DATA_SUFFIXES
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from rastercli.core.color import srgb_to_linear
 from rastercli.output import heatmaps, palettes
 from rastercli.output.debug import data_for, draw_picture
 from rastercli.output.legend import number_labels
-from rastercli.output.names import PICTURES
+from rastercli.scene.outputs import PICTURES
 
 TRIANGLE = np.float32([[[0.125, 0.125], [0.875, 0.125], [0.125, 0.875]]])
 # Viénot, Brettel and Mollon (1999), on linear RGB.

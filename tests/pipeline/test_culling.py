@@ -6,16 +6,7 @@ import numpy as np
 import pytest
 
 from tests.reference.rays import box
-from tests.reference.scenes import (
-    array,
-    art,
-    draw,
-    merged,
-    on_screen,
-    pane,
-    triangles,
-    unlit,
-)
+from tests.reference.scenes import array, art, draw, merged, on_screen, pane, triangles, unlit
 
 FRONT, BACK = [(0, 0), (0, 2), (2, 0)], [(1, 0), (3, 0), (1, 2)]  # as seen, with y down
 CAMERA = {"position": [0, 0, 3], "look_at": [0, 0, 0]}
@@ -103,8 +94,8 @@ def test_each_triangle_is_counted_under_its_fate():
 @pytest.mark.parametrize("seed", range(6))
 def test_the_fates_add_up(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr("rastercli.pipeline.run.REGION_SAMPLES", 1)
-        monkeypatch.setattr("rastercli.pipeline.run.CHUNK_TRIANGLES", 100)
+        monkeypatch.setattr("rastercli.pipeline.draw.REGION_SAMPLES", 1)
+        monkeypatch.setattr("rastercli.pipeline.dispatch.CHUNK_TRIANGLES", 100)
     rng = np.random.default_rng(seed)
     corners = rng.normal(0, 3, (900, 1, 3)) + rng.normal(size=(900, 3, 3)) ** 5
     wires = {"positions": corners[:, 0], "lines": [list(range(900))], "points": list(range(900))}

@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 
 from rastercli.jit.cache import folder_in_use
-from rastercli.pipeline import run
-from rastercli.stage import Stage
+from rastercli.pipeline import dispatch, draw
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 from tests.reference.digests import digests, small
 from tests.reference.scenes import lit, triangles
 
@@ -34,18 +35,20 @@ OLD_CPU = {
 @cache
 def on_one_thread(path):
     """The digests, and how many triangles there are."""
-    stage = Stage(small(path), threads=1)
-    return digests(stage), int(stage.cast.first_ids[-1])
+    snapshot = load_snapshot(small(path), threads=1)
+    return digests(snapshot), int(snapshot.draws.first_ids[-1])
 
 
 def check_splits(path, monkeypatch):
     expected, count = on_one_thread(path)
-    stage = None
+    snapshot = None
     for threads, region, chunks in SPLITS:
-        monkeypatch.setattr(run, "REGION_SAMPLES", region)
-        monkeypatch.setattr(run, "CHUNK_TRIANGLES", count // chunks + 1)
-        stage = stage or Stage(small(path), threads=threads)  # which draws the shadow maps
-        assert digests(stage, threads) == expected
+        monkeypatch.setattr(draw, "REGION_SAMPLES", region)
+        monkeypatch.setattr(dispatch, "CHUNK_TRIANGLES", count // chunks + 1)
+        snapshot = snapshot or load_snapshot(
+            small(path), threads=threads
+        )  # whose first frame draws the shadow maps
+        assert digests(snapshot, threads) == expected
 
 
 def check_old_cpu(paths):
@@ -96,9 +99,9 @@ def test_an_example_however_the_work_is_split(path, monkeypatch):
 
 def test_a_heap_of_ties_however_the_work_is_split(heap, monkeypatch):
     check_splits(heap, monkeypatch)
-    stage = Stage(small(heap))
-    (shot := stage.shoot(stage.scene.camera)).whole()
-    assert shot.statistics["chunks"] > shot.statistics["regions"] > 1
+    snapshot = load_snapshot(small(heap))
+    (rendering := render(snapshot, snapshot.scene.camera)).whole()
+    assert rendering.statistics["chunks"] > rendering.statistics["regions"] > 1
 
 
 def test_sponza_however_the_work_is_split(sponza, monkeypatch):

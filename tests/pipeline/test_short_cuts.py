@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import rastercli
-from rastercli.stage import Stage
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 
 
 def crowd(seed, **keys):
@@ -24,10 +25,10 @@ def crowd(seed, **keys):
 def test_skipping_hidden_triangles(lens, depth_buffer):
     camera = {"position": [0.4, 0.3, 9], "look_at": [0, 0, 0], **lens}
     scene = rastercli.load_scene(crowd(1, camera=camera, render={"depth_buffer": depth_buffer}))
-    stage = Stage(scene)
+    snapshot = load_snapshot(scene)
     # Nothing is skipped while the traversal is recorded.
     skipping, plain = (
-        stage.shoot(scene.camera, data={"triangle", *more}).whole().data["triangle"]
+        render(snapshot, scene.camera, data={"triangle", *more}).whole().data["triangle"]
         for more in ((), ("traversal",))
     )
     assert len(np.unique(plain)) > 30

@@ -5,7 +5,8 @@ import json
 import sys
 
 from rastercli import load_scene
-from rastercli.stage import Stage
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 
 ARRAYS = ["depth", "mip", "anisotropy", "uv", "normal", "position", "barycentric"]
 ARRAYS += ["object", "triangle", "overdraw"]
@@ -16,11 +17,11 @@ def small(path):
     return load_scene(path, {"image.size": [203, 141]})
 
 
-def digests(stage, threads=None):
-    band = stage.shoot(stage.scene.camera, ARRAYS, linear=True, threads=threads).whole()
-    arrays = {"color": band.color, "linear": band.linear, **band.data}
+def digests(snapshot, threads=None):
+    pixels = render(snapshot, snapshot.scene.camera, ARRAYS, linear=True, threads=threads).whole()
+    arrays = {"color": pixels.color, "linear": pixels.linear, **pixels.data}
     return {name: hashlib.sha256(one.tobytes()).hexdigest()[:12] for name, one in arrays.items()}
 
 
 if __name__ == "__main__":
-    print(json.dumps({path: digests(Stage(small(path))) for path in sys.argv[1:]}))
+    print(json.dumps({path: digests(load_snapshot(small(path))) for path in sys.argv[1:]}))

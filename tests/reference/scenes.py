@@ -8,7 +8,8 @@ import numpy as np
 from PIL import Image
 
 from rastercli import Renderer, load_scene
-from rastercli.stage import Stage
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 
 MATTE = {"specular": 0}
 SQUARE_UVS = [[0, 0], [1, 0], [1, 1], [0, 1]]
@@ -25,7 +26,7 @@ def array(scene, name):
 def linear(scene):
     """Rows x columns x 4 in linear light, multiplied by alpha."""
     scene = load_scene(scene)
-    return Stage(scene).shoot(scene.camera, linear=True).whole().linear.astype(np.float64)
+    return render(load_snapshot(scene), scene.camera, linear=True).whole().linear.astype(np.float64)
 
 
 def centre(scene):

@@ -9,7 +9,8 @@ from numpy.testing import assert_allclose
 
 from rastercli import RasterError, Renderer, load_scene
 from rastercli.formats.scene.views import iter_views
-from rastercli.stage import Stage
+from rastercli.render.rendering import render
+from rastercli.render.snapshot import load_snapshot
 from tests.reference import rays
 from tests.reference.scenes import array, draw, gltf, triangles, unlit
 
@@ -137,13 +138,13 @@ def test_fitted_near_and_far_keep_the_nearest_and_the_farthest(lens):
 def test_an_orbit_goes_round_at_one_distance_with_everything_in_view(lens):
     views = {"orbit": {"count": 8, "elevation": 35}}
     scene = load_scene(unlit((60, 40), lens | {"look_at": [21, 5, -8]}, CLUTTER, views=views))
-    stage = Stage(scene)
-    shots = [stage.shoot(view.camera) for view in iter_views(scene)]
-    offsets = np.array([shot.view.eye for shot in shots]) - [21, 5, -8]
+    snapshot = load_snapshot(scene)
+    renderings = [render(snapshot, view.camera) for view in iter_views(scene)]
+    offsets = np.array([rendering.view.eye for rendering in renderings]) - [21, 5, -8]
     expected = [rays.placed([0, 0, 1], rotate=[-35, 45 * step, 0]) for step in range(8)]
     assert_allclose(offsets / np.linalg.norm(offsets[0]), expected, atol=1e-9)
-    assert len({shot.view.window for shot in shots}) == 1
-    assert all(min(margins(shot.whole().color[..., 3])) > 0 for shot in shots)
+    assert len({rendering.view.window for rendering in renderings}) == 1
+    assert all(min(margins(rendering.whole().color[..., 3])) > 0 for rendering in renderings)
 
 
 def test_angles_keep_the_distance_of_a_given_position():
@@ -231,7 +232,7 @@ def test_a_camera_that_cannot_work_is_refused_at_its_line(first, culprit, says, 
     keys = textwrap.indent(f"{first}\n{culprit}\n", "    ")
     with pytest.raises(RasterError, match=rf"scene\.yaml:4:.*{says}"):
         scene = load(("views:\n  - name: a\n" if in_view else "\n#\ncamera:\n") + keys)
-        Stage(scene).shoot(next(iter_views(scene)).camera)
+        render(load_snapshot(scene), next(iter_views(scene)).camera)
 
 
 def test_near_beyond_far_is_refused_when_they_come_from_different_places():

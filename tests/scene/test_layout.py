@@ -1,17 +1,19 @@
 import random
+from functools import partial
 
 import numpy as np
 import pytest
 
 from rastercli import RasterError, load_scene
 from rastercli.core.files import LoadLog
-from rastercli.formats.models import load_model
-from rastercli.scene.layout import lay_out, transform_matrix
+from rastercli.core.root import ANYWHERE
+from rastercli.render.resources import Resources
+from rastercli.scene.layout import lay_out
+from rastercli.scene.transforms import transform_matrix
 
 
 def layout_of(scene):
-    log = LoadLog()
-    return lay_out(scene, lambda path, where, _: load_model(path, log, where), log)
+    return lay_out(scene, partial(Resources(None, ANYWHERE).model, log=LoadLog()))
 
 
 def plain_matrix(scale=1, rotate=(0, 0, 0), translate=(0, 0, 0), matrix=None, **_):
@@ -69,7 +71,7 @@ def test_nested_instances_match_a_plain_walk(seed):
     objects = random_objects(random.Random(seed), 3)
     layout = layout_of(load_scene({"objects": objects}))
     expected = list(plain_layout(objects, np.eye(4)))
-    widths = [layout.props[index].line_width for index in layout.prop_indices]
+    widths = [layout.prototypes[index].entry.line_width for index in layout.prototype_indices]
     assert widths == [width for width, _ in expected] and len(layout.names()) == len(expected)
     matrices = np.reshape([matrix for _, matrix in expected], (-1, 4, 4))
     np.testing.assert_allclose(layout.world_from_model, matrices, atol=1e-9)
@@ -86,8 +88,8 @@ def test_names_and_shared_models(write, load):
         """)
     )
     assert layout.names() == ["a[0]", "cube[0][0]", "a[1]", "cube[1][0]", "cow", "mesh"]
-    assert layout.props[0].model is layout.props[1].model
-    assert [prop.where.line for prop in layout.props] == [2, 2, 3, 4]
+    assert layout.prototypes[0].model is layout.prototypes[1].model
+    assert [prototype.entry.where.line for prototype in layout.prototypes] == [2, 2, 3, 4]
 
 
 def test_instances_as_an_array():
@@ -119,12 +121,17 @@ def test_only_a_group_passes_its_material_down(load):
           - {material: a, children: [{shape: cube}, {shape: cube, material: b}]}
           - {shape: cube, material: b, children: [{shape: cube}]}
         """
-    props = layout_of(load(text)).props
-    assert [prop.material and prop.material.name for prop in props] == ["a", "b", "b", None]
+    prototypes = layout_of(load(text)).prototypes
+    assert [prototype.material and prototype.material.name for prototype in prototypes] == [
+        "a",
+        "b",
+        "b",
+        None,
+    ]
 
 
 def material_of(load, text):
-    return layout_of(load(f"objects: [{{shape: cube, material: {text}}}]")).props[0].material
+    return layout_of(load(f"objects: [{{shape: cube, material: {text}}}]")).prototypes[0].material
 
 
 def test_material_factors(write, load):

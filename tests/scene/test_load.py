@@ -214,7 +214,7 @@ def test_a_dict_with_arrays(write):
     assert loaded.mesh.positions.tolist() == TRIANGLE and loaded.mesh.faces.dtype == np.int32
     np.testing.assert_allclose(loaded.mesh.colors, [[GREY, GREY, GREY, 1]] * 3)
     assert (scene.image.size, scene.camera.fov) == ((8, 4), 30)
-    assert loaded.material.texture.file == texture
+    assert loaded.material.texture.image.path == texture
     with pytest.raises(RasterError, match=r"^objects\.0\.mesh\.positions\.1\.0: .*finite"):
         load_scene({"objects": [{"mesh": mesh}]})
 

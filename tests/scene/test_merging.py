@@ -35,7 +35,7 @@ def test_mappings_merge_lists_replace_and_paths_stay_with_their_file(write, base
     assert (scene.image.size, scene.image.samples) == ((64, 32), 8)
     assert [light.intensity for light in scene.lights] == [3]
     assert (wood.roughness, wood.texture.wrap) == (0.1, ("clamp", "clamp"))
-    assert (wood.texture.file, wood.bump_map.file) == (base.with_name("wood.png"), bump)
+    assert (wood.texture.image.path, wood.bump_map.image.path) == (base.with_name("wood.png"), bump)
     assert scene.objects[0].mesh == base.with_name("cow.obj")
     assert scene.origin.files == (path, base)
     assert scene.origin.locate("camera", "fov")[:2] == (base, 2)
@@ -82,9 +82,9 @@ def test_overrides(write, base):
         None,
     )
     assert scene.lights[1].shadows and hat.scale == (3, 3, 3)
-    assert (cow.material.texture.file, cow.material.roughness) == (other, 0.1)
-    assert hat.material.texture.file == base.with_name("wood.png")
-    assert hat.material.texture.scale == (4, 4)
+    assert (cow.material.texture.image.path, cow.material.roughness) == (other, 0.1)
+    assert hat.material.texture.image.path == base.with_name("wood.png")
+    assert hat.material.texture.transform == ((4, 0, 0), (0, 4, 0))
 
 
 def test_an_override_changes_neither_an_alias_nor_the_callers_dict(load):

@@ -1,7 +1,6 @@
 """A glTF file's default scene as a Model: a node for each primitive, wherever it is placed."""
 
 from collections.abc import Hashable
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +11,8 @@ from rastercli.formats.gltf.materials import Materials
 from rastercli.formats.gltf.nodes import Tree
 from rastercli.formats.gltf.primitives import Pose, read_primitive
 from rastercli.formats.source import Source
-from rastercli.mesh.mesh import Mesh, Model, Node
+from rastercli.mesh.mesh import Mesh
+from rastercli.scene.model import Model, Node, Submesh
 
 
 def read_model(source: Source) -> Model:
@@ -30,7 +30,7 @@ class _Reader:
         self._accessors = Accessors(document)
         self._materials = Materials(document)
         self._tree = Tree(document, self._accessors)
-        self._meshes: dict[Hashable, list[Mesh]] = {}
+        self._meshes: dict[Hashable, list[Submesh]] = {}
         self._geometry: dict[Hashable, Mesh] = {}  # meshes that differ in material share arrays
 
     def read(self) -> Model:
@@ -47,10 +47,10 @@ class _Reader:
                 if node.skin is not None:  # its joints alone place it
                     matrix = np.eye(4)
                 for instance in self._tree.instances(node, matrix, len(meshes)):
-                    nodes += [Node(mesh, instance) for mesh in meshes]
+                    nodes += [Node((mesh,), instance) for mesh in meshes]
         return Model(tuple(nodes), tuple(cameras))
 
-    def _meshes_of(self, node: schema.Node, index: int) -> list[Mesh]:
+    def _meshes_of(self, node: schema.Node, index: int) -> list[Submesh]:
         stored = self._document.item(self._document.gltf.meshes, index, "meshes")
         key = index, node.weights, node.skin
         if key not in self._meshes:
@@ -61,10 +61,10 @@ class _Reader:
                 for primitive in stored.primitives
                 if "POSITION" in primitive.attributes
             )
-            self._meshes[key] = [mesh for mesh in meshes if len(mesh.indices)]
+            self._meshes[key] = [mesh for mesh in meshes if len(mesh.mesh.indices)]
         return self._meshes[key]
 
-    def _mesh(self, primitive: schema.Primitive, pose: Pose, skin: int | None) -> Mesh:
+    def _mesh(self, primitive: schema.Primitive, pose: Pose, skin: int | None) -> Submesh:
         material, second_set = self._materials.surface(primitive.material)
         attributes = (tuple(one.items()) for one in (primitive.attributes, *primitive.targets))
         key = *attributes, primitive.indices, primitive.mode, pose.weights, skin, second_set
@@ -72,4 +72,4 @@ class _Reader:
             self._geometry[key] = read_primitive(
                 primitive, pose, second_set, self._accessors, self._document
             )
-        return replace(self._geometry[key], materials=(material,))
+        return Submesh(self._geometry[key], (material,))

@@ -10,7 +10,7 @@ from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors
 from rastercli.formats.gltf.document import Document
 from rastercli.mesh.build import LARGEST
-from rastercli.mesh.mesh import ModelCamera
+from rastercli.scene.model import ModelCamera
 
 MOST_PLACED = 2_000_000
 

@@ -8,7 +8,7 @@ from rastercli.core.portable import Array, cofactors, determinant, dot, normaliz
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors
 from rastercli.formats.gltf.document import DRACO, Document
-from rastercli.mesh.build import at_corners, build_mesh, with_alpha
+from rastercli.mesh.build import attribute, build_mesh, with_alpha
 from rastercli.mesh.mesh import Mesh
 
 POINTS, LINES, LINE_LOOP, LINE_STRIP, TRIANGLES, TRIANGLE_STRIP, TRIANGLE_FAN = range(7)
@@ -40,19 +40,20 @@ def read_primitive(
 
     colors = vertices.read("COLOR_0", "VEC3", "VEC4")
     normals = vectors.get("NORMAL")
-    return build_mesh(
+    raw = Mesh(
         vectors["POSITION"],
         indices,
-        document.source.log,
-        document.source.path,
-        uvs=at_corners(vertices.uvs(0), indices),
-        second_uvs=at_corners(vertices.uvs(second_set), indices),
-        normals=at_corners(normals, indices),
+        uvs=attribute(vertices.uvs(0), indices),
+        second_uvs=attribute(vertices.uvs(second_set), indices),
+        normals=attribute(normals, indices),
         # The bitangent points up the picture in both conventions, so its sign stays.
-        tangents=None if normals is None else at_corners(vectors.get("TANGENT"), indices),
-        colors=None if colors is None else at_corners(with_alpha(colors), indices),
-        smoothing_groups=np.zeros(len(indices)) if normals is None else None,  # glTF says flat
+        tangents=None if normals is None else attribute(vectors.get("TANGENT"), indices),
+        colors=None if colors is None else attribute(with_alpha(colors), indices),
+        smoothing_groups=np.zeros(len(indices), "i4")
+        if normals is None
+        else None,  # glTF says flat
     )
+    return build_mesh(raw, document.source.log, document.source.path)
 
 
 def _is_stored(primitive: schema.Primitive, document: Document) -> bool:

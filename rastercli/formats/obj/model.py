@@ -9,9 +9,10 @@ from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, POINT, POSITION, U
 from rastercli.formats.obj.state import State, read_state
 from rastercli.formats.source import Source, plain_text
 from rastercli.mesh.build import build_mesh, counted
-from rastercli.mesh.mesh import Mesh, Model, Node
+from rastercli.mesh.mesh import Attribute, Mesh
 from rastercli.mesh.polygons import segments, triangulate
 from rastercli.scene.material import Material
+from rastercli.scene.model import Model, Submesh
 
 _CORNERS = {FACE: 3, LINE: 2, POINT: 1}
 _NOUNS = {FACE: "face", LINE: "line", POINT: "point"}
@@ -37,7 +38,7 @@ def read_model(source: Source) -> Model:
         _mesh(kind, some, contents, state, materials, chosen[kind], source)
         for kind, some in elements.items()
     )
-    return Model(tuple(Node(mesh) for mesh in meshes if len(mesh.indices)))
+    return Model.of(meshes)
 
 
 def _refuse_cut_short(faces: Elements, source: Source) -> None:
@@ -94,29 +95,34 @@ def _mesh(
     materials: dict[int, Material],
     material_numbers: np.ndarray,
     source: Source,
-) -> Mesh:
+) -> Submesh:
     positions = contents.vertices[POSITION]
     corners = _primitives(kind, elements, positions)
     primitives_each = elements.sizes - (_CORNERS[kind] - 1)
 
-    def gathered(values: np.ndarray | None, column: int) -> np.ndarray | None:
+    vertices = corners[..., POSITION] - 1
+
+    def indexed(column: int) -> Attribute | None:
         indices = corners[..., column]
-        return values.take(indices, axis=0) if values is not None and indices.any() else None
+        return Attribute(contents.vertices[column], indices) if indices.any() else None
+
+    def labels(of_elements: np.ndarray) -> np.ndarray:
+        return np.repeat(of_elements, primitives_each)
 
     is_used = np.bincount(material_numbers) > 0
-    smoothing = state.smoothing.at(elements.offsets) if state.smoothing.was_set else None
-    return build_mesh(
+    slots = np.cumsum(is_used, dtype=np.int32) - 1
+    smoothing = state.smoothing
+    raw = Mesh(
         positions[1:],
-        corners[..., POSITION] - 1,
-        source.log,
-        source.path,
-        uvs=gathered(contents.vertices[UV], UV),
-        normals=gathered(contents.vertices[NORMAL], NORMAL),
-        colors=gathered(contents.colors, POSITION),
-        smoothing_groups=None if smoothing is None else np.repeat(smoothing, primitives_each),
-        materials=tuple(materials[number] for number in np.flatnonzero(is_used).tolist()),
-        material_indices=np.repeat((np.cumsum(is_used) - 1)[material_numbers], primitives_each),
+        vertices,
+        uvs=indexed(UV),
+        normals=indexed(NORMAL),
+        colors=None if contents.colors is None else Attribute(contents.colors[1:], vertices),
+        smoothing_groups=labels(smoothing.at(elements.offsets)) if smoothing.was_set else None,
+        material_slots=labels(slots[material_numbers]) if slots[-1] else None,
     )
+    used = tuple(materials[number] for number in np.flatnonzero(is_used).tolist())
+    return Submesh(build_mesh(raw, source.log, source.path), used)
 
 
 def _primitives(kind: int, elements: Elements, positions: np.ndarray) -> np.ndarray:

@@ -9,8 +9,8 @@ from rastercli.formats.glass import as_glass
 from rastercli.formats.obj.mtl import Definition
 from rastercli.formats.obj.mtl_maps import MtlMap, read_map
 from rastercli.mesh.build import fraction
-from rastercli.scene.material import Displacement, Material
-from rastercli.texture.maps import TextureMap
+from rastercli.scene.material import Material
+from rastercli.texture.maps import Displacement, TextureMap
 
 _WHITE, _BLACK = (1.0, 1.0, 1.0), (0.0, 0.0, 0.0)
 _ORDINARY_KS = 0.5  # what exporters write for a dielectric that reflects 4%

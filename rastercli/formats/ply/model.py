@@ -10,10 +10,11 @@ from rastercli.formats.ply.body import Body, Column, Table
 from rastercli.formats.ply.header import Header, is_plain, read_header
 from rastercli.formats.source import Source, plain_text
 from rastercli.formats.vertex_colors import BYTE, full_scale, linear_colors
-from rastercli.mesh.build import at_corners, build_mesh, counted, with_alpha
-from rastercli.mesh.mesh import Mesh, Model, Node
+from rastercli.mesh.build import attribute, build_mesh, counted, with_alpha
+from rastercli.mesh.mesh import Attribute, Mesh
 from rastercli.mesh.polygons import ranks, run_starts, triangulate
 from rastercli.scene.material import Material
+from rastercli.scene.model import Model, Submesh
 from rastercli.texture.maps import ImageSource, TextureMap
 
 _POSITIONS = [("x", "y", "z")]
@@ -36,8 +37,7 @@ def read_model(source: Source) -> Model:
         source.data = plain_text(source.data, source.path, source.log)
     header = read_header(source)
     with np.errstate(all="ignore"):  # build_mesh deals with what is not finite
-        meshes = _Reader(source, header).meshes()
-    return Model(tuple(Node(mesh) for mesh in meshes if len(mesh.indices)))
+        return Model.of(_Reader(source, header).meshes())
 
 
 class _Reader:
@@ -49,11 +49,11 @@ class _Reader:
             raise RasterError(
                 "the file has no 'vertex' rows with x, y and z; export the model again", source.path
             )
-        self._positions = positions.astype(np.float64)
+        self._positions = positions
         self._normals, self._uvs = _stacked(vertices, _NORMALS), _stacked(vertices, _UVS)
         self._colors = self._read_colors(vertices)
 
-    def meshes(self) -> list[Mesh]:
+    def meshes(self) -> list[Submesh]:
         tables, meshes = self._body.tables, []
         if faces := tables.get("face"):
             meshes.append(self._faces(faces))
@@ -69,27 +69,26 @@ class _Reader:
         self,
         indices: np.ndarray,
         *,
-        uvs: np.ndarray | None = None,
+        uvs: Attribute | None = None,
         own_colors: np.ndarray | None = None,
-        material_indices: np.ndarray | None = None,
-    ) -> Mesh:
-        colors = at_corners(self._colors, indices)
-        if own_colors is not None and (colors is None or _is_uniform(colors)):
-            colors = np.repeat(own_colors[:, None], indices.shape[1], axis=1)
-        uvs = at_corners(self._uvs, indices) if uvs is None else uvs
-        return build_mesh(
+        material_slots: np.ndarray | None = None,
+    ) -> Submesh:
+        colors = attribute(self._colors, indices)
+        if own_colors is not None and (colors is None or _is_uniform(colors.values[indices])):
+            colors = Attribute(own_colors, None)
+        uvs = uvs or attribute(self._uvs, indices)
+        raw = Mesh(
             self._positions,
             indices,
-            self._source.log,
-            self._source.path,
             uvs=uvs,
-            normals=at_corners(self._normals, indices),
+            normals=attribute(self._normals, indices),
             colors=colors,
-            materials=(Material(),) if uvs is None else self._materials,
-            material_indices=None if uvs is None else material_indices,
+            material_slots=material_slots if uvs else None,
         )
+        mesh = build_mesh(raw, self._source.log, self._source.path)
+        return Submesh(mesh, self._materials) if uvs else Submesh(mesh)
 
-    def _faces(self, faces: Table) -> Mesh:
+    def _faces(self, faces: Table) -> Submesh:
         column, all_sizes = self._corner_lists(faces)
         vertices, whole = self._indices(column), all_sizes >= 3
         if not whole.all():
@@ -106,9 +105,9 @@ class _Reader:
             textures = np.clip(np.nan_to_num(textures[face, 0]), 0, len(self._materials) - 1)
         return self._mesh(
             vertices[places],
-            uvs=at_corners(_corner_uvs(faces.get("texcoord"), whole, sizes), places),
+            uvs=attribute(_corner_uvs(faces.get("texcoord"), whole, sizes), places),
             own_colors=None if colors is None else colors[face],
-            material_indices=textures,
+            material_slots=textures,
         )
 
     def _strips(self, strips: Table) -> np.ndarray:

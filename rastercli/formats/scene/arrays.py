@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rastercli.core.color import srgb_to_linear
+from rastercli.core.limits import LARGEST
 from rastercli.core.portable import Array
 from rastercli.formats.scene.colors import COLOR, read_srgb
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, is_list
-from rastercli.formats.scene.scalars import LARGEST, NUMBER_TYPES, Number
+from rastercli.formats.scene.scalars import NUMBER_TYPES, Number
 from rastercli.formats.scene.vectors import Fixed
 
 INDEX = Number(0, np.iinfo(np.int32).max, whole=True)

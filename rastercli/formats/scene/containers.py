@@ -151,10 +151,12 @@ class Record(Rule):
 
     def default(self, key: str) -> Any:
         """A key's default as it would be written, or None if it has none to show."""
-        if self.fields[key].default is not None or not hasattr(self.model, "__struct_fields__"):
+        if self.fields[key].default is not None:
             return self.fields[key].default
-        names, defaults = self.model.__struct_fields__, self.model.__struct_defaults__
-        default = dict(zip(reversed(names), reversed(defaults), strict=False)).get(key)
+        default = getattr(self.model, key, None)  # a data class's
+        if names := getattr(self.model, "__struct_fields__", None):
+            defaults = self.model.__struct_defaults__
+            default = dict(zip(reversed(names), reversed(defaults), strict=False)).get(key)
         if isinstance(default, tuple):
             return list(default) or None
         return default if isinstance(default, _INLINE_DEFAULTS) else None

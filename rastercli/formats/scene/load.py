@@ -33,7 +33,7 @@ from rastercli.scene.description import Scene
 from rastercli.scene.origin import Origin
 from rastercli.scene.tree import Table
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+SceneSource = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | None
 
 _EXAMPLE = "a scene needs at least objects: [{shape: cube}]"
@@ -42,7 +42,7 @@ _SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 
 @fork_waits()
 def load_scene(
-    source: Source, overrides: Overrides = None, root: str | os.PathLike[str] | None = None
+    source: SceneSource, overrides: Overrides = None, root: str | os.PathLike[str] | None = None
 ) -> Scene:
     """Load and check a scene. Its meshes and textures are read later, by a Renderer.
 
@@ -55,7 +55,7 @@ def load_scene(
     return load_within(Root.at(root), source, overrides)
 
 
-def load_within(root: Root, source: Source, overrides: Overrides = None) -> Scene:
+def load_within(root: Root, source: SceneSource, overrides: Overrides = None) -> Scene:
     """As `load_scene`, for the many scenes of one command."""
     scene, problems = scene_problems(source, overrides, root)
     if scene is None or problems:
@@ -64,7 +64,7 @@ def load_within(root: Root, source: Source, overrides: Overrides = None) -> Scen
 
 
 def scene_problems(
-    source: Source, overrides: Overrides = None, root: Root = ANYWHERE
+    source: SceneSource, overrides: Overrides = None, root: Root = ANYWHERE
 ) -> tuple[Scene | None, list[RasterError]]:
     """Every problem, and the scene without the parts at fault: None if none could be read."""
     reading, scene = Reading(LoadLog(root=root)), None
@@ -100,7 +100,7 @@ def parse_size(text: str) -> tuple[int, int]:
     return Size().read(text, At(Reading(), fallback=Location("--size")))
 
 
-def _load(source: Source, overrides: Mapping[str, Any], reading: Reading) -> Scene:
+def _load(source: SceneSource, overrides: Mapping[str, Any], reading: Reading) -> Scene:
     path = None
     if not isinstance(overrides, Mapping):
         raise RasterError("overrides is a dict of key paths and values, as in {'image.samples': 1}")

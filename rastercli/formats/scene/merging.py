@@ -10,13 +10,17 @@ from typing import Any
 from rastercli.core import limits
 from rastercli.core.errors import Location, RasterError, nearest
 from rastercli.formats.scene import conflicts
-from rastercli.formats.scene.keys.materials import MAPS
 from rastercli.formats.scene.reading import describe, is_list
 from rastercli.formats.scene.yaml_text import too_deep
+from rastercli.scene.material import MAP_SLOTS
 from rastercli.scene.tree import Items, Key, Table, place_of
 
 Keys = tuple[Key, ...]
-_SHORTHANDS = {**dict.fromkeys([*MAPS, "map"], "file"), "environment": "map", "displacement": "map"}
+_SHORTHANDS = {
+    **dict.fromkeys([*MAP_SLOTS, "map"], "file"),
+    "environment": "map",
+    "displacement": "map",
+}
 
 
 def copy_table(mapping: Mapping[str, Any], without: Any = ()) -> Table:

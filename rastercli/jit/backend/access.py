@@ -171,16 +171,20 @@ def _widened(kind: Any) -> Any:
     return INTS if stored.bitwidth < 32 else LanesType(stored)
 
 
+def _lane_of(builder: Any, index: Any, lane: int) -> Any:
+    """Of indices that are not negative. Taken out in twos, they need half as many moves."""
+    in_twos = builder.bitcast(index, ir.VectorType(I64, LANES // 2))
+    two = builder.extract_element(in_twos, I32(lane // 2))
+    return builder.lshr(two, I64(32)) if lane % 2 else builder.and_(two, I64(2**32 - 1))
+
+
 def _gather(builder: Any, kind: Any, buffer: Any, index: Any, element: Any) -> Any:
     """Plain loads, which beat x86's gather instructions: they overlap their cache misses."""
     stored = scalar_ir(_stored(kind.item))
     base = builder.bitcast(builder.extract_value(buffer, 0), stored.as_pointer())
-    in_twos = builder.bitcast(index, ir.VectorType(I64, LANES // 2))  # half as many to move out
     result = ir.VectorType(element, LANES)(None)
     for lane in range(LANES):
-        two = builder.extract_element(in_twos, I32(lane // 2))
-        at = builder.lshr(two, I64(32)) if lane % 2 else builder.and_(two, I64(2**32 - 1))
-        value = _load(builder, builder.gep(base, [at]), element)
+        value = _load(builder, builder.gep(base, [_lane_of(builder, index, lane)]), element)
         result = builder.insert_element(result, value, I32(lane))
     return result
 
@@ -286,6 +290,52 @@ def _gather_pairs(kind: Any, index_kind: Any) -> Any:
 
     fits = index_kind == INTS and kind.item.dtype.itemsize == 4
     return fits and (types.UniTuple(_widened(kind), 2), emit)
+
+
+def _gather_rows(function: Any, width: int) -> None:
+    """One load for each row, and then a transpose within each four lanes."""
+
+    @define(function, (BufferType, LanesType))
+    def rule(kind: Any, rows_kind: Any) -> Any:
+        row_type = ir.VectorType(scalar_ir(_stored(kind.item)), width)
+
+        def load_row(context: Any, builder: Any, buffer: Any, rows: Any, lane: int) -> Any:
+            first = builder.mul(_lane_of(builder, rows, lane), I64(width))
+            row = _load(builder, _item(context, builder, kind, buffer, first, width), row_type)
+            return _pick(builder, row, row_type(None), [0, 1, 2, 3])
+
+        def emit(context: Any, builder: Any, buffer: Any, rows: Any) -> Any:
+            loaded = [load_row(context, builder, buffer, rows, lane) for lane in range(LANES)]
+            columns = _transposed(builder, [_joined(builder, loaded[k::4]) for k in range(4)])
+            return context.make_tuple(builder, result, columns[:width])
+
+        result = types.UniTuple(_widened(kind), width)
+        return rows_kind == INTS and kind.item.dtype.itemsize >= 4 and (result, emit)
+
+
+def _pick(builder: Any, a: Any, b: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(I32, len(lanes)), lanes))
+
+
+def _joined(builder: Any, fours: list[Any]) -> Any:
+    low, high = (_pick(builder, fours[at], fours[at + 1], list(range(8))) for at in (0, 2))
+    return _pick(builder, low, high, list(range(LANES)))
+
+
+def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
+    def mixed(a: Any, b: Any, *pattern: int) -> Any:
+        return _pick(builder, a, b, [4 * four + at for four in range(4) for at in pattern])
+
+    a, b, c, d = vectors
+    columns = []
+    for at in (0, 2):
+        ab, cd = (mixed(*two, at, LANES + at, at + 1, LANES + at + 1) for two in ((a, b), (c, d)))
+        columns += [mixed(ab, cd, k, k + 1, LANES + k, LANES + k + 1) for k in (0, 2)]
+    return columns
+
+
+_gather_rows(memory.gather_triples, 3)
+_gather_rows(memory.gather_quads, 4)
 
 
 @define(memory.fetch_add, (BufferType, types.Integer, types.Integer))

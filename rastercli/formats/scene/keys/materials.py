@@ -1,11 +1,11 @@
 """The keys of a material and its textures."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from msgspec import structs
-
 from rastercli.core.errors import RasterError, nearest
+from rastercli.core.portable import sin_cos
 from rastercli.formats.scene.colors import COLOR
 from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, optional
 from rastercli.formats.scene.reading import At, Definitions, Reported, Rule, Schema, describe
@@ -21,43 +21,47 @@ from rastercli.formats.scene.scalars import (
     accent_forms,
 )
 from rastercli.formats.scene.vectors import Fixed
-from rastercli.scene import description
-from rastercli.scene.material import AlphaMode, LayerBlend, Shading
-from rastercli.texture.maps import Channel, Colorspace, Filter, Wrap
-
-MAPS = {
-    "texture": "Multiplies color; its alpha multiplies opacity.",
-    "normal_map": "Normals in tangent space, with +Y up.",
-    "bump_map": "Heights that tilt the normals.",
-    "roughness_map": "Multiplies roughness, which is then 1 unless given.",
-    "metallic_map": "Multiplies metallic, which is then 1 unless given.",
-    "emission_map": "Multiplies emission, which is then white unless given.",
-    "opacity_map": "Multiplies opacity.",
-    "occlusion_map": "Precomputed shadowing of ambient and environment light.",
-    "lightmap": "Precomputed light.",
-}
-# So that a map given alone shows as it is.
-_FACTORS_UNDER_MAPS: dict[str, Any] = {
-    "roughness": 1.0,
-    "metallic": 1.0,
-    "emission": description.WHITE,
-}
+from rastercli.scene.material import (
+    FACTORS,
+    MAP_SLOTS,
+    AlphaMode,
+    Layer,
+    LayerBlend,
+    Material,
+    Shading,
+    adjusted,
+)
+from rastercli.texture.maps import (
+    Channel,
+    Colorspace,
+    Displacement,
+    Filter,
+    ImageSource,
+    TextureMap,
+    Wrap,
+)
 
 
-def _texture(values: dict[str, Any], at: At, written: Any) -> description.Texture:
-    return description.Texture(**values, where=at.child(written, "file").where)
+def _texture(values: dict[str, Any], at: At, written: Any) -> TextureMap:
+    image = ImageSource(values.pop("file"), named_at=at.child(written, "file").where)
+    sine, cosine = map(float, sin_cos(values.pop("rotate", 0.0)))
+    (scale_u, scale_v), offset = values.pop("scale", (1.0, 1.0)), values.pop("offset", (0.0, 0.0))
+    transform = (
+        (cosine * scale_u, 0.0 - sine * scale_v, offset[0]),
+        (sine * scale_u, cosine * scale_v, offset[1]),
+    )
+    slot = MAP_SLOTS.get(str(at.key))
+    values.setdefault("uv_set", slot.uv_set if slot else 0)
+    return TextureMap(image, transform=transform, **values)
 
 
-def _material(
-    values: dict[str, Any], at: At, written: Mapping[str, Any]
-) -> description.SceneMaterial:
-    factors = {key: one for key, one in _FACTORS_UNDER_MAPS.items() if f"{key}_map" in values}
-    return description.SceneMaterial(**factors | values)
+def _material(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> Material:
+    return adjusted(Material(), values)
 
 
 TEXTURE = Record(
     "texture",
-    description.Texture,
+    TextureMap,
     {
         "file": Field(File(), "The image."),
         "wrap": Field(
@@ -67,8 +71,10 @@ TEXTURE = Record(
         ),
         "filter": optional(Keyword(Filter), "Overrides render.filter."),
         "scale": Field(Fixed(2, or_one=True), "Multiplies uv: one number or two.", default=1),
-        "rotate": Field(ANY, "Turns uv counter-clockwise about (0, 0), in degrees, after scale."),
-        "offset": Field(Fixed(2, or_one=True), "Added to uv, after rotate."),
+        "rotate": Field(
+            ANY, "Turns uv counter-clockwise about (0, 0), in degrees, after scale.", default=0.0
+        ),
+        "offset": Field(Fixed(2, or_one=True), "Added to uv, after rotate.", default=[0.0, 0.0]),
         "uv_set": optional(OneOfNumbers(0, 1), "Which of the mesh's UV sets to use."),
         "colorspace": optional(Keyword(Colorspace), "Left out, srgb for colours, linear for data."),
         "channel": Field(
@@ -84,7 +90,7 @@ TEXTURE = Record(
 )
 _DISPLACEMENT = Record(
     "displacement",
-    description.SceneDisplacement,
+    Displacement,
     {
         "map": Field(TEXTURE, "The heights."),
         "scale": Field(ANY, "How far a value of 1 moves the surface, in the mesh's own units."),
@@ -96,7 +102,7 @@ _DISPLACEMENT = Record(
 )
 _LAYER = Record(
     "layer",
-    description.SceneLayer,
+    Layer,
     {
         "texture": Field(TEXTURE, "The layer's image."),
         "blend": Field(Keyword(LayerBlend), "How it combines with the colour under it."),
@@ -107,22 +113,15 @@ _LAYER = Record(
 )
 _MATERIAL = Record(
     "material",
-    description.SceneMaterial,
+    Material,
     {
         "color": Field(COLOR, "The base colour. Its alpha multiplies opacity.", default="white"),
-        "opacity": Field(SHARE, "0 is invisible."),
         "alpha": Field(Keyword(AlphaMode), "How opacity is used; auto decides from the data."),
-        "alpha_cutoff": Field(SHARE, "With a mask, what is less opaque than this is cut out."),
-        "metallic": Field(SHARE, "1 is bare metal."),
-        "roughness": Field(SHARE, "0 is a mirror."),
-        "specular": Field(SHARE, "0 leaves a purely diffuse surface."),
-        "transmission": Field(
-            SHARE, "1 is clear glass, which still reflects. It does not refract."
-        ),
+        **{key: Field(Number(low, high), text) for key, (text, low, high) in FACTORS.items()},
         "emission": Field(COLOR, "Light that the surface gives off.", default="black"),
-        "emission_intensity": Field(NOT_NEGATIVE, "Multiplies emission."),
+        "emission_intensity": Field(NOT_NEGATIVE, "Multiplies emission.", default=1.0),
         "shading": optional(Keyword(Shading), "Overrides render.shading."),
-        **{key: optional(TEXTURE, text) for key, text in MAPS.items()},
+        **{key: optional(TEXTURE, slot.description) for key, slot in MAP_SLOTS.items()},
         "displacement": optional(_DISPLACEMENT, "Moves the surface along its normals."),
         "layers": optional(ListOf(_LAYER), "Images laid over the colour, in order."),
     },
@@ -138,18 +137,18 @@ _MATERIAL = Record(
 
 
 class _NamedMaterials(Rule):
-    def read(self, value: Any, at: At) -> dict[str, description.SceneMaterial]:
+    def read(self, value: Any, at: At) -> dict[str, Material]:
         if not isinstance(value, Mapping):
             raise at.mismatch("a mapping from names to materials", value)
         materials = {}
         for name, written in value.items():
-            material = description.SceneMaterial()
+            material = Material()
             try:
                 if written is not None:
                     material = _MATERIAL.read(written, at.child(value, name))
             except (RasterError, Reported) as error:
                 at.reading.report(error)
-            materials[str(name)] = structs.replace(material, name=str(name))
+            materials[str(name)] = replace(material, name=str(name))
         return materials
 
     def schema(self, definitions: Definitions) -> Schema:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 
 from rastercli.core import limits
+from rastercli.core.limits import LARGEST
 from rastercli.core.portable import Array
 from rastercli.formats.scene import arrays, conflicts
 from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, gives, optional
 from rastercli.formats.scene.keys.materials import OBJECT_MATERIAL
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
-from rastercli.formats.scene.scalars import LARGEST, File, Keyword, Number, Text
+from rastercli.formats.scene.scalars import File, Keyword, Number, Text
 from rastercli.formats.scene.vectors import VECTOR, AffineMatrix, Fixed
 from rastercli.scene import description
 from rastercli.scene.transforms import transform_matrix

@@ -26,6 +26,7 @@ from rastercli.formats.scene.scalars import (
 from rastercli.formats.scene.vectors import Size
 from rastercli.scene import description
 from rastercli.scene.material import Shading
+from rastercli.scene.outputs import PICTURES
 from rastercli.texture.maps import Filter
 
 _PERCENTAGE = r"(100(\.0*)?|[0-9]{1,2}(\.[0-9]*)?|\.[0-9]+) ?%"
@@ -88,9 +89,7 @@ _TEST = Record(
     "test",
     description.GoldenTest,
     {
-        "debug": optional(
-            ListOf(Keyword(description.DebugPicture)), "Debug pictures that are golden images too."
-        ),
+        "debug": optional(ListOf(Keyword(PICTURES)), "Debug pictures that are golden images too."),
         "max_delta": optional(NOT_NEGATIVE, "A pixel differs if a channel is off by more."),
         "max_pixels": optional(_PixelCount(), "How many pixels may differ: a count, or N%."),
         "max_flip": optional(NOT_NEGATIVE, "The mean perceptual error allowed."),

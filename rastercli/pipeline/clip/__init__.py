@@ -1,0 +1,1 @@
+"""Stage 2: drop what is outside the frustum, and cut what crosses it."""

@@ -1,0 +1,148 @@
+"""Running the front end and the back end on all threads, and counting what they did."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rastercli.core.lazy import lazy
+from rastercli.core.pool import on_threads
+from rastercli.jit import Step
+from rastercli.pipeline.back_end import draw_tiles
+from rastercli.pipeline.chunks import SavedTiles, room_for_tiles
+from rastercli.pipeline.front_end import fill_bins, queue_instances
+from rastercli.pipeline.rasterize.line_setup import set_up_lines
+from rastercli.pipeline.rasterize.polygon_setup import set_up_clipped
+from rastercli.pipeline.shade.interpolate import find_affine_weights, find_weights, set_up_planes
+from rastercli.pipeline.state import bins
+from rastercli.pipeline.state.packet import IN_GROUPS, OUTCOMES
+from rastercli.pipeline.state.region import NEXT_TILE, Region, Transform
+from rastercli.pipeline.state.viewport import TILE, Viewport
+from rastercli.pipeline.workspace import Workspace
+from rastercli.shading.world import World
+
+CHUNK_TRIANGLES = 2**17  # for each thread
+
+_BRIEF_TESTS = 2**29  # of a primitive against a sample
+_BLACK = 0.5 / 255 / 12.92  # less light than this comes to 0 in 8-bit sRGB
+
+
+@dataclass
+class Statistics:
+    """What a pass has done, over all its regions."""
+
+    outcomes: Counter[str] = field(default_factory=Counter)
+    seconds: dict[str, float] = field(default_factory=dict)  # by the steps' labels
+    regions: int = 0
+    chunks: int = 0
+    has_shaded: bool = False
+    has_light: bool = False
+
+    def add_time(self, stage: str, seconds: float) -> None:
+        self.seconds[stage] = self.seconds.get(stage, 0.0) + seconds
+
+
+@dataclass
+class Pass:
+    """A world, seen through a viewport."""
+
+    world: World
+    viewport: Viewport
+    clip_from_world: np.ndarray
+    threads: int
+    is_affine: bool
+    view_steps: Sequence[Step] = ()
+    clips_light: bool = False
+    on_shaded: Step | None = None
+    statistics: Statistics = field(default_factory=Statistics)
+
+
+def tile_grid(viewport: Viewport, rows: range) -> tuple[int, int]:
+    """How many rows and columns of tiles a region has."""
+    return -(-len(rows) // TILE), -(-viewport.width // TILE)
+
+
+class RegionWork:
+    def __init__(self, drawing: Pass, rows: range, spaces: list[Workspace]) -> None:
+        self.region = region = _make_region(drawing, rows)
+        self._spaces, self._statistics = spaces, drawing.statistics
+        self._statistics.regions += 1
+        self._statistics.outcomes[OUTCOMES[IN_GROUPS]] += queue_instances(region)
+        region.update(set_up_clipped=set_up_clipped if region.may_clip else None)
+        for space in spaces:
+            space.start(region, drawing.view_steps, CHUNK_TRIANGLES)
+
+    def transform_and_clip(self) -> bool:
+        """Until the bins are full. Returns whether that was the last chunk."""
+        started, fronts = time.perf_counter(), [space.front for space in self._spaces]
+        finished = on_threads(fill_bins, fronts, self._cancel)
+        self.region.update(
+            solid=[one.solid for one in fronts], blended=[one.blended for one in fronts]
+        )
+        self._statistics.chunks += 1
+        self._statistics.add_time("geometry", time.perf_counter() - started)
+        return all(finished)
+
+    def draw_tiles(self, steps: list[Step], *, is_last: bool = False) -> None:
+        started, region = time.perf_counter(), self.region
+        region.update(tile_steps=steps, skips_empty_tiles=not is_last)
+        region.counters[NEXT_TILE] = 0
+        tiles = [space.tile for space in self._spaces[: region.tile_count]]
+        for tile in tiles:
+            tile.array("step_ticks").fill(0)
+        on_threads(draw_tiles, tiles, self._cancel)
+        # The steps take turns on each tile, so the wall time is shared out by the CPU's own clock.
+        ticks = np.maximum(sum(tile.array("step_ticks")[: len(steps)] for tile in tiles), 1)
+        shares = ticks * ((time.perf_counter() - started) / ticks.sum())
+        for one, seconds in zip(steps, shares.tolist(), strict=True):
+            self._statistics.add_time(one.label, seconds)
+        for space in self._spaces:
+            if is_last:
+                self._count(space)
+            else:  # solid triangles are done with; blended ones wait for the last solid one
+                bins.reset(space.front.solid, region.tile_count, CHUNK_TRIANGLES)
+                bins.grow(space.front.blended, region.tile_count)
+
+    @lazy
+    def saved_tiles(self) -> SavedTiles:
+        space = self._spaces[0]
+        space.saved = room_for_tiles(self.region, space.saved)
+        return space.saved
+
+    @property
+    def _cancel(self) -> Callable[[], None] | None:
+        """None for work that is over in a moment at worst, and so not worth waking a thread for."""
+        region, world = self.region, self.region.world
+        samples = max(region.rows * region.viewport.width, TILE * TILE) * region.viewport.samples
+        is_brief = not world.has_blended and int(world.first_ids[-1]) * samples <= _BRIEF_TESTS
+        return None if is_brief else lambda: region.update(is_cancelled=True)
+
+    def _count(self, space: Workspace) -> None:
+        statistics, batches = self._statistics, space.tile.batches
+        outcomes = space.front.array("outcomes").tolist()
+        statistics.outcomes.update(dict(zip(OUTCOMES, outcomes, strict=True)))
+        statistics.has_shaded |= bool(batches.array("most_opaque").any())
+        statistics.has_light |= bool(batches.array("brightest").max() > _BLACK)
+
+
+def _make_region(drawing: Pass, rows: range) -> Region:
+    tile_rows, tile_columns = tile_grid(drawing.viewport, rows)
+    instances = len(drawing.world.instances)
+    return Region(
+        viewport=drawing.viewport,
+        world=drawing.world,
+        top=rows.start,
+        rows=len(rows),
+        tile_columns=tile_columns,
+        tile_count=tile_rows * tile_columns,
+        clip_from_world=drawing.clip_from_world,
+        transforms=Transform.table(instances),
+        first_clusters=np.empty(instances + 1, np.int64),
+        set_up_lines=set_up_lines if drawing.world.has_lines else None,
+        set_up_planes=set_up_planes,
+        find_weights=find_affine_weights if drawing.is_affine else find_weights,
+        clips_light=drawing.clips_light,
+        on_shaded=drawing.on_shaded,
+    )

@@ -1,0 +1,1 @@
+"""Stage 4: from the nearest primitive at each sample to the pixels."""

@@ -1,0 +1,159 @@
+"""The steps that write data arrays in place of a colour: `record_NAME` for each in OUTPUTS.
+
+An array starts out empty, so a step writes nothing where there is no value.
+"""
+
+import math
+
+from rastercli.jit import (
+    LANES,
+    Buffer,
+    Floats,
+    Int32,
+    Ints,
+    Struct,
+    Triple,
+    Vec3,
+    entry,
+    float_bits,
+    kernel,
+    maximum,
+    minimum,
+    run_steps,
+    select,
+    sqrt,
+)
+from rastercli.jit.lanemath import TINY
+from rastercli.mesh.mesh import TRIANGLE
+from rastercli.pipeline.shade.interpolate import on_plane, within_triangle
+from rastercli.pipeline.state.fragments import Fragments
+from rastercli.shading.maps import sample
+from rastercli.shading.normals import shading_normal
+from rastercli.shading.surface import ShadingPoint
+from rastercli.shading.varyings import interpolate
+from rastercli.texture.footprint import footprint_ellipse
+
+_LONGEST_RATIO = 1e6  # stands for a footprint with no width at all
+
+
+class Target(Struct):
+    """One array."""
+
+    words: Buffer[Int32]  # the region's rows x columns x channels, of any 32-bit type
+    channels: int
+    eye: Triple
+
+
+@kernel
+def _put_words(f: Fragments, target: Target, channel: int, words: Ints) -> None:
+    region = f.region
+    column, row = Ints(f.x) + f.left, Ints(f.y) + (f.top - region.top)
+    is_in_image = (column < region.viewport.width) & (row < region.rows)
+    at = (row * region.viewport.width + column) * target.channels + channel
+    for lane in range(LANES):
+        if is_in_image[lane]:
+            target.words[at[lane]] = words[lane]
+
+
+@kernel
+def _put(f: Fragments, target: Target, channel: int, values: Floats) -> None:
+    # CPUs differ in the bits of the NaN that they make.
+    _put_words(f, target, channel, float_bits(select(values == values, values, math.nan)))
+
+
+@kernel
+def _put_vector(f: Fragments, target: Target, vector: Vec3) -> None:
+    _put(f, target, 0, vector.x)
+    _put(f, target, 1, vector.y)
+    _put(f, target, 2, vector.z)
+
+
+@entry
+def run_view_steps(point: ShadingPoint) -> None:
+    """Takes the place of lighting."""
+    run_steps(point.view_steps, point)
+
+
+@entry
+def interpolate_normal(point: ShadingPoint) -> None:
+    """Writes the normal alone, of all that lighting would need."""
+    point.surface.normal = shading_normal(point)
+
+
+@entry
+def record_depth(f: Fragments, target: Target) -> None:
+    """Along the view axis."""
+    _put(f, target, 0, f.depth)
+
+
+@entry
+def record_mip(f: Fragments, target: Target) -> None:
+    """The level of the base texture."""
+    if f.shader.base_texture is not None:
+        sample(f, f.shader.base_texture)
+        _put(f, target, 0, f.lookup.level)
+
+
+@entry
+def record_anisotropy(f: Fragments, target: Target) -> None:
+    """The footprint's long axis over its short one, on the base texture."""
+    if f.shader.base_texture is not None:
+        sample(f, f.shader.base_texture)
+        ellipse = footprint_ellipse(f.shader.base_texture.sampler.chain, f.lookup)
+        ratio = minimum(ellipse.major / maximum(ellipse.minor, TINY), _LONGEST_RATIO)
+        _put(f, target, 0, select(ellipse.major > 1e-12, ratio, 1.0))
+
+
+@entry
+def record_uv(f: Fragments, target: Target) -> None:
+    """The first set."""
+    if len(f.primitives.geometry.uvs.values):
+        _put(f, target, 0, interpolate(f.weights, f.primitives.u[0]))
+        _put(f, target, 1, interpolate(f.weights, f.primitives.v[0]))
+
+
+@entry
+def record_normal(f: Fragments, target: Target) -> None:
+    """In world space. Lines and points that have none face the eye."""
+    has_normals = len(f.primitives.geometry.normals.values) > 0
+    _put_vector(f, target, f.surface.normal if has_normals else f.to_eye)
+
+
+@entry
+def record_position(f: Fragments, target: Target) -> None:
+    """In world space."""
+    _put_vector(f, target, f.from_eye + target.eye)
+
+
+@entry
+def record_barycentric(f: Fragments, target: Target) -> None:
+    """Afresh, as `interpolation: affine` replaces the fragments' own."""
+    b1, b2 = on_plane(f.b1_over_w, f.x, f.y) * f.w, on_plane(f.b2_over_w, f.x, f.y) * f.w
+    b1, b2 = within_triangle(b1, b2)
+    _put_vector(f, target, Vec3(1.0 - b1 - b2, b1, b2))
+
+
+@entry
+def record_object(f: Fragments, target: Target) -> None:
+    """From 1."""
+    _put_words(f, target, 0, Ints(f.primitives.instance.object_id))
+
+
+@entry
+def record_triangle(f: Fragments, target: Target) -> None:
+    """From 0, within its object."""
+    _put_words(f, target, 0, f.primitives.numbers + f.primitives.instance.first_in_object)
+
+
+@kernel
+def _pixels_to_edge(f: Fragments, weight_over_w: Vec3) -> Floats:
+    steepness = sqrt(weight_over_w.x * weight_over_w.x + weight_over_w.y * weight_over_w.y)
+    return abs(on_plane(weight_over_w, f.x, f.y)) / maximum(steepness, TINY)
+
+
+@entry
+def record_edge_distance(f: Fragments, target: Target) -> None:
+    """In pixels, to the triangle's nearest edge."""
+    distance = minimum(_pixels_to_edge(f, f.b1_over_w), _pixels_to_edge(f, f.b2_over_w))
+    distance = minimum(distance, _pixels_to_edge(f, f.one_over_w - f.b1_over_w - f.b2_over_w))
+    _put(f, target, 0, distance if f.primitives.geometry.topology == TRIANGLE else Floats(0.0))

@@ -1,1 +1,0 @@
-"""The steps that programs are made of. Each works on sixteen fragments."""

@@ -1,0 +1,1 @@
+"""What each stage hands on to the next, and what it works in."""

@@ -1,0 +1,56 @@
+"""What the threads share while they draw one region: a band of whole rows of tiles."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from rastercli.jit import Buffer, Step, Struct, kernel
+from rastercli.pipeline.state.bins import Bins, PixelBox
+from rastercli.pipeline.state.viewport import Viewport
+from rastercli.shading.world import World
+
+NEXT_CLUSTER, NEXT_TILE = 0, 8  # a cache line apart
+
+Hook = Callable[[Struct], None]  # an entry that is only compiled once it is assigned
+
+
+class Transform(Struct):
+    """Of one instance, for this view."""
+
+    clip_from_mesh: Annotated[Buffer[float], 16]
+
+
+class Region(Struct):
+    """Rows `top` to `top + rows` of one pass."""
+
+    counters: Annotated[Buffer[int], 16]  # the next work that no thread has claimed
+    is_cancelled: bool  # every long loop then ends, and leaves what it has not done
+    viewport: Viewport
+    world: World
+    top: int
+    rows: int
+    tile_columns: int
+    tile_count: int
+
+    # For the front end.
+    clip_from_world: Annotated[Buffer[float], 16]
+    transforms: Buffer[Transform]  # one an instance
+    # Where each instance starts in the queue of clusters. One outside the frustum takes no room.
+    first_clusters: Buffer[int]
+    may_clip: bool  # whether any instance's box crosses a clipping plane
+    set_up_clipped: Hook
+    set_up_lines: Hook
+
+    # For the tiles.
+    solid: Buffer[Bins]  # one for each thread of the front end
+    blended: Buffer[Bins]
+    tile_steps: Buffer[Step]
+    skips_empty_tiles: bool
+    set_up_planes: Hook
+    find_weights: Hook
+    clips_light: bool  # at white, before samples are averaged; for an image that ends there anyway
+    on_shaded: Step | None  # sees each 16 fragments once they are shaded
+
+
+@kernel
+def region_box(region: Region) -> PixelBox:
+    return PixelBox(0, region.top, region.viewport.width - 1, region.top + region.rows - 1)

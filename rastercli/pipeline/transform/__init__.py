@@ -1,0 +1,1 @@
+"""Stage 1: from the space of each mesh to clip space."""

@@ -1,0 +1,86 @@
+"""A scene's lights, as the steps that add them up for one view."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rastercli.core.portable import dot, normalize, sin_cos
+from rastercli.jit import Step, step
+from rastercli.pipeline.shade.interpolate import locate
+from rastercli.pipeline.state.viewport import Viewport
+from rastercli.render.shadow_maps import LightView
+from rastercli.render.snapshot import Snapshot
+from rastercli.scene.camera import Viewpoint
+from rastercli.scene.description import AmbientLight, DirectionalLight, Light, SpotLight
+from rastercli.shading import lights
+from rastercli.shading.environment import reflect_environment
+from rastercli.shading.lights import LightSettings
+from rastercli.shading.shadows import Shadow, cast_shadow
+
+# The rig of a scene with no light of its own. Directions are the way the light travels in view
+# space: a key light from over the left shoulder, and a fill from the right.
+_RIG_AMBIENT = 0.18
+_RIG_LIGHTS = (((0.45, -0.65, -0.6), 0.68), ((-0.8, 0.1, -0.55), 0.2))
+_SHARPEST_CONE = 1e6
+
+
+def light_steps(snapshot: Snapshot, view: Viewpoint, viewport: Viewport) -> list[Step]:
+    """The step that adds a light has the light's type for its label."""
+    given, environment, steps = snapshot.scene.lights, snapshot.environment, [step(locate)]
+    if given is None and environment is None:
+        return [*steps, *_rig_steps(view)]
+    if environment:
+        steps.append(step(reflect_environment, environment, "environment"))
+    shadows = snapshot.shadows()
+    for index, light in enumerate(given or ()):
+        shadow = _shadow(shadows[index], view, viewport) if index in shadows else None
+        steps += _steps_of(light, view, shadow)
+    return steps
+
+
+def _rig_steps(view: Viewpoint) -> Iterator[Step]:
+    axes = view.world_from_view[:3, :3]
+    gradient = LightSettings(color=_RIG_AMBIENT, to_light=axes[:, 1])
+    yield step(lights.reflect_gradient, gradient, "surrounding")
+    for direction, intensity in _RIG_LIGHTS:
+        settings = LightSettings(color=intensity, to_light=-normalize(dot(axes, direction)))
+        yield step(lights.sample_directional, settings)
+        yield step(lights.reflect_light, label="directional")
+
+
+def _shadow(seen: LightView, view: Viewpoint, viewport: Viewport) -> Step:
+    settings = Shadow(
+        maps=seen.maps,
+        perspective=seen.perspective,
+        from_eye=seen.eye - view.eye,
+        pixel_right=viewport.right,
+        pixel_down=viewport.down,
+        view_is_perspective=view.perspective,
+        view_is_multisampled=viewport.samples > 1,
+    )
+    return step(cast_shadow, settings)
+
+
+def _steps_of(light: Light, view: Viewpoint, shadow: Step | None) -> Iterator[Step]:
+    settings = LightSettings(color=np.array(light.color.linear[:3]) * light.intensity)
+    label = type(light).__name__.removesuffix("Light").lower()
+    if isinstance(light, AmbientLight):
+        yield step(lights.reflect_ambient, settings, label)
+        return
+    if isinstance(light, DirectionalLight | SpotLight):
+        settings.update(to_light=-normalize(light.direction))
+    if isinstance(light, DirectionalLight):
+        yield step(lights.sample_directional, settings)
+    else:
+        settings.update(from_eye=light.position - view.eye)
+        yield step(lights.sample_point, settings)
+    if isinstance(light, SpotLight):
+        edge, core = sin_cos([light.angle, light.angle * (1.0 - light.softness)])[1]
+        settings.cone_edge, settings.cone_sharpness = (
+            edge,
+            1.0 / max(core - edge, 1 / _SHARPEST_CONE),
+        )
+        yield step(lights.narrow_to_cone, settings)
+    if shadow:
+        yield shadow
+    yield step(lights.reflect_light, label=label)

@@ -1,0 +1,81 @@
+"""The two passes over a region of the image: one for its colours, and one for its data."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from rastercli.core.portable import Array
+from rastercli.jit import step
+from rastercli.pipeline.dispatch import Pass, tile_grid
+from rastercli.pipeline.draw import draw_region
+from rastercli.pipeline.rasterize import counts
+from rastercli.pipeline.shade import record
+from rastercli.pipeline.shade.background import EnvironmentBackground, draw_environment
+from rastercli.pipeline.shade.interpolate import locate
+from rastercli.pipeline.shade.resolve import Resolve, resolve_linear, resolve_srgb
+from rastercli.pipeline.state.region import Region
+from rastercli.pipeline.state.tile import Traversal
+from rastercli.pipeline.state.viewport import TILE
+from rastercli.pipeline.tile_steps import depth_steps, rasterizing_step, shading_steps, solid_lists
+from rastercli.render.snapshot import Snapshot
+from rastercli.scene.description import BLACK, Color
+from rastercli.scene.outputs import OUTPUTS
+
+_COUNTED = ("overdraw", "traversal")  # by the rasterizer; the other arrays are shaded
+
+
+class Colors(NamedTuple):
+    srgb: np.ndarray  # uint8, with straight alpha
+    linear: np.ndarray | None  # float32, multiplied by alpha
+    region: Region
+
+
+def draw_colors(drawing: Pass, rows: range, snapshot: Snapshot, *, linear: bool) -> Colors:
+    image, shape = snapshot.scene.image, (len(rows), drawing.viewport.width, 4)
+    color, light = np.empty(shape, np.uint8), np.empty(shape, np.float32) if linear else None
+    background = image.background if isinstance(image.background, Color) else BLACK
+    resolve = Resolve(
+        background=np.array(background.linear[:3]) * background.linear[3],
+        background_alpha=background.linear[3],
+        background_word=np.floor(np.array(background.srgb) * 255 + 0.5).astype("u1").view("i4")[0],
+        words=color.view(np.int32),
+        linear=light,
+    )
+    shade = shading_steps(drawing.world, supersample=image.supersample)
+    if image.background == "environment" and snapshot.environment:
+        seen = EnvironmentBackground(light=snapshot.environment, tone=snapshot.tone)
+        shade.append(step(draw_environment, seen, "shade"))
+    shade.append(step(resolve_srgb, resolve, "resolve"))
+    if linear:
+        shade.append(step(resolve_linear, resolve, "resolve"))
+    return Colors(color, light, draw_region(drawing, rows, depth_steps(drawing.world), shade))
+
+
+def draw_data(
+    drawing: Pass, rows: range, names: Collection[str], eye: Array
+) -> dict[str, np.ndarray]:
+    """`drawing` has one sample a pixel, and shaders made for these arrays."""
+    world, width = drawing.world, drawing.viewport.width
+    grid = tile_grid(drawing.viewport, rows)
+    data: dict[str, np.ndarray] = {}
+    drawing.view_steps = recorders = [step(locate)]
+    for name in sorted(set(names).difference(_COUNTED)):
+        dtype, channels, empty, *_ = OUTPUTS[name]
+        data[name] = np.full((len(rows), width, channels)[: 3 if channels > 1 else 2], empty, dtype)
+        target = record.Target(words=data[name].view(np.int32), channels=channels, eye=eye)
+        recorders.append(step(getattr(record, f"record_{name}"), target))
+    traversals = Traversal.table(grid[0] * grid[1], zeroed=True) if "traversal" in names else None
+    rasterize = depth_steps(world, traversals)
+    if "overdraw" in names:
+        by_tile = np.zeros((*grid, TILE * TILE), np.int32)
+        overdraw = counts.Overdraw(counts=by_tile)
+        for which in solid_lists(world):
+            rasterize.append(rasterizing_step(world, which, counts.count_overdraw, overdraw))
+    draw_region(drawing, rows, rasterize, shading_steps(world, supersample=False) if data else [])
+    if "overdraw" in names:
+        padded = counts.overdraw_rows(by_tile, grid)
+        data["overdraw"] = np.ascontiguousarray(padded[: len(rows), :width])
+    if traversals is not None:
+        data["traversal"] = counts.traversal_rows(traversals, grid)[: len(rows), :width].copy()
+    return data

@@ -1,0 +1,171 @@
+"""What a scene loads: its models, and its images as the mip chains that each use needs."""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from rastercli.core.assets import AssetCache
+from rastercli.core.errors import RasterError
+from rastercli.core.files import LoadLog
+from rastercli.core.root import OutsideRoot, Root
+from rastercli.formats.images.decode import decode_image
+from rastercli.formats.models import load_model
+from rastercli.mesh.mesh import Mesh
+from rastercli.mesh.prepared import PreparedMesh, prepare_mesh
+from rastercli.mesh.shapes import make_shape
+from rastercli.scene.description import SceneObject
+from rastercli.scene.inline import inline_model
+from rastercli.scene.material import Material
+from rastercli.scene.model import Model, Submesh
+from rastercli.shading.environment import EnvironmentChain, pack_environment
+from rastercli.texture.build import build_color, build_scalar, build_vectors, scalar_values
+from rastercli.texture.bump import normals_from_heights
+from rastercli.texture.classify import AlphaKind, alpha_kind, looks_like_normal_map
+from rastercli.texture.environment import prefilter_environment
+from rastercli.texture.maps import Channel, ImageSource, TextureMap
+from rastercli.texture.mip_chain import MipChain
+
+T = TypeVar("T")
+
+_DECODED_BUDGET = 48 * 2**20  # an image is often wanted for two things in a row
+
+
+@cache
+def _shape_model(name: str) -> Model:
+    return Model.of([Submesh(make_shape(name))])
+
+
+class Resources:
+    """Any thread may ask. An answer is None where a model's own map cannot be read.
+
+    It reads within the scene's root, whatever log it is given.
+    """
+
+    def __init__(self, shared: AssetCache | None, root: Root, threads: int = 1) -> None:
+        self._shared, self._root, self.threads = shared, root, threads
+        self._own = AssetCache(math.inf)
+        self._decoded = AssetCache(_DECODED_BUDGET)
+
+    def forget_pixels(self) -> None:
+        self._decoded = AssetCache(_DECODED_BUDGET)
+
+    def get(self, key: Hashable, make: Callable[[LoadLog], T], log: LoadLog) -> T:
+        """Made once for this scene, and kept for others if there is room."""
+        make = self._within_root(make)
+        if (shared := self._shared) is None:
+            return self._own.get(key, make, log)
+        return self._own.get(key, lambda inner: shared.get((self._root, key), make, inner), log)
+
+    def _within_root(self, make: Callable[[LoadLog], T]) -> Callable[[LoadLog], T]:
+        return lambda log: make(replace(log, root=self._root))  # the two logs share their lists
+
+    def model(self, entry: SceneObject, with_materials: bool, log: LoadLog) -> Model:
+        if (mesh := entry.mesh) is None:
+            return _shape_model(entry.shape)
+        if not isinstance(mesh, Path):
+            return self._own.get(mesh, lambda inner: inline_model(mesh, inner, entry.where), log)
+        load = partial(load_model, mesh, named_at=entry.where, with_materials=with_materials)
+        return self.get((mesh, with_materials), load, log)
+
+    def mesh(self, mesh: Mesh, materials: tuple[Material, ...], log: LoadLog) -> PreparedMesh:
+        """Displaced as the materials of its slots say. One material stands for every slot."""
+        if not any(material.displacement for material in materials):
+            return prepare_mesh(mesh, self.threads)
+
+        def displaced(inner: LoadLog) -> PreparedMesh:
+            from rastercli.mesh.displace import displace
+
+            whole = mesh if len(materials) > 1 else replace(mesh, material_slots=None)
+            return prepare_mesh(
+                displace(whole, self._height_fields(materials, inner), inner), self.threads
+            )
+
+        return self.get((mesh, materials), displaced, log)
+
+    def _height_fields(self, materials: tuple[Material, ...], log: LoadLog) -> dict[int, Any]:
+        from rastercli.mesh.heights import HeightField
+
+        fields = {}
+        for slot, material in enumerate(materials):
+            if material.displacement is None:
+                continue
+            map = material.displacement.map
+            if self.is_normal_map(map, log):
+                log.warn("this displacement map holds normals, and is used as such", map.image.path)
+            elif (heights := self.heights(map, log)) is not None:
+                fields[slot] = HeightField(material.displacement, heights)
+        return fields
+
+    def pixels(self, source: ImageSource, log: LoadLog) -> np.ndarray | None:
+        def decode(inner: LoadLog) -> np.ndarray | None:
+            try:
+                return decode_image(source, inner)
+            except RasterError as error:
+                if not source.optional or isinstance(error, OutsideRoot):
+                    raise
+                inner.warn(f"{error} (drawn without this map)")
+                return None
+
+        return self._decoded.get(source, self._within_root(decode), log)
+
+    def derive(
+        self, source: ImageSource, log: LoadLog, make: Callable[..., T], *args: Any, **options: Any
+    ) -> T | None:
+        """`make(pixels, *args, **options)`."""
+
+        def from_pixels(inner: LoadLog) -> T | None:
+            if source.embedded is not None:
+                inner.files.append(source.path)
+            pixels = self.pixels(source, inner)
+            return None if pixels is None else make(pixels, *args, **options)
+
+        return self.get((source, make.__name__, args, *options.items()), from_pixels, log)
+
+    def alpha_kind(self, map: TextureMap, channel: Channel, log: LoadLog) -> AlphaKind:
+        return self.derive(map.image, log, alpha_kind, channel) or "opaque"
+
+    def is_normal_map(self, map: TextureMap, log: LoadLog) -> bool:
+        return bool(self.derive(map.image, log, looks_like_normal_map))
+
+    def color(
+        self, map: TextureMap, log: LoadLog, *, use_alpha: bool, cutoff: float | None = None
+    ) -> tuple[MipChain, MipChain | None] | None:
+        srgb = map.colorspace != "linear"
+        return self.derive(
+            map.image, log, build_color, srgb=srgb, use_alpha=use_alpha, coverage_cutoff=cutoff
+        )
+
+    def scalar(
+        self, map: TextureMap, log: LoadLog, *, opacity: bool = False, cutoff: float | None = None
+    ) -> MipChain | None:
+        options = {"srgb": map.colorspace == "srgb", "opacity": opacity, "coverage_cutoff": cutoff}
+        return self.derive(map.image, log, build_scalar, map.channel, **options)
+
+    def heights(self, map: TextureMap, log: LoadLog) -> np.ndarray | None:
+        pixels = self.pixels(map.image, log)
+        srgb = map.colorspace == "srgb"
+        return (
+            None if pixels is None else scalar_values(pixels, map.channel, srgb=srgb, opacity=False)
+        )
+
+    def normals(self, map: TextureMap, log: LoadLog) -> MipChain | None:
+        return self.derive(map.image, log, build_vectors)
+
+    def normals_of_bumps(self, map: TextureMap, log: LoadLog) -> MipChain | None:
+        def make(inner: LoadLog) -> MipChain | None:
+            heights = self.heights(map, inner)
+            return None if heights is None else build_vectors(normals_from_heights(heights, map))
+
+        return self.get((map, "bumps"), make, log)
+
+    def environment(self, source: ImageSource, log: LoadLog) -> EnvironmentChain | None:
+        return self.derive(source, log, _environment_chain)
+
+
+def _environment_chain(pixels: np.ndarray) -> EnvironmentChain:
+    return pack_environment(prefilter_environment(pixels))

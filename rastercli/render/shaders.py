@@ -1,0 +1,167 @@
+"""Shaders: the steps that draw a material on a mesh, for colour, for data or for a shadow."""
+
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rastercli.core.files import LoadLog
+from rastercli.jit import LANES, Step, Struct, step
+from rastercli.jit.memory import layout_of
+from rastercli.mesh.mesh import TRIANGLE, Mesh
+from rastercli.pipeline.shade import record
+from rastercli.render.materials import LoadedMap, LoadedMaterial, Opacity
+from rastercli.scene.outputs import Need
+from rastercli.shading import glass, lights, maps, normals, varyings
+from rastercli.shading.tone import Tone, map_tones
+from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Program, Shader
+
+_CLEAR = 1e-6  # in the data outputs a blended surface is there, unless it is as clear as this
+# A blended surface shadows so many of each 2 x 2 texels, which the filter then averages.
+_DITHER = np.tile(np.array([[1, 5], [7, 3]]) / 8, (2, 2)).ravel()
+
+
+class Attributes(NamedTuple):
+    """What a mesh has."""
+
+    is_surface: bool  # triangles, rather than lines or points
+    uvs: bool
+    normals: bool
+    tangents: bool
+    colors: bool
+
+    @classmethod
+    def of(cls, mesh: Mesh) -> "Attributes":
+        is_surface = mesh.topology == TRIANGLE
+        has = (one is not None for one in (mesh.uvs, mesh.normals, mesh.tangents, mesh.colors))
+        uvs, normals, tangents, colors = has
+        return cls(is_surface, uvs, normals or is_surface, tangents, colors)
+
+
+class _Builder:
+    """Builds a program, and fetches each attribute when a step first needs it."""
+
+    def __init__(self, has: Attributes) -> None:
+        self._has, self._uv_sets = has, set[int]()
+        self._per_primitive: list[Step] = []
+        self._per_point: list[Step] = []
+
+    def fetch(self, entry: Any, settings: Struct | None = None) -> None:
+        self._per_primitive.append(step(entry, settings))
+
+    def add(self, entry: Any, settings: Struct | None = None, label: str = "") -> None:
+        self._per_point.append(step(entry, settings, label))
+
+    def fetch_uvs(self, uv_set: int) -> None:
+        if uv_set not in self._uv_sets:
+            self._uv_sets.add(uv_set)
+            self.fetch(varyings.fetch_uvs, varyings.UvSet(number=uv_set))
+
+    def add_maps(self, *loaded: LoadedMap | None, entry: Any = None) -> None:
+        for slot, source, settings in filter(None, loaded):
+            self.fetch_uvs(source.uv_set)
+            run = entry or getattr(maps, f"apply_{slot}")
+            self._per_point.append(step(run, settings, slot, source))
+
+    def add_vertex_colors(self) -> None:
+        if self._has.colors:
+            self.fetch(varyings.fetch_colors)
+            self.add(varyings.apply_vertex_colors, label="with_vertex_colors")
+
+    def add_normal_maps(self, loaded: list[LoadedMap]) -> None:
+        if not (loaded and self._has.uvs and self._has.is_surface):
+            return
+        (u_scale, u_shear, _), (v_shear, v_scale, _) = loaded[0].source.transform
+        is_upright = u_scale > 0 and v_scale > 0 and u_shear == v_shear == 0
+        if self._has.tangents and is_upright:
+            self.fetch(normals.fetch_tangents)
+        else:
+            self.fetch_uvs(loaded[0].source.uv_set)
+            self.fetch(normals.derive_tangents, loaded[0].settings)
+        self.add_maps(*loaded)
+
+    def program(self, loaded: LoadedMaterial, alpha: float = 1.0) -> Program:
+        return Program(
+            base_color=loaded.material.color,
+            alpha=alpha,
+            per_primitive=self._per_primitive,
+            per_point=self._per_point,
+        )
+
+
+def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: Tone) -> Shader:
+    material, base, is_lit = loaded.material, loaded.base(log), loaded.is_lit and has.normals
+    surface = _Builder(has)
+    surface.add_vertex_colors()
+    surface.add_maps(base.texture, base.opacity_map if base.kind == BLENDED else None)
+    surface.add_maps(*loaded.layers(log))
+    lighting = [step(map_tones, tone, "toned")] if tone.gain != 1.0 or tone.is_neutral else []
+    if is_lit:
+        names = layout_of(maps.Factors).fields
+        factors = maps.Factors(**{name: getattr(material, name) for name in names})
+        surface.fetch(normals.fetch_normals)
+        surface.add(maps.apply_factors, factors)
+        surface.add_normal_maps(loaded.normal_maps(log))
+        surface.add_maps(*loaded.lighting_maps(log))
+        lighting.insert(0, step(lights.illuminate, label="lit"))
+        if material.transmission:  # toned before it divides by alpha, or no glint could be white
+            lighting.insert(0, step(glass.thin_out_diffuse, factors))
+            lighting.append(step(glass.let_light_through, factors))
+    shader = _shader(loaded, has, base, base.kind, material.alpha_cutoff)
+    alpha = loaded.opacity if is_lit else loaded.shadow_opacity
+    shader.update(surface=surface.program(loaded, alpha), lighting=lighting)
+    return shader
+
+
+def data_shader(
+    loaded: LoadedMaterial, has: Attributes, log: LoadLog, needs: Collection[Need]
+) -> Shader:
+    base, surface = loaded.base(log), _Builder(has)
+    if base.kind == BLENDED:
+        shader = _shader(loaded, has, base, CUTOUT if base.alpha_varies else OPAQUE, _CLEAR)
+    else:
+        shader = _shader(loaded, has, base, base.kind, loaded.material.alpha_cutoff)
+    if "uvs" in needs and has.uvs:
+        surface.fetch_uvs(0)
+    if "footprint" in needs and base.texture:
+        surface.fetch_uvs(base.texture.source.uv_set)
+        shader.base_texture = base.texture.settings
+    if "normal" in needs and has.normals:
+        surface.fetch(normals.fetch_normals)
+        surface.add(record.interpolate_normal)
+        surface.add_normal_maps(loaded.normal_maps(log))
+    shader.update(surface=surface.program(loaded), lighting=[step(record.run_view_steps)])
+    return shader
+
+
+def shadow_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog) -> Shader:
+    base = loaded.base(log)
+    if not has.is_surface:
+        return Shader(kind=INVISIBLE)
+    if base.kind == BLENDED:
+        shader = _shader(loaded, has, base, CUTOUT, _DITHER / max(loaded.shadow_opacity, _CLEAR))
+    else:
+        shader = _shader(loaded, has, base, base.kind, loaded.material.alpha_cutoff)
+    shader.culls_back = shader.culls_front = False  # either side stops light
+    return shader
+
+
+def _shader(
+    loaded: LoadedMaterial, has: Attributes, base: Opacity, kind: int, cutoff: Any
+) -> Shader:
+    cull = loaded.render.cull
+    shader = Shader(
+        kind=kind,
+        culls_back=cull == "back" or (loaded.material.cull_back and cull == "none"),
+        culls_front=cull == "front",
+        alpha_cutoff=np.broadcast_to(cutoff, LANES),
+    )
+    if kind == CUTOUT:
+        holes = _Builder(has)
+        if loaded.has_vertex_alpha:
+            holes.add_vertex_colors()
+        holes.add_maps(*base.alpha_maps, entry=maps.apply_opacity_map)
+        shader.alpha = holes.program(
+            loaded, 1.0 if base.kind == BLENDED else loaded.material.opacity
+        )
+    return shader

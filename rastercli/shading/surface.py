@@ -1,0 +1,133 @@
+"""Sixteen points on one instance, with one shader, and all that is worked out about them.
+
+    Primitives + Weights  --the material's program-->  Surface  --the lights-->  radiance
+
+Whoever has the points says which primitives they lie on, and where: the rasterizer from pixels, and
+`evaluate_surface` from given weights. Lanes may lie on different primitives.
+"""
+
+from typing import Annotated
+
+from rastercli.jit import Buffer, Floats, Inline, Ints, Step, Struct, Vec3, entry, kernel, run_steps
+from rastercli.mesh.geometry import Geometry, gather_vectors, vertices_of
+from rastercli.shading.world import Instance, Program, Shader, World, find_shader
+from rastercli.texture.sampler import Lookup
+
+BRIGHTEST = 1e30  # so that sums of light stay finite
+
+# A varying is a value at the first corner, and its changes to the second and to the third. That of
+# a number fits one Vec3; that of a vector takes three.
+VectorVarying = Annotated[Buffer[Vec3], 3]
+
+
+class Primitives(Struct):
+    """What is fetched once for each lane's primitive."""
+
+    instance: Instance
+    geometry: Geometry
+    numbers: Ints  # within the mesh
+    vertices: Annotated[Buffer[Ints], 3]
+    mesh_edge1: Vec3  # from the first corner to the second
+    mesh_edge2: Vec3
+    facing: Floats  # 1 where the front is seen, and -1 where the back is
+    u: Annotated[Buffer[Vec3], 2]  # a varying for each UV set
+    v: Annotated[Buffer[Vec3], 2]
+    colors: VectorVarying
+    alpha: Vec3
+    normals: VectorVarying  # these and the next two are turned to the side that is seen
+    tangents: VectorVarying
+    face_normal: Vec3
+    handedness: Floats  # bitangent = handedness (normal x tangent)
+
+
+class Weights(Struct):
+    """The barycentric weights of the second and third corner, and their changes over a pixel."""
+
+    b1: Floats
+    b2: Floats
+    db1_dx: Floats
+    db1_dy: Floats
+    db2_dx: Floats
+    db2_dy: Floats
+
+
+class Surface(Struct):
+    """The material at the point, with its maps applied. An unlit one has only the first two."""
+
+    base_color: Vec3
+    alpha: Floats
+    normal: Vec3
+    roughness: Floats
+    metallic: Floats
+    specular: Floats
+    occlusion: Floats  # the share of light from all round that arrives
+    emission: Vec3
+    baked: Vec3  # what it reflects of a lightmap
+
+
+class LightSample(Struct):
+    """The light that is being added."""
+
+    to_light: Vec3  # a unit vector
+    incoming: Vec3
+
+
+class ShadingPoint(Struct):
+    """What each step of a shader is given."""
+
+    shader: Shader
+    view_steps: Buffer[Step]  # what depends on the view: its lights, or the writers of its data
+    primitives: Inline[Primitives]
+    weights: Inline[Weights]
+    lookup: Inline[Lookup]
+    surface: Inline[Surface]
+    from_eye: Vec3  # the point's offset from the camera's position
+    to_eye: Vec3  # a unit vector
+    depth: Floats  # along the view axis
+    light: Inline[LightSample]
+    radiance: Vec3  # toward the eye
+
+
+@kernel
+def choose_primitives(
+    point: ShadingPoint, world: World, instance_index: int, shader_index: int, ids: Ints
+) -> None:
+    primitives, instance = point.primitives, world.instances[instance_index]
+    primitives.instance, primitives.geometry = instance, world.geometries[instance.geometry]
+    primitives.numbers = ids - world.first_ids[instance_index]
+    point.shader = world.shaders[shader_index]
+
+
+@kernel
+def fetch_corners(primitives: Primitives) -> tuple[Vec3, Vec3, Vec3]:
+    """In the mesh's own space. It comes before a program's steps for each primitive."""
+    vertices = vertices_of(primitives.geometry, primitives.numbers)
+    primitives.vertices[0], primitives.vertices[1], primitives.vertices[2] = vertices
+    first, second, third = gather_vectors(primitives.geometry.positions, vertices)
+    primitives.mesh_edge1, primitives.mesh_edge2 = second - first, third - first
+    return first, second, third
+
+
+@kernel
+def run_program(point: ShadingPoint, program: Program) -> None:
+    point.surface.base_color, point.surface.alpha = program.base_color, Floats(program.alpha)
+    run_steps(program.per_point, point)
+
+
+@kernel
+def light_surface(point: ShadingPoint) -> None:
+    point.radiance = point.surface.base_color  # which is all that an unlit surface sends
+    run_steps(point.shader.lighting, point)
+
+
+@entry
+def evaluate_surface(point: ShadingPoint, world: World, instance_index: int) -> None:
+    """Reads the primitives' numbers and facing, and the weights. Writes the surface.
+
+    The primitives must all have the first one's material.
+    """
+    ids = point.primitives.numbers + world.first_ids[instance_index]
+    choose_primitives(point, world, instance_index, find_shader(world, instance_index, ids[0]), ids)
+    fetch_corners(point.primitives)
+    run_steps(point.shader.surface.per_primitive, point)
+    run_program(point, point.shader.surface)
