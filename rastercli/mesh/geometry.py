@@ -54,6 +54,7 @@ class Geometry(Struct):
     count: int
     positions: Buffer[Float32]
     indices: Buffer[Int32]
+    packets: Buffer[Vec3]  # the three corners of each 16 primitives; empty for a huge mesh
     bounds: Inline[Box]
     clusters: Buffer[Box]
     material_slots: Buffer[Int32]  # one a primitive, padded to whole lanes
@@ -97,20 +98,31 @@ def gather_vectors(values: Buffer[Float32], rows: Rows) -> tuple[Vec3, Vec3, Vec
 
 
 @kernel
-def load_packet(geometry: Geometry, first: int) -> tuple[Vec3, Vec3, Vec3]:
-    """The corners of 16 primitives in a row. Lanes past the end repeat the last."""
+def _gather_packet(geometry: Geometry, first: int) -> tuple[Vec3, Vec3, Vec3]:
     primitives = minimum(lane_numbers() + first, geometry.count - 1)
     return gather_vectors(geometry.positions, vertices_of(geometry, primitives))
 
 
+@kernel
+def load_packet(geometry: Geometry, first: int) -> tuple[Vec3, Vec3, Vec3]:
+    """The corners of 16 primitives in a row. Lanes past the end repeat the last."""
+    packets, at = geometry.packets, first // LANES * 3
+    if len(packets):
+        return packets[at], packets[at + 1], packets[at + 2]
+    return _gather_packet(geometry, first)
+
+
 @entry
-def bound_clusters(geometry: Geometry, start: int, end: int) -> None:
-    """Fill in the boxes of these clusters."""
+def prepare_clusters(geometry: Geometry, start: int, end: int) -> None:
+    """Fill in the boxes of these clusters, and their packets if the mesh keeps any."""
     for index in range(start, end):
         low = Vec3(Floats(1e38), 1e38, 1e38)
         high, box = -low, geometry.clusters[index]
         for first in range(index * CLUSTER, (index + 1) * CLUSTER, LANES):
-            a, b, c = load_packet(geometry, first)
+            a, b, c = _gather_packet(geometry, first)
+            if len(geometry.packets):
+                at = first // LANES * 3
+                geometry.packets[at], geometry.packets[at + 1], geometry.packets[at + 2] = a, b, c
             low = minimum(minimum(low, a), minimum(b, c))
             high = maximum(maximum(high, a), maximum(b, c))
         box.low[0], box.low[1], box.low[2] = least(low.x), least(low.y), least(low.z)

@@ -12,7 +12,7 @@ from rastercli.core.errors import RasterError
 from rastercli.core.lazy import lazy
 from rastercli.core.pool import in_slices
 from rastercli.core.portable import Array, cross
-from rastercli.jit import LANES
+from rastercli.jit import LANES, aligned_empty
 from rastercli.mesh import geometry
 from rastercli.mesh.geometry import CLUSTER, AttributeBuffer, Box, Geometry
 from rastercli.mesh.mesh import TRIANGLE, Attribute, Mesh
@@ -20,6 +20,9 @@ from rastercli.mesh.mesh import TRIANGLE, Attribute, Mesh
 _MAX_PRIMITIVES = 2**29 - 1  # so that a corner's number fits 32 bits
 _FAR_FROM_ORIGIN = 64  # times a mesh's own size
 _LARGEST_COORDINATE = 1e37
+# Up to this size a mesh keeps a copy of its corners in packets. That takes 36 bytes a triangle, and
+# saves the front end a quarter of its time.
+_MOST_IN_PACKETS = 2**20
 _AT_ONCE = 2**15  # rows
 
 _prepared: WeakKeyDictionary[Mesh, "PreparedMesh"] = WeakKeyDictionary()
@@ -44,7 +47,7 @@ class PreparedMesh:
         self._clusters = Box.table(-(-self.count // CLUSTER))
         self.geometry = plain = self._make_geometry()
         in_slices(
-            lambda start, end: geometry.bound_clusters(plain, start, end),
+            lambda start, end: geometry.prepare_clusters(plain, start, end),
             len(self._clusters),
             _AT_ONCE // LANES,
             threads,
@@ -82,7 +85,9 @@ class PreparedMesh:
     def _make_geometry(self) -> Geometry:
         mesh, slots = self.mesh, self.mesh.material_slots
         named = {name: getattr(mesh, name) for name in ("uvs", "second_uvs", "tangents", "colors")}
+        in_packets = len(self._clusters) * CLUSTER if self.count <= _MOST_IN_PACKETS else 0
         return Geometry(
+            packets=aligned_empty(9 * in_packets, np.float32),
             topology=self.topology,
             count=self.count,
             positions=self._positions,

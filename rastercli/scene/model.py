@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,14 @@ class Node:
 
     submeshes: tuple[Submesh, ...] = ()
     model_from_node: Array = field(default_factory=lambda: np.eye(4))
+    name: str = ""
+    parent: int | None = None  # an earlier node
+    groups: tuple[str, ...] = ()  # the parts that its meshes' `part_slots` count; else it is one
+
+
+class Part(NamedTuple):
+    name: str
+    node: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +67,19 @@ class Pose:
 class Model:
     nodes: tuple[Node, ...]
     cameras: tuple[ModelCamera, ...] = ()
+    up: Literal["y", "z"] = "y"  # as the file says, or as its format's users have it
 
     @classmethod
-    def of(cls, submeshes: Iterable[Submesh]) -> "Model":
+    def of(cls, submeshes: Iterable[Submesh], groups: tuple[str, ...] = ()) -> "Model":
         """With one node, which has those of them that are not empty."""
-        return cls((Node(tuple(one for one in submeshes if len(one.mesh.indices))),))
+        kept = tuple(one for one in submeshes if len(one.mesh.indices))
+        return cls((Node(kept, groups=groups),))
+
+    @lazy
+    def parts(self) -> tuple[Part, ...]:
+        """In the order of their nodes."""
+        drawn = [(index, node) for index, node in enumerate(self.nodes) if node.submeshes]
+        return tuple(Part(name, at) for at, node in drawn for name in node.groups or (node.name,))
 
     @lazy
     def rest(self) -> Pose:

@@ -3,7 +3,7 @@ import pytest
 
 from rastercli.core.errors import RasterError
 from rastercli.formats.obj import chunks
-from rastercli.jit.backend.types import model
+from tests.reference.meshes import placed
 
 VERTICES = "v 0 0 0\nv 1.5 0 0\nv 0 2 0\n"
 CLEAN = VERTICES + "f 1 2 3\n"

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from rastercli.core.errors import RasterError
+from tests.reference.meshes import placed
 
 XYZ = ["float x", "float y", "float z"]
 CORNERS = "list uchar int vertex_indices"
@@ -108,7 +109,7 @@ def test_a_texture_named_in_windows_1252_is_found(read, write):
     vertices = painted(["float s", "float t"], (0, 0))
     for form in FORMATS:
         data = ply(form, "comment TextureFile @.png", vertex=vertices, face=FACE)
-        loaded = placed(read("a.ply", data.replace(b"@.png", "Été.png".encode("cp1252")))
+        loaded = read("a.ply", data.replace(b"@.png", "Été.png".encode("cp1252")))
         assert (loaded.material.texture.image.path, len(loaded.warnings)) == (path, 1)
 
 
@@ -124,11 +125,13 @@ def test_gaussian_splats_are_coloured_points(model):
 
 
 def test_edges_and_strips(model):
-    strips, edges = model(
-        vertex=(XYZ, SQUARE),
-        tristrips=(["list int int vertex_indices"], [([0, 1, 3, 2, -1, 3, 2, 1],)]),
-        edge=(["int vertex1", "int vertex2"], [(0, 1), (3, 2)]),
-    ).model)
+    strips, edges = placed(
+        model(
+            vertex=(XYZ, SQUARE),
+            tristrips=(["list int int vertex_indices"], [([0, 1, 3, 2, -1, 3, 2, 1],)]),
+            edge=(["int vertex1", "int vertex2"], [(0, 1), (3, 2)]),
+        ).model
+    )
     assert strips.mesh.indices.tolist() == [[0, 1, 3], [3, 1, 2], [3, 2, 1]]
     assert edges.mesh.indices.tolist() == [[0, 1], [3, 2]]
 

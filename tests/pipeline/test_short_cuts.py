@@ -33,3 +33,13 @@ def test_skipping_hidden_triangles(lens, depth_buffer):
     )
     assert len(np.unique(plain)) > 30
     assert np.array_equal(skipping, plain)
+
+
+def test_a_mesh_too_large_to_keep_packets_draws_the_same(monkeypatch):
+    scene = crowd(2, camera={"position": [0, 0, 1], "direction": [0, 0, -1]})  # which clips
+    scene["objects"][0]["mesh"] |= {"lines": [[0, 5, 9]], "points": [7, 8]}
+    with_packets = rastercli.Renderer(scene).render()
+    monkeypatch.setattr("rastercli.mesh.prepared._MOST_IN_PACKETS", 0)
+    without = rastercli.Renderer(scene).render()
+    assert np.array_equal(without.color, with_packets.color)
+    assert without.statistics["triangles"] == with_packets.statistics["triangles"]
