@@ -49,6 +49,8 @@ def on_threads(
     Python hears no Ctrl-C inside a kernel. So for work that may be long, give `cancel`, which makes
     the calls return soon: then this thread only waits.
     """
+    if len(items) == 1 and not cancel:
+        return [function(items[0])]
     futures = [Future[R]() for _ in items]
     pending = deque(zip(items, futures, strict=True))
 

@@ -15,7 +15,7 @@
 
     amplify(Job(values=array, gain=2.0), len(array))
 
-- lanes.py has the SIMD types, and memory.py has `Struct` and `Buffer`.
+- lanes.py has the SIMD types, memory.py `Buffer`, structs.py `Struct`, and steps.py `Step`.
 - Scalars are `int` (64 bits), `float` (64 bits) and `bool`, whatever their size in memory.
 - Kernels take positional arguments. They may use tuples, NamedTuples, module constants, `range`,
   and other kernels, also as arguments. They do not allocate, raise or check bounds;
@@ -61,7 +61,6 @@ from rastercli.jit.memory import (
     Float32,
     Inline,
     Int32,
-    Struct,
     Triple,
     Uint8,
     Uint16,
@@ -77,3 +76,4 @@ from rastercli.jit.memory import (
     store_square,
 )
 from rastercli.jit.steps import Step, run_steps, step
+from rastercli.jit.structs import Struct

@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from rastercli.jit.memory import Storage, Struct, layout_of
+from rastercli.jit.memory import Storage, layout_of
+from rastercli.jit.structs import Struct
 
 _PLAIN = (bool, int, float, str, bytes, type(None), type(...), slice, range, np.generic, np.dtype)
 

@@ -1,4 +1,4 @@
-"""What Python and kernels share: structs, laid out as C would, and flat buffers."""
+"""What Python and kernels share: flat buffers, and the layout of structs, which is C's."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,7 +10,6 @@ from typing import (
     Any,
     Generic,
     NamedTuple,
-    Self,
     TypeVar,
     Union,
     get_args,
@@ -29,10 +28,9 @@ Int32 = Annotated[int, "i4"]
 Float32 = Annotated[float, "f4"]
 Triple = Annotated[Vec3, "triple"]  # three float32 in memory, read into every lane of a Vec3
 
-_CACHE_LINE = 64
+CACHE_LINE = 64
 _SCALARS = {bool: "?", int: "i8", float: "f8"}
 _LANES = {Ints: "i4", Longs: "i8", Floats: "f4", Doubles: "f8"}
-_FLOAT32_MAX = 3.4e38
 _ADDRESS = np.dtype(np.uint64)
 
 T = TypeVar("T")
@@ -133,7 +131,7 @@ def storage_of(annotation: Any) -> Storage:
         return Storage("lanes", np.dtype((_LANES[annotation], (LANES,))))
     if annotation is Vec3:
         return Storage("vec3", np.dtype(("f4", (3, LANES))))
-    if isinstance(annotation, type) and issubclass(annotation, Struct):
+    if hasattr(annotation, "is_struct"):
         return Storage("reference", _ADDRESS, annotation)
     raise TypeError(f"kernels cannot hold a {annotation}")
 
@@ -148,8 +146,8 @@ def _lay_out(struct: type) -> Layout:
     fields = {name: storage_of(hint) for name, hint in hints.items()}
     offsets, size, widest = [], 0, 1
     for storage in fields.values():
-        whole_lines = storage.dtype.itemsize % _CACHE_LINE == 0
-        alignment = _CACHE_LINE if whole_lines else min(storage.dtype.base.itemsize, 8)
+        whole_lines = storage.dtype.itemsize % CACHE_LINE == 0
+        alignment = CACHE_LINE if whole_lines else min(storage.dtype.base.itemsize, 8)
         offsets.append(size + -size % alignment)
         size, widest = offsets[-1] + storage.dtype.itemsize, max(widest, alignment)
     dtype = np.dtype(
@@ -170,8 +168,8 @@ def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     """`np.empty`, starting on a cache line."""
     shape = shape if isinstance(shape, tuple) else (shape,)
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.empty(size + _CACHE_LINE, np.uint8)
-    start = -raw.ctypes.data % _CACHE_LINE
+    raw = np.empty(size + CACHE_LINE, np.uint8)
+    start = -raw.ctypes.data % CACHE_LINE
     return raw[start : start + size].view(dtype).reshape(shape)
 
 
@@ -180,91 +178,3 @@ def span_of(array: np.ndarray, item: Storage) -> tuple[int, int]:
     if array.dtype != item.dtype.base or not array.flags.c_contiguous:
         raise TypeError(f"expected a C-contiguous array of {item.dtype.base}, not {array.dtype}")
     return array.ctypes.data, array.nbytes // item.dtype.itemsize
-
-
-class Struct:
-    """Annotated fields that Python and kernels both read and write. All start as zero.
-
-    A field that is a struct, a buffer or a `Callable` (an entry, compiled when it is assigned) is
-    a pointer, and keeps what it points to alive. Test an optional one with `is not None`. A
-    buffer of structs is a `table`, or a list of structs, which is copied. So is an `Inline` one.
-    """
-
-    def __init__(self, **fields: Any) -> None:
-        self._lie_in(self.table(1, zeroed=True))
-        self.update(**fields)
-
-    def _lie_in(self, record: np.ndarray) -> Self:
-        vars(self).update(_record=record, _targets={}, address=record.ctypes.data)
-        return self
-
-    @classmethod
-    def table(cls, count: int, *, zeroed: bool = False) -> np.ndarray:
-        """A structured array that kernels take as a `Buffer` of this struct."""
-        table = aligned_empty(count, layout_of(cls).dtype)
-        if zeroed:
-            table.view(np.uint8).fill(0)
-        return table
-
-    def copy(self, **fields: Any) -> Self:
-        """With these fields changed."""
-        other = type(self)()
-        vars(other)["_record"][:] = vars(self)["_record"]
-        vars(other)["_targets"].update(vars(self)["_targets"])
-        other.update(**fields)
-        return other
-
-    def update(self, **fields: Any) -> None:
-        """Assign arrays and lists, which a type checker would not take for buffers or lanes."""
-        for name, value in fields.items():
-            self._assign(name, value)
-
-    def array(self, name: str) -> np.ndarray:
-        """A field that lies inside the struct, as a view."""
-        return vars(self)["_record"][name][0]
-
-    def _assign(self, name: str, value: Any) -> None:
-        own = vars(self)
-        storage = layout_of(type(self)).fields[name]
-        if storage.kind == "buffer":
-            array = _as_array(value, storage.detail)
-            own["_targets"][name] = value, array
-            value = span_of(array, storage.detail)
-        elif storage.kind in ("reference", "function"):
-            own["_targets"][name] = value, None
-            value = 0 if value is None else value.address
-        elif storage.kind == "record":
-            own["_targets"][name], value = (None, value), value._record[0]
-        elif storage.kind == "inline":
-            value = np.reshape(value, storage.dtype.shape)
-        elif storage.kind == "triple":
-            value = np.clip(value, -_FLOAT32_MAX, _FLOAT32_MAX)
-        own["_record"][name][0] = value
-
-    if TYPE_CHECKING:
-        address: int
-        label: str  # these two are a Step's
-        source: Any
-    else:
-        __setattr__ = _assign
-
-        def __getattr__(self, name: str) -> Any:
-            storage = layout_of(type(self)).fields.get(name)
-            if storage is None:
-                raise AttributeError(name)
-            if storage.kind in ("buffer", "reference", "function"):
-                return self._targets.get(name, (None, None))[0]
-            if storage.kind == "record":
-                inner = storage.detail.__new__(storage.detail)._lie_in(self._record[name])
-                return vars(self).setdefault(name, inner)
-            value = self._record[name][0]
-            return value.item() if storage.kind == "scalar" else value
-
-
-def _as_array(value: Any, item: Storage) -> np.ndarray:
-    if isinstance(value, np.ndarray):
-        return value
-    table = aligned_empty(len(value or ()), item.dtype)
-    for index, struct in enumerate(value or ()):
-        table[index] = struct._record[0]
-    return table

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from typing import Any
 
 from rastercli.jit.kernel import kernel
-from rastercli.jit.memory import Buffer, Struct
+from rastercli.jit.memory import Buffer
+from rastercli.jit.structs import Struct
 
 
 class Step(Struct):

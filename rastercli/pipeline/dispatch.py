@@ -121,8 +121,8 @@ class RegionWork:
 
     def _count(self, space: Workspace) -> None:
         statistics, batches = self._statistics, space.tile.batches
-        outcomes = space.front.array("outcomes").tolist()
-        statistics.outcomes.update(dict(zip(OUTCOMES, outcomes, strict=True)))
+        for outcome, count in zip(OUTCOMES, space.front.array("outcomes").tolist(), strict=True):
+            statistics.outcomes[outcome] += count
         statistics.has_shaded |= bool(batches.array("most_opaque").any())
         statistics.has_light |= bool(batches.array("brightest").max() > _BLACK)
 

@@ -104,13 +104,13 @@ def _reserve(bins: Bins, tiles: int, capacity: int) -> None:
     """Make room for `capacity` triangles, keeping those there. Untouched room costs no memory."""
     triangles = capacity + PACKET_PIECES
     pages = capacity // _TRIANGLES_A_PAGE + (_PACKET_PAGES + LISTS_PER_TILE) * tiles
-    bins.triangles = _resized(ScreenTriangle, bins.triangles, bins.triangle_count, triangles)
-    bins.pages = _resized(Page, bins.pages, bins.page_count, pages)
+    if bins.triangles is None or len(bins.triangles) != triangles:
+        bins.triangles = _resized(ScreenTriangle, bins.triangles, bins.triangle_count, triangles)
+    if bins.pages is None or len(bins.pages) != pages:
+        bins.pages = _resized(Page, bins.pages, bins.page_count, pages)
 
 
 def _resized(struct: type[Struct], table: Any, used: int, size: int) -> Any:
-    if table is not None and len(table) == size:
-        return table
     resized = struct.table(size)
     if used:
         resized[:used] = table[:used]
