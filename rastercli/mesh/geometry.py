@@ -10,7 +10,6 @@ from rastercli.jit import (
     LANES,
     Buffer,
     Float32,
-    Floats,
     Inline,
     Int32,
     Ints,
@@ -27,6 +26,7 @@ from rastercli.jit import (
 from rastercli.mesh.mesh import TRIANGLE
 
 CLUSTER = 8 * LANES
+CLUSTER_CORNERS = 8 * 3  # its Vec3s, in packets
 PER_VERTEX, PER_CORNER, PER_PRIMITIVE = range(3)
 
 Rows = tuple[Ints, Ints, Ints]  # for each corner
@@ -98,32 +98,23 @@ def gather_vectors(values: Buffer[Float32], rows: Rows) -> tuple[Vec3, Vec3, Vec
 
 
 @kernel
-def _gather_packet(geometry: Geometry, first: int) -> tuple[Vec3, Vec3, Vec3]:
-    primitives = minimum(lane_numbers() + first, geometry.count - 1)
-    return gather_vectors(geometry.positions, vertices_of(geometry, primitives))
-
-
-@kernel
-def load_packet(geometry: Geometry, first: int) -> tuple[Vec3, Vec3, Vec3]:
-    """The corners of 16 primitives in a row. Lanes past the end repeat the last."""
-    packets, at = geometry.packets, first // LANES * 3
-    if len(packets):
-        return packets[at], packets[at + 1], packets[at + 2]
-    return _gather_packet(geometry, first)
+def gather_cluster(geometry: Geometry, cluster: int, packets: Buffer[Vec3], start: int) -> None:
+    """Copy its corners to `packets[start:]`. Spare lanes repeat the mesh's last primitive."""
+    for packet in range(CLUSTER // LANES):
+        first, at = cluster * CLUSTER + packet * LANES, start + 3 * packet
+        vertices = vertices_of(geometry, minimum(lane_numbers() + first, geometry.count - 1))
+        packets[at], packets[at + 1], packets[at + 2] = gather_vectors(geometry.positions, vertices)
 
 
 @entry
-def prepare_clusters(geometry: Geometry, start: int, end: int) -> None:
+def prepare_clusters(geometry: Geometry, start: int, end: int, scratch: Buffer[Vec3]) -> None:
     """Fill in the boxes of these clusters, and their packets if the mesh keeps any."""
+    keeps = len(geometry.packets) > 0
     for index in range(start, end):
-        low = Vec3(Floats(1e38), 1e38, 1e38)
-        high, box = -low, geometry.clusters[index]
-        for first in range(index * CLUSTER, (index + 1) * CLUSTER, LANES):
-            a, b, c = _gather_packet(geometry, first)
-            if len(geometry.packets):
-                at = first // LANES * 3
-                geometry.packets[at], geometry.packets[at + 1], geometry.packets[at + 2] = a, b, c
-            low = minimum(minimum(low, a), minimum(b, c))
-            high = maximum(maximum(high, a), maximum(b, c))
+        packets, first = geometry.packets if keeps else scratch, index * CLUSTER_CORNERS * keeps
+        gather_cluster(geometry, index, packets, first)
+        low, high, box = packets[first], packets[first], geometry.clusters[index]
+        for at in range(first, first + CLUSTER_CORNERS):
+            low, high = minimum(low, packets[at]), maximum(high, packets[at])
         box.low[0], box.low[1], box.low[2] = least(low.x), least(low.y), least(low.z)
         box.high[0], box.high[1], box.high[2] = -least(-high.x), -least(-high.y), -least(-high.z)

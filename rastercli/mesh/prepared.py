@@ -47,7 +47,9 @@ class PreparedMesh:
         self._clusters = Box.table(-(-self.count // CLUSTER))
         self.geometry = plain = self._make_geometry()
         in_slices(
-            lambda start, end: geometry.prepare_clusters(plain, start, end),
+            lambda start, end: geometry.prepare_clusters(
+                plain, start, end, np.empty(9 * CLUSTER, "f4")
+            ),
             len(self._clusters),
             _AT_ONCE // LANES,
             threads,

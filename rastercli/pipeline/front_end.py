@@ -19,7 +19,7 @@ from rastercli.jit import (
     select,
     store,
 )
-from rastercli.mesh.geometry import CLUSTER, load_packet
+from rastercli.mesh.geometry import CLUSTER, CLUSTER_CORNERS, gather_cluster
 from rastercli.mesh.mesh import TRIANGLE
 from rastercli.pipeline.clip.frustum import box_is_outside, needs_clipping, outside_frustum
 from rastercli.pipeline.rasterize.setup import (
@@ -42,6 +42,7 @@ from rastercli.pipeline.state.packet import (
     ZERO_AREA,
     FrontEnd,
     drop,
+    packet_corners,
 )
 from rastercli.pipeline.state.region import NEXT_CLUSTER, Region
 from rastercli.pipeline.transform.planes import screen_planes
@@ -104,7 +105,7 @@ def _shader_rules(front: FrontEnd) -> _Rules:
 def _draw_triangles(front: FrontEnd, alive: Mask, rules: _Rules) -> None:
     region, viewport = front.region, front.region.viewport
     # Transform.
-    clip = corners_to_clip(front.transform, load_packet(front.geometry, front.packet))
+    clip = corners_to_clip(front.transform, packet_corners(front))
     # Clip. Those that cross a plane are few, and wait until the end.
     alive = drop(front, alive, outside_frustum(region, clip, 1.0), OUTSIDE)
     if not any_of(alive):
@@ -172,6 +173,11 @@ def _enter_cluster(front: FrontEnd) -> None:
     if box_is_outside(region, corners, _margin(front.instance)):
         front.outcomes[IN_GROUPS] += front.cluster_end - front.packet
         front.packet = front.cluster_end
+    elif len(front.geometry.packets):
+        front.corners, front.first_corner = front.geometry.packets, cluster * CLUSTER_CORNERS
+    else:
+        gather_cluster(front.geometry, cluster, front.gathered, 0)
+        front.corners, front.first_corner = front.gathered, 0
 
 
 @entry
@@ -181,7 +187,7 @@ def fill_bins(front: FrontEnd) -> int:
     while has_room_for_a_packet(front.solid, tiles) and has_room_for_a_packet(front.blended, tiles):
         if front.packet < front.cluster_end:
             _draw_packet(front)
-            front.packet += LANES
+            front.packet, front.first_corner = front.packet + LANES, front.first_corner + 3
         elif front.next_cluster < front.end_cluster or _claim_clusters(front):
             _enter_cluster(front)
         else:

@@ -1,7 +1,6 @@
 """Set-up for lines and points. A one-pixel line stays a line; the rest become two triangles."""
 
 from rastercli.jit import Doubles, Mask, bits_of, count_bits, entry, kernel, mask_of, maximum, sqrt
-from rastercli.mesh.geometry import load_packet
 from rastercli.mesh.mesh import LINE
 from rastercli.pipeline.clip.frustum import needs_clipping, outside_frustum
 from rastercli.pipeline.clip.segments import clip_segment
@@ -24,6 +23,7 @@ from rastercli.pipeline.state.packet import (
     ZERO_AREA,
     FrontEnd,
     drop,
+    packet_corners,
 )
 from rastercli.pipeline.transform.planes import screen_planes
 from rastercli.pipeline.transform.vertices import corners_to_clip
@@ -60,7 +60,7 @@ def _bin_quad(front: FrontEnd, a: WindowVertex, b: WindowVertex, alive: Mask) ->
 def set_up_lines(front: FrontEnd) -> None:
     """Transform, clip, set up and bin the pending lines or points."""
     viewport, topology = front.region.viewport, front.geometry.topology
-    clip = corners_to_clip(front.transform, load_packet(front.geometry, front.packet))
+    clip = corners_to_clip(front.transform, packet_corners(front))
     start, end, gone = clip_segment(viewport, clip[0], clip[1])
     gone |= outside_frustum(front.region, clip, 1.0 + front.instance.thickness)
     alive = drop(front, mask_of(front.pending), gone, OUTSIDE)

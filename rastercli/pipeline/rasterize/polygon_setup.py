@@ -1,7 +1,6 @@
 """Set-up for the triangles that have to be clipped."""
 
 from rastercli.jit import Doubles, Ints, Vec3, bits_of, entry, lane_numbers, lowest_bit, store
-from rastercli.mesh.geometry import load_packet
 from rastercli.mesh.mesh import TRIANGLE
 from rastercli.pipeline.clip.polygons import clip_triangle, pick_vertices
 from rastercli.pipeline.rasterize.setup import (
@@ -13,7 +12,7 @@ from rastercli.pipeline.rasterize.setup import (
     to_window,
 )
 from rastercli.pipeline.state.bins import GENERAL
-from rastercli.pipeline.state.packet import CLIPPED, OUTSIDE, RASTERIZED, FrontEnd
+from rastercli.pipeline.state.packet import CLIPPED, OUTSIDE, RASTERIZED, FrontEnd, packet_corners
 from rastercli.pipeline.transform.planes import screen_planes
 from rastercli.pipeline.transform.vertices import corners_to_clip
 
@@ -22,7 +21,7 @@ from rastercli.pipeline.transform.vertices import corners_to_clip
 def set_up_clipped(front: FrontEnd) -> None:
     """Cut each pending triangle to a polygon, and bin that as a fan, a piece in each lane."""
     viewport, polygon = front.region.viewport, front.polygons[0]
-    corners = corners_to_clip(front.transform, load_packet(front.geometry, front.packet))
+    corners = corners_to_clip(front.transform, packet_corners(front))
     planes = screen_planes(corners, TRIANGLE)
     window_z = depth_plane(viewport, corners, planes)
     pending = front.pending

@@ -11,11 +11,12 @@ from rastercli.jit import (
     Ints,
     Mask,
     Struct,
+    Vec3,
     bits_of,
     count_bits,
     kernel,
 )
-from rastercli.mesh.geometry import Geometry
+from rastercli.mesh.geometry import CLUSTER_CORNERS, Geometry
 from rastercli.pipeline.state.bins import Bins
 from rastercli.pipeline.state.region import Region, Transform
 from rastercli.shading.world import Instance
@@ -77,9 +78,12 @@ class FrontEnd(Struct):
     first_id: int  # of the instance
     packet: int  # the number of its first primitive, within the mesh
     cluster_end: int  # and of the first beyond the cluster
+    corners: Buffer[Vec3]  # the mesh's packets, or else `gathered`
+    first_corner: int  # of this packet, in those
     kinds: Ints  # OPAQUE, CUTOUT or BLENDED
     pending: int  # a bit for each lane that is left to the clipper, or to the set-up of lines
 
+    gathered: Annotated[Buffer[Vec3], CLUSTER_CORNERS]
     polygons: Buffer[Polygon]  # two, for the clipper to go back and forth between
     setup: Inline[SetupLanes]
     solid: Bins  # emptied after each chunk
@@ -91,3 +95,10 @@ def drop(front: FrontEnd, alive: Mask, dropped: Mask, outcome: int) -> Mask:
     """The lanes that are left. The others are counted under this outcome."""
     front.outcomes[outcome] += count_bits(bits_of(alive & dropped))
     return alive & ~dropped
+
+
+@kernel
+def packet_corners(front: FrontEnd) -> tuple[Vec3, Vec3, Vec3]:
+    """In the mesh's own space."""
+    corners, at = front.corners, front.first_corner
+    return corners[at], corners[at + 1], corners[at + 2]
