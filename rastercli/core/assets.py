@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 BUDGET = 512 * 2**20
 _OVERHEAD = 4096  # of any entry, so that a million tiny ones are bounded too
+_SCALARS = {int, float, str, type(None)}
 
 
 class _Entry(NamedTuple):
@@ -89,4 +90,4 @@ def _size_of(value: Any, seen: set[int]) -> int:
         return len(value) if isinstance(value, bytes) else value.nbytes
     if not isinstance(value, tuple | list):
         value = (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()
-    return sum(_size_of(part, seen) for part in list(value))
+    return sum(_size_of(part, seen) for part in list(value) if type(part) not in _SCALARS)

@@ -39,6 +39,17 @@ def tan(degrees: float) -> float:
     return float(sine / cosine)
 
 
+def arctan(x: ArrayLike) -> Array:
+    """In degrees, for x from -1 to 1."""
+    x = np.asarray(x, np.float64)
+    for _ in range(2):  # halve the angle
+        x = x / (1.0 + np.sqrt(1.0 + x * x))
+    series, square = np.zeros_like(x), x * x
+    for n in range(23, 0, -2):
+        series = 1.0 / n - series * square
+    return x * series * (4.0 * 180.0 / math.pi)
+
+
 def exp2(x: ArrayLike) -> Array:
     x = np.clip(np.asarray(x, np.float64), -1100.0, 1023.0)
     whole = np.rint(x)

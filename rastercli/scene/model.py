@@ -1,24 +1,32 @@
 """A model: what a mesh file, a shape or an inline mesh holds."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.errors import Where
+from rastercli.core.files import LoadLog
 from rastercli.core.lazy import lazy
-from rastercli.core.portable import Array
+from rastercli.core.portable import Array, determinant, matmul, normalize
 from rastercli.mesh.mesh import Mesh
+from rastercli.scene.hierarchy import Hierarchy
 from rastercli.scene.material import Material
+
+if TYPE_CHECKING:
+    from rastercli.mesh.deform import Deformable
+    from rastercli.scene.keyframes import Keyframes
 
 
 @dataclass(frozen=True, eq=False)
 class Submesh:
-    """A mesh, with a material for each of its slots."""
+    """A mesh at rest, with a material for each of its slots."""
 
     mesh: Mesh
     materials: tuple[Material, ...] = (Material(),)
+    deformable: "Deformable | None" = None  # what a clip may morph or skin into another mesh
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,21 +40,65 @@ class ModelCamera:
     near: float | None
     far: float | None
 
+    def placed(self, model_from_node: Array) -> "ModelCamera":
+        """It ignores its node's scale, and keeps its own axes where that scale is zero."""
+        matrix = model_from_node.copy()
+        matrix[:3, :3] = normalize(matrix[:3, :3].T).T
+        if determinant(matrix) == 0:
+            matrix[:3, :3] = self.model_from_camera[:3, :3]
+        return replace(self, model_from_camera=matrix)
+
 
 @dataclass(frozen=True, eq=False)
+class Skin:
+    """The J nodes that a mesh's vertices follow."""
+
+    joints: NDArray[np.intp]
+    joint_from_mesh: Array | None  # J x 4 x 4: the inverse bind matrices
+
+    def matrices(self, model_from_node: Array) -> Array:
+        """J x 4 x 4, from the undeformed mesh to the model."""
+        placed = model_from_node[self.joints]
+        return placed if self.joint_from_mesh is None else matmul(placed, self.joint_from_mesh)
+
+
+@dataclass(eq=False)
 class Node:
-    """Nodes may share submeshes."""
+    """A place in a model's tree. Only its reader changes it. Nodes may share submeshes."""
 
     submeshes: tuple[Submesh, ...] = ()
-    model_from_node: Array = field(default_factory=lambda: np.eye(4))
     name: str = ""
     parent: int | None = None  # an earlier node
-    groups: tuple[str, ...] = ()  # the parts that its meshes' `part_slots` count; else it is one
+    groups: tuple[str, ...] = ()  # the parts that its meshes' `part_slots` name
+    translation: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    rotation: tuple[float, float, float, float] = (0.0, 0.0, 0.0, 1.0)  # x, y, z, w
+    scale: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    matrix: Array | None = None  # in place of those three
+    instances: Array | None = None  # I x 4 x 4: its submeshes are drawn once under each
+    weights: tuple[float, ...] = ()  # of the morph targets, at rest
+    skin: Skin | None = None  # with one, the joints alone place its submeshes
+    camera: ModelCamera | None = None  # at rest
 
 
 class Part(NamedTuple):
+    """A node that has submeshes, or one of its groups."""
+
     name: str
     node: int
+
+
+@dataclass(frozen=True, eq=False)
+class Clip:
+    """An animation. It is decoded on first use, and a damaged one raises RasterError then."""
+
+    name: str  # empty if the file gives none
+    keyframes: Callable[[LoadLog], "Keyframes"]
+    where: Where
+
+    @property
+    def seconds(self) -> float:
+        """The time of its last key."""
+        return self.keyframes(LoadLog()).seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,28 +117,75 @@ class Pose:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A tree of nodes, parents first, and the clips that move them."""
+
     nodes: tuple[Node, ...]
-    cameras: tuple[ModelCamera, ...] = ()
-    up: Literal["y", "z"] = "y"  # as the file says, or as its format's users have it
+    clips: tuple[Clip, ...] = ()
+    up: Literal["y", "z"] = "y"  # as its file has it
 
     @classmethod
-    def of(cls, submeshes: Iterable[Submesh], groups: tuple[str, ...] = ()) -> "Model":
+    def of(cls, submeshes: Iterable[Submesh], groups: Sequence[str] = ()) -> "Model":
         """With one node, which has those of them that are not empty."""
-        kept = tuple(one for one in submeshes if len(one.mesh.indices))
-        return cls((Node(kept, groups=groups),))
+        drawn = tuple(one for one in submeshes if len(one.mesh.indices))
+        return cls((Node(drawn, groups=tuple(groups), matrix=np.eye(4)),))
 
     @lazy
     def parts(self) -> tuple[Part, ...]:
-        """In the order of their nodes."""
-        drawn = [(index, node) for index, node in enumerate(self.nodes) if node.submeshes]
-        return tuple(Part(name, at) for at, node in drawn for name in node.groups or (node.name,))
+        """In the order of the nodes, and within a node in the order of its groups."""
+        return tuple(
+            Part(name, index)
+            for index, node in enumerate(self.nodes)
+            if node.submeshes
+            for name in node.groups or (node.name,)
+        )
+
+    @lazy
+    def hierarchy(self) -> Hierarchy:
+        return Hierarchy(self.nodes)
 
     @lazy
     def rest(self) -> Pose:
-        nodes = [index for index, node in enumerate(self.nodes) for _ in node.submeshes]
-        return Pose(
-            tuple(submesh for node in self.nodes for submesh in node.submeshes),
-            np.array(nodes, np.int32),
-            np.array([self.nodes[index].model_from_node for index in nodes]).reshape(-1, 4, 4),
-            self.cameras,
-        )
+        drawn = [
+            node.submeshes * (1 if node.instances is None else len(node.instances))
+            for node in self.nodes
+        ]
+        submeshes = tuple(submesh for some in drawn for submesh in some)
+        nodes = np.arange(len(drawn), dtype=np.int32).repeat([len(some) for some in drawn])
+        return self.place(submeshes, nodes, self.hierarchy.rest)
+
+    def place(
+        self, submeshes: tuple[Submesh, ...], nodes: NDArray[np.int32], model_from_node: Array
+    ) -> Pose:
+        """The pose that has the nodes at these matrices."""
+        matrices, cameras = model_from_node[nodes], []
+        for index, node in self._unusual_nodes:
+            rows = rows_of(nodes, index)
+            if node.skin is not None:
+                matrices[rows] = np.eye(4)
+            if node.instances is not None:
+                instances = node.instances.repeat(len(node.submeshes), axis=0)
+                matrices[rows] = matmul(matrices[rows], instances)
+            if node.camera is not None:
+                cameras.append(node.camera.placed(model_from_node[index]))
+        return Pose(submeshes, nodes, matrices, tuple(cameras))
+
+    @lazy
+    def deformable_nodes(self) -> list[int]:
+        return [
+            index
+            for index, node in enumerate(self.nodes)
+            if any(one.deformable for one in node.submeshes)
+        ]
+
+    @lazy
+    def _unusual_nodes(self) -> list[tuple[int, Node]]:
+        return [
+            (index, node)
+            for index, node in enumerate(self.nodes)
+            if node.skin or node.camera or node.instances is not None
+        ]
+
+
+def rows_of(nodes: NDArray[np.int32], node: int) -> slice:
+    """A node's rows in a pose, given `Pose.nodes`."""
+    return slice(*nodes.searchsorted(np.array([node, node + 1], np.int32)).tolist())

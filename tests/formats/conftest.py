@@ -92,6 +92,18 @@ class Gltf(dict):
     def attribute(self, name, rows, **members):
         self.primitive["attributes"][name] = self.accessor(rows, **members)
 
+    def animate(self, node, path, times, values, interpolation="LINEAR", **members):
+        """Adds a channel to the last clip."""
+        clip = self.setdefault("animations", [{}])[-1]
+        values = values if isinstance(values, np.ndarray) else np.float32(values)
+        keys = {
+            "input": self.accessor(np.float32(times)),
+            "output": self.accessor(values, **members),
+        }
+        clip.setdefault("samplers", []).append(keys | {"interpolation": interpolation})
+        channel = {"sampler": len(clip["samplers"]) - 1, "target": {"node": node, "path": path}}
+        clip.setdefault("channels", []).append(channel)
+
     def text(self, uri=None):
         uri = uri or "data:application/octet-stream;base64," + b64encode(self.binary).decode()
         buffers = [{"byteLength": len(self.binary), "uri": uri}]

@@ -120,6 +120,25 @@ def test_nodes_scale_then_rotate_then_translate_inside_their_parents(read, gltf)
     assert placed(loaded.model)[0].mesh.indexed is placed(loaded.model)[1].mesh.indexed
 
 
+def test_the_tree_is_kept_with_parents_first_and_every_part_named(read, gltf):
+    gltf["meshes"] += [{"primitives": [gltf.primitive], "name": name} for name in ("tyre", 7)]
+    gltf["nodes"] = [
+        {"mesh": 1},
+        {"mesh": 2},
+        {"name": "car", "children": [1, 0, 3]},
+        {"name": "door", "mesh": 1},
+        {"name": "spare", "mesh": 0, "children": [2], "translation": [5, 0, 0]},
+    ]
+    gltf["scenes"] = [{"nodes": [2]}]
+    model = read("a.glb", gltf.glb()).model
+    tree = [("spare", None), ("car", 0), ("node 1", 1), ("tyre", 1), ("door", 1)]
+    assert [(node.name, node.parent) for node in model.nodes] == tree
+    assert model.parts == (("node 1", 2), ("tyre", 3), ("door", 4))
+    assert model.rest.nodes.tolist() == [2, 3, 4]
+    assert model.rest.model_from_mesh[:, 0, 3].tolist() == [5, 5, 5]
+    assert model.rest.submeshes[0].mesh.positions.dtype == np.float32
+
+
 @pytest.mark.parametrize("missing", [["scenes"], ["scenes", "nodes"]])
 def test_a_file_with_no_scene_shows_what_it_has(read, gltf, missing):
     for key in missing:

@@ -14,7 +14,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rastercli.core.errors import RasterError
+from rastercli.core.files import LoadLog
 from rastercli.mesh.normals import unit_normals
+from rastercli.scene.animation import pose_at
 from tests.reference.meshes import placed
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -138,10 +140,12 @@ def survives(load, assert_sound):
     def check(path):
         try:
             model = load(path).model
+            poses = [pose_at(model, clip, 0.3, LoadLog()) for clip in range(len(model.clips))]
         except RasterError as error:
             assert re.fullmatch(r"\w+\.\w+(:\d+)*: .{10,600}", str(error)), str(error)
             return False
-        for node in placed(model):
+        assert all(np.isfinite(one.model_from_camera).all() for p in poses for one in p.cameras)
+        for node in [node for pose in (model.rest, *poses) for node in placed(model, pose)]:
             assert_sound(node.mesh)
             assert np.isfinite(node.model_from_mesh).all()
             assert np.isfinite(numbers_in(tuple(map(astuple, node.mesh.materials)))).all()
@@ -188,6 +192,10 @@ def rich_gltf(gltf, write):
         samplers=[{"wrapS": 33071}],
         images=[{"uri": "t.png"}, {"bufferView": 0}],
     )
+    gltf.animate(0, "weights", [0, 1], [0, 1])
+    gltf.animate(1, "rotation", [0, 1], [[0, 0, 0, 1], [0, 1, 0, 1]])
+    gltf.animate(1, "scale", [0, 1], np.ones((6, 3), "f"), "CUBICSPLINE")
+    gltf.animate(2, "translation", [0.25], [[1, 2, 3]], "STEP")
     return gltf
 
 
@@ -259,11 +267,12 @@ def test_any_finite_triangles_come_back_exactly_from_each_format(read, gltf):
     check()
 
 
-def test_the_scanner_stays_within_its_buffers(monkeypatch, tmp_path_factory, request):
+def test_the_readers_kernels_stay_within_their_buffers(monkeypatch, tmp_path_factory, request):
     monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
     monkeypatch.setenv("RASTER_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
     tests = [
         f"{__file__}::test_mutated_files[a.obj]",
+        f"{__file__}::test_mutated_gltf[buffer]",
         f"{__file__}::test_any_words_in_any_order_as_obj",
     ]
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests]

@@ -16,9 +16,10 @@ def unindexed(mesh, materials=None):
     return SimpleNamespace(**fields)
 
 
-def placed(model):
-    """Each submesh at rest, unindexed, with its matrix."""
-    pairs = zip(model.rest.submeshes, model.rest.model_from_mesh, strict=True)
+def placed(model, pose=None):
+    """Each submesh, at rest by default, unindexed, with its matrix."""
+    pose = pose or model.rest
+    pairs = zip(pose.submeshes, pose.model_from_mesh, strict=True)
     return [
         SimpleNamespace(mesh=unindexed(one.mesh, one.materials), model_from_mesh=matrix)
         for one, matrix in pairs

@@ -1,10 +1,12 @@
 """A .gltf or .glb file's JSON, checked, and the bytes that it points to."""
 
 import base64
+import copy
 import json
 import re
 import struct
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import unquote_to_bytes
@@ -12,6 +14,7 @@ from urllib.parse import unquote_to_bytes
 import msgspec
 
 from rastercli.core.errors import Location, RasterError
+from rastercli.core.files import LoadLog
 from rastercli.core.text import decode_text
 from rastercli.formats.find import FileFinder
 from rastercli.formats.gltf import schema
@@ -52,20 +55,33 @@ _NETWORK = re.compile(r"//|(?!file:)[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 
 
 class Document:
+    _clip: str | None = None  # the one being read, for messages
+
     def __init__(self, source: Source) -> None:
         self.source = source
         self.finder = FileFinder(source.path, source.log)
         is_binary = source.data.startswith(b"glTF")
         text, self._own_buffer = self._split_glb() if is_binary else (source.data, None)
         tree = self._parse_json(text)
-        self._check_readable(self._convert(tree, schema.Preamble))
-        self.gltf = self._convert(tree, schema.Gltf)
+        self._check_readable(self.convert(tree, schema.Preamble))
+        self.gltf = self.convert(tree, schema.Gltf)
         self._buffers: dict[int, memoryview] = {}
         self._files: dict[Path, bytes] = {}
         self._allowance = FREE_VALUES + VALUES_A_BYTE * len(source.data)
+        self._spent = 0
+
+    def reopened(self, log: LoadLog, clip: str) -> "Document":
+        """To read a clip after the load: within the same root, and with the whole allowance."""
+        other = copy.copy(self)
+        other.source = replace(self.source, log=replace(log, root=self.source.log.root))
+        other._clip = clip
+        other.finder = FileFinder(other.source.path, other.source.log)
+        other._buffers, other._files, other._spent = dict(self._buffers), dict(self._files), 0
+        return other
 
     def error(self, problem: str, remedy: str = "export the model again") -> RasterError:
-        return RasterError(f"{problem}; {remedy}", self.source.path)
+        context = f"cannot play {self._clip}: " if self._clip else ""
+        return RasterError(f"{context}{problem}; {remedy}", self.source.path)
 
     def warn(self, message: str) -> None:
         self.source.log.warn(message, self.source.path)
@@ -78,8 +94,8 @@ class Document:
 
     def spend(self, values: int, name: str) -> None:
         """Call before making this many vectors or corners."""
-        self._allowance -= values
-        if self._allowance < 0:
+        self._spent += values
+        if self._spent > self._allowance:
             raise self.error(
                 f"{name} takes the model past the limit of {FREE_VALUES:,} values, and "
                 f"{VALUES_A_BYTE} more for each byte that it stores"
@@ -124,8 +140,9 @@ class Document:
         elif (data := self.embedded(buffer.uri, name)) is None:
             model = self.source.path
             if (path := self.finder.find([buffer.uri], model.parent, model)) is None:
+                contents = "its keys" if self._clip else "the geometry"
                 raise self.error(
-                    f"cannot find '{buffer.uri}', which holds the geometry",
+                    f"cannot find '{buffer.uri}', which holds {contents}",
                     "put it beside the model",
                 )
             if (real := path.resolve()) not in self._files:
@@ -179,7 +196,7 @@ class Document:
         except ValueError as error:
             raise self.error("the JSON holds a number with thousands of digits") from error
 
-    def _convert(self, tree: Any, kind: type[T]) -> T:
+    def convert(self, tree: Any, kind: type[T]) -> T:
         try:
             return msgspec.convert(tree, kind, strict=False)
         except (msgspec.ValidationError, UnicodeError) as error:

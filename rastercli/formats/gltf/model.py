@@ -1,25 +1,31 @@
-"""A glTF file's default scene as a Model: a node for each primitive, wherever it is placed."""
+"""A glTF file as a Model: all its nodes, of which those in the default scene draw."""
 
 from collections.abc import Hashable
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rastercli.core.portable import Array
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors
 from rastercli.formats.gltf.document import Document
 from rastercli.formats.gltf.materials import Materials
 from rastercli.formats.gltf.nodes import Tree
-from rastercli.formats.gltf.primitives import Pose, read_primitive
+from rastercli.formats.gltf.primitives import Vertices
 from rastercli.formats.source import Source
-from rastercli.mesh.mesh import Mesh
-from rastercli.scene.model import Model, Node, Submesh
+from rastercli.mesh.build import build_mesh
+from rastercli.scene.model import Clip, Model, Node, Submesh
+
+if TYPE_CHECKING:
+    from rastercli.mesh.deform import Deformable
 
 
 def read_model(source: Source) -> Model:
     document = Document(source)
     with np.errstate(all="ignore"):  # whatever is not finite is dealt with at the end
         model = _Reader(document).read()
-    if not model.nodes:
+    if not model.rest.submeshes:
         raise document.error("the file's scene has no triangles, lines or points")
     return model
 
@@ -30,46 +36,72 @@ class _Reader:
         self._accessors = Accessors(document)
         self._materials = Materials(document)
         self._tree = Tree(document, self._accessors)
-        self._meshes: dict[Hashable, list[Submesh]] = {}
-        self._geometry: dict[Hashable, Mesh] = {}  # meshes that differ in material share arrays
+        self._meshes: dict[Hashable, tuple[Submesh, ...]] = {}
+        self._geometry: dict[Hashable, Submesh] = {}  # those that differ in material share arrays
+        self._primitives: dict[Deformable, schema.Primitive] = {}
 
     def read(self) -> Model:
-        placed = self._tree.scene()
-        if not self._document.gltf.nodes:  # a library of meshes
-            count = len(self._document.gltf.meshes)
-            placed = [(schema.Node(mesh=index), np.eye(4)) for index in range(count)]
-        nodes, cameras = [], []
-        for node, matrix in placed:
-            if node.camera is not None and (camera := self._tree.camera(node, node.camera, matrix)):
-                cameras.append(camera)
-            if node.mesh is not None:
-                meshes = self._meshes_of(node, node.mesh)
-                if node.skin is not None:  # its joints alone place it
-                    matrix = np.eye(4)
-                for instance in self._tree.instances(node, matrix, len(meshes)):
-                    nodes += [Node((mesh,), instance) for mesh in meshes]
-        return Model(tuple(nodes), tuple(cameras))
+        tree, nodes = self._tree, self._tree.nodes()
+        model = Model(nodes, self._clips(nodes))
+        tree.check(matrices := model.hierarchy.rest)
+        for index in tree.scene:
+            stored, place = tree.stored[index], tree.places[index]
+            node = nodes[place]
+            if stored.camera is not None:
+                node.camera = tree.camera(stored, stored.camera, matrices[place])
+            if stored.mesh is not None:
+                mesh = self._document.item(self._document.gltf.meshes, stored.mesh, "meshes")
+                node.name = node.name or schema.name_of(mesh.name) or f"node {index}"
+                node.weights = stored.weights or mesh.weights
+                node.skin = None if stored.skin is None else tree.skin(stored.skin)
+                if (key := (stored.mesh, node.weights, node.skin)) not in self._meshes:
+                    self._meshes[key] = self._submeshes(mesh, node, matrices)
+                node.submeshes = self._meshes[key]
+                node.instances = tree.instances(stored, matrices[place], len(node.submeshes))
+        return model
 
-    def _meshes_of(self, node: schema.Node, index: int) -> list[Submesh]:
-        stored = self._document.item(self._document.gltf.meshes, index, "meshes")
-        key = index, node.weights, node.skin
-        if key not in self._meshes:
-            joints = None if node.skin is None else self._tree.joints(node.skin)
-            pose = Pose(node.weights or stored.weights, joints)
-            meshes = (
-                self._mesh(primitive, pose, node.skin)
-                for primitive in stored.primitives
-                if "POSITION" in primitive.attributes
-            )
-            self._meshes[key] = [mesh for mesh in meshes if len(mesh.mesh.indices)]
-        return self._meshes[key]
+    def _clips(self, nodes: tuple[Node, ...]) -> tuple[Clip, ...]:
+        if not self._document.gltf.animations:
+            return ()
+        from rastercli.formats.gltf.clips import Animations
 
-    def _mesh(self, primitive: schema.Primitive, pose: Pose, skin: int | None) -> Submesh:
-        material, second_set = self._materials.surface(primitive.material)
-        attributes = (tuple(one.items()) for one in (primitive.attributes, *primitive.targets))
-        key = *attributes, primitive.indices, primitive.mode, pose.weights, skin, second_set
-        if key not in self._geometry:
-            self._geometry[key] = read_primitive(
-                primitive, pose, second_set, self._accessors, self._document
+        return Animations(self._document, nodes, self._tree.places, self._primitives).clips()
+
+    def _submeshes(self, mesh: schema.Mesh, node: Node, matrices: Array) -> tuple[Submesh, ...]:
+        submeshes = []
+        for primitive in mesh.primitives:
+            if "POSITION" not in primitive.attributes:
+                continue
+            material, second_set = self._materials.surface(primitive.material)
+            attributes = (tuple(one.items()) for one in (primitive.attributes, *primitive.targets))
+            key = (
+                *attributes,
+                primitive.indices,
+                primitive.mode,
+                node.weights,
+                node.skin,
+                second_set,
             )
-        return Submesh(self._geometry[key], (material,))
+            if key not in self._geometry:
+                self._geometry[key] = self._at_rest(primitive, second_set, node, matrices)
+            submeshes.append(replace(self._geometry[key], materials=(material,)))
+        return tuple(one for one in submeshes if len(one.mesh.indices))
+
+    def _at_rest(
+        self, primitive: schema.Primitive, second_set: int, node: Node, model_from_node: Array
+    ) -> Submesh:
+        source = self._document.source
+        vertices = Vertices(primitive, self._accessors, self._document)
+        raw, kept = vertices.raw_mesh(second_set), None
+        skin = node.skin if "JOINTS_0" in primitive.attributes else None
+        if skin or primitive.targets:
+            from rastercli.mesh.deform import Deformable
+
+            deformable = Deformable(raw, *(vertices.influences(len(skin.joints)) if skin else ()))
+            if skin or any(node.weights):
+                pairs = zip(node.weights, primitive.targets, strict=False)
+                morphs = ((weight, vertices.morph_target(one)) for weight, one in pairs if weight)
+                raw = deformable.deformed(morphs, skin.matrices(model_from_node) if skin else None)
+            if self._document.gltf.animations:
+                kept, self._primitives[deformable] = deformable, primitive
+        return Submesh(build_mesh(raw, source.log, source.path), deformable=kept)

@@ -1,16 +1,16 @@
-"""The node tree: where everything lies in the model."""
+"""The node tree, and the skins, instances and cameras that hang on it."""
 
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from rastercli.core.portable import Array, determinant, dot, matmul, normalize
+from rastercli.core.portable import Array, determinant, matmul, normalize
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors
 from rastercli.formats.gltf.document import Document
 from rastercli.mesh.build import LARGEST
-from rastercli.scene.model import ModelCamera
+from rastercli.scene.hierarchy import compose, rotation_matrix
+from rastercli.scene.model import ModelCamera, Node, Skin
 
 MOST_PLACED = 2_000_000
 
@@ -18,78 +18,103 @@ _INSTANCE_PARTS = {"TRANSLATION": (0, 0, 0), "ROTATION": (0, 0, 0, 1), "SCALE": 
 
 
 class Tree:
+    """The model has the nodes outside the default scene first, and then the scene, depth first."""
+
     def __init__(self, document: Document, accessors: Accessors) -> None:
         self._document, self._accessors = document, accessors
         self._placed = 0
-        nodes = document.gltf.nodes
-        children = {child for node in nodes for child in node.children}
-        self._roots = [index for index in range(len(nodes)) if index not in children]
-        self._matrices: dict[int, Array] = {}
-        for index, parent in self._walk(self._roots):
-            local = _local_matrix(nodes[index])
-            placed = local if parent is None else matmul(self._matrices[parent], local)
-            self._matrices[index] = self._checked(placed, f"nodes[{index}]")
-        if len(self._matrices) < len(nodes):
-            stray = min(set(range(len(nodes))) - set(self._matrices))
+        self._skins: dict[int, Skin] = {}
+        gltf = document.gltf
+        # A file with no nodes is a library of meshes.
+        self.stored = gltf.nodes or [schema.Node(mesh=index) for index in range(len(gltf.meshes))]
+        children = {child for node in self.stored for child in node.children}
+        self._parents = self._walk([at for at in range(len(self.stored)) if at not in children])
+        if len(self._parents) < len(self.stored):
+            stray = min(set(range(len(self.stored))) - set(self._parents))
             raise document.error(f"nodes[{stray}] is inside a node that is its own ancestor")
-
-    def scene(self) -> list[tuple[schema.Node, Array]]:
-        """The nodes of the file's default scene, parents first, each with its matrix."""
-        gltf, roots = self._document.gltf, self._roots
+        self.scene = self._parents
         if gltf.scenes:
-            roots = list(self._document.item(gltf.scenes, gltf.scene, "scenes").nodes)
-        return [(gltf.nodes[index], self._matrices[index]) for index, _ in self._walk(roots)]
+            roots = document.item(gltf.scenes, gltf.scene, "scenes").nodes
+            for root in roots:
+                document.item(gltf.nodes, root, "nodes")
+            self.scene = self._walk(list(roots)) if gltf.nodes else self._parents
+        order = [index for index in self._parents if index not in self.scene] + list(self.scene)
+        self.places = {index: place for place, index in enumerate(order)}  # file's to model's
 
-    def joints(self, index: int) -> Array:
+    def nodes(self) -> tuple[Node, ...]:
+        """With their names, parents and transforms, and nothing in them yet."""
+        return tuple(
+            Node(
+                name=(node := self.stored[index]).name,
+                parent=None if (parent := self._parents[index]) is None else self.places[parent],
+                translation=node.translation,
+                rotation=node.rotation,
+                scale=node.scale,
+                matrix=None if node.matrix is None else _affine(node.matrix),
+            )
+            for index in self.places
+        )
+
+    def check(self, model_from_node: Array) -> None:
+        if not (is_sound := _is_sound(model_from_node)).all():
+            raise self._too_far(f"nodes[{list(self.places)[is_sound.argmin()]}]")
+
+    def skin(self, index: int) -> Skin:
+        if index not in self._skins:
+            self._skins[index] = self._read_skin(index)
+        return self._skins[index]
+
+    def _read_skin(self, index: int) -> Skin:
         document = self._document
         skin = document.item(document.gltf.skins, index, "skins")
         for joint in skin.joints:
-            document.item(document.gltf.nodes, joint, "nodes")
-        matrices = np.stack([self._matrices[joint] for joint in skin.joints])
+            document.item(self.stored, joint, "nodes")
+        joints = np.array([self.places[joint] for joint in skin.joints], np.intp)
         if skin.inverse_bind_matrices is None:
-            return matrices
+            return Skin(joints, None)
         stored = self._accessors.read(skin.inverse_bind_matrices, "inverseBindMatrices", ("MAT4",))
-        if len(stored) < len(matrices):
+        if len(stored) < len(joints):
             raise document.error(f"skins[{index}] has fewer inverse bind matrices than joints")
-        return matmul(matrices, stored[: len(matrices)].reshape(-1, 4, 4).swapaxes(1, 2))
+        matrices = stored[: len(joints)].reshape(-1, 4, 4).swapaxes(1, 2)
+        return Skin(joints, matrices.astype(np.float64))
 
-    def instances(self, node: schema.Node, matrix: Array, primitives: int) -> list[Array]:
-        """Where each copy of the node's mesh, of so many primitives, lies."""
+    def instances(self, node: schema.Node, matrix: Array, primitives: int) -> Array | None:
+        """Where copies of the node's mesh, of so many primitives, lie within it, if it has any."""
         if node.extensions.instancing is None:
             self._count_placed(primitives)
-            return [matrix]
-        parts: list[ArrayLike] = []
+            return None
+        parts: list[np.ndarray] = []
         count = None
         for name, default in _INSTANCE_PARTS.items():
             if (index := node.extensions.instancing.attributes.get(name)) is None:
-                parts.append(default)
+                parts.append(np.array(default))
             else:
-                values = self._accessors.read(index, name, (f"VEC{len(default)}",), count)
-                parts.append(values)
-                count = len(values)
+                parts.append(self._accessors.read(index, name, (f"VEC{len(default)}",), count))
+                count = len(parts[-1])
         self._count_placed((count or 1) * max(primitives, 1))
-        placed = matmul(matrix, _compose(*parts).reshape(-1, 4, 4))
-        return list(self._checked(placed, "an instance"))
+        translations, rotations, scales = parts
+        instances = compose(translations, rotation_matrix(rotations), scales).reshape(-1, 4, 4)
+        if not _is_sound(matmul(matrix if node.skin is None else np.eye(4), instances)).all():
+            raise self._too_far("an instance")
+        return instances
 
     def camera(self, node: schema.Node, index: int, matrix: Array) -> ModelCamera | None:
         """None for a camera that could not make a picture."""
         camera = self._document.item(self._document.gltf.cameras, index, "cameras")
-        placed = matrix.copy()
-        placed[:3, :3] = normalize(matrix[:3, :3].T).T  # a camera ignores its node's scale
         lens = camera.perspective or camera.orthographic
-        if lens is None or determinant(placed) == 0:
+        if lens is None or determinant(normalize(matrix[:3, :3].T).T) == 0:
             return None
         if not (0 < lens.yfov < math.pi if camera.perspective else lens.ymag):
             return None
         near = lens.znear if lens.znear and lens.znear > 0 else None
         return ModelCamera(
             name=node.name or camera.name,
-            model_from_camera=placed,
+            model_from_camera=matrix,
             fov=math.degrees(lens.yfov) if camera.perspective else None,
             height=None if camera.perspective else 2.0 * abs(lens.ymag),
             near=near,
             far=lens.zfar if lens.zfar and (near or 0) < lens.zfar <= LARGEST else None,
-        )
+        ).placed(matrix)
 
     def _count_placed(self, primitives: int) -> None:
         self._placed += primitives
@@ -99,44 +124,27 @@ class Tree:
                 "join small meshes into larger ones",
             )
 
-    def _walk(self, roots: list[int]) -> list[tuple[int, int | None]]:
+    def _walk(self, roots: list[int]) -> dict[int, int | None]:
         """Each node with its parent, depth first. A loop, since trees can be very deep."""
         document, parents = self._document, dict[int, int | None]()
         pending: list[tuple[int, int | None]] = [(root, None) for root in reversed(roots)]
         while pending:
             index, parent = pending.pop()
-            node = document.item(document.gltf.nodes, index, "nodes")
+            node = document.item(self.stored, index, "nodes")
             if index in parents:
                 raise document.error(f"nodes[{index}] has two parents, or is its own ancestor")
             parents[index] = parent
-            pending += [(child, index) for child in reversed(node.children)]
-        return list(parents.items())
+            if node.children:
+                pending += [(child, index) for child in reversed(node.children)]
+        return parents
 
-    def _checked(self, matrices: Array, name: str) -> Array:
-        if not (np.abs(matrices) <= LARGEST).all():
-            raise self._document.error(f"the transform of {name} is NaN or beyond {LARGEST:.0e}")
-        return matrices
-
-
-def _local_matrix(node: schema.Node) -> Array:
-    if node.matrix is None:
-        return _compose(node.translation, node.rotation, node.scale)
-    matrix = np.array(node.matrix).reshape(4, 4).T.copy()
-    matrix[3] = (0, 0, 0, 1)
-    return matrix
+    def _too_far(self, name: str) -> Exception:
+        return self._document.error(f"the transform of {name} is NaN or beyond {LARGEST:.0e}")
 
 
-def _compose(translation: ArrayLike, rotation: ArrayLike, scale: ArrayLike) -> Array:
-    """Scale, then rotate by a quaternion (x, y, z, w), then translate. Each may be a stack."""
-    x, y, z, w = np.moveaxis(np.asarray(rotation, np.float64), -1, 0)
-    square = dot(rotation, rotation)
-    s = 2.0 / np.where(square > 0, square, 1.0)
-    rows = [
-        [1.0 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)],
-        [s * (x * y + z * w), 1.0 - s * (x * x + z * z), s * (y * z - x * w)],
-        [s * (x * z - y * w), s * (y * z + x * w), 1.0 - s * (x * x + y * y)],
-    ]
-    linear = np.moveaxis(np.array(rows), (0, 1), (-2, -1)) * np.asarray(scale)[..., None, :]
-    matrix = np.zeros((*np.broadcast_shapes(linear.shape[:-2], np.shape(translation)[:-1]), 4, 4))
-    matrix[..., :3, :3], matrix[..., :3, 3], matrix[..., 3, 3] = linear, translation, 1.0
-    return matrix
+def _affine(columns: list[float]) -> Array:
+    return np.array([columns[0::4], columns[1::4], columns[2::4], [0.0, 0.0, 0.0, 1.0]])
+
+
+def _is_sound(matrices: Array) -> np.ndarray:
+    return np.asarray((np.abs(matrices) <= LARGEST).all(axis=(1, 2)))

@@ -1,6 +1,6 @@
 """The parts of a glTF document that raster reads, with the specification's defaults."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
@@ -161,6 +161,7 @@ class Primitive(Part):
 class Mesh(Part):
     primitives: tuple[Primitive, ...] = ()
     weights: tuple[Factor, ...] = ()
+    name: Any = ""  # see `name_of`
 
 
 class Lens(Part):
@@ -203,6 +204,27 @@ class Node(Part):
     extensions: NodeExtensions = field(default_factory=NodeExtensions)
 
 
+class ChannelTarget(Part):
+    path: str
+    node: Index | None = None
+
+
+class Channel(Part):
+    sampler: Index
+    target: ChannelTarget
+
+
+class AnimationSampler(Part):
+    input: Index
+    output: Index
+    interpolation: Literal["STEP", "LINEAR", "CUBICSPLINE"] = "LINEAR"
+
+
+class Animation(Part):
+    channels: tuple[Channel, ...] = ()
+    samplers: tuple[AnimationSampler, ...] = ()
+
+
 class Scene(Part):
     nodes: tuple[Index, ...] = ()
 
@@ -232,3 +254,9 @@ class Gltf(Part):
     accessors: tuple[Accessor, ...] = ()
     buffer_views: tuple[BufferView, ...] = ()
     buffers: tuple[Buffer, ...] = ()
+    animations: Any = ()  # each is checked when it is used, so a damaged one harms nothing else
+
+
+def name_of(value: Any) -> str:
+    """A name that is not valid text is no reason to refuse a model."""
+    return value.encode(errors="replace").decode() if isinstance(value, str) else ""
