@@ -95,7 +95,9 @@ class JobRenderer:
             for kind, name, path in extras:
                 if kind == "array":
                     stream = files.enter_context(write_whole(path))
-                    writer = data_writer(stream, path, name, recipe.data_format, self._height)
+                    writer = data_writer(
+                        stream, path, name, recipe.data_format, self._height, recipe.depth_scale
+                    )
                     writers.append((name, writer))
             for pixels in rendering.regions():
                 on_region()
@@ -125,7 +127,7 @@ class JobRenderer:
         """The contents of a camera file or a debug picture."""
         names = self._snapshot.layout.names() if extra.name in ("camera", "object") else ()
         if extra.kind == "camera":
-            return camera_json(rendering.view, names)
+            return camera_json(rendering.view, names, self._recipe.depth_scale)
         picture = draw_picture(
             extra.name,
             whole[_COLOR],

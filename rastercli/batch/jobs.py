@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
 from rastercli.scene.description import View
-from rastercli.scene.outputs import DATA_SUFFIXES
+from rastercli.scene.outputs import DATA_SUFFIXES, DEPTH_SCALE
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Recipe:
     data_format: str = "npy"
     fps: float = 12.0
     strict: bool = False
+    depth_scale: float = DEPTH_SCALE
 
     @property
     def arrays(self) -> list[str]:

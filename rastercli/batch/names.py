@@ -10,7 +10,7 @@ from rastercli.output.images import FORMATS, image_format
 from rastercli.scene.description import Scene
 
 STANDARD_OUTPUT = Path("-")
-_FIELDS = ("scene", "view", "folder")
+_FIELDS = ("scene", "view", "folder", "ext")
 _FIELD = re.compile(r"\{([^{}]*)\}")
 _ANIMATED = ("gif", "webp")
 _ONLY_VIEW = "default"  # {view} for a scene without views
@@ -47,6 +47,7 @@ class Destination:
         for field, value in values.items():
             if self.is_folder or field in self.fields:
                 _check_name(value, field, source)
+        values["ext"] = source.suffix[1:]
         if "folder" in self.fields:
             values["folder"] = mirrored_folder(source, self._common_folder)
         name = _FIELD.sub(lambda field: values[field[1]], self._pattern)

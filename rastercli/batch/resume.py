@@ -90,19 +90,19 @@ class Records:
         return hashlib.sha256(text.encode("ascii", "backslashreplace")).hexdigest()
 
     def _digest_outputs(self, job: Job) -> list[str]:
-        return [_digest(path) for path in job.outputs(self._session.recipe)]
+        return [digest(path) for path in job.outputs(self._session.recipe)]
 
     def _digest_input(self, name: str) -> str:
         """Empty, which matches nothing, for a file that may have changed since it was loaded."""
         if name not in self._digests:
             path = Path(os.path.normpath(self._folder / os.fsdecode(unquote_to_bytes(name))))
-            digest = _digest(real) if (real := self._input_root.resolve(path)) else ""
-            edited = digest and self._session.started <= path.stat().st_mtime <= time.time()
-            self._digests[name] = "" if edited else digest
+            found = digest(real) if (real := self._input_root.resolve(path)) else ""
+            edited = found and self._session.started <= path.stat().st_mtime <= time.time()
+            self._digests[name] = "" if edited else found
         return self._digests[name]
 
 
-def _digest(path: Path) -> str:
+def digest(path: Path) -> str:
     """Empty for a file that cannot be read."""
     try:
         if not path.is_file():

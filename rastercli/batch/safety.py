@@ -97,6 +97,8 @@ def _collision(first: _Output, second: _Output) -> str:
         remedy = "give -o a folder, or a pattern with {scene}"
     elif one.absolute().parent != other.absolute().parent:
         remedy = f"give -o a pattern such as {shell_word('out/{folder}/{scene}.png')}"
+    elif _folded(one.suffix) != _folded(other.suffix):
+        remedy = f"rename one, or give -o a pattern such as {shell_word('out/{scene}.{ext}.png')}"
     else:
         remedy = "rename one, or render them to different folders"
     return f"{short_path(one)} and {short_path(other)} would write the same file; {remedy}"

@@ -19,6 +19,7 @@ COMMANDS = {
     "check": "Report every problem in scenes, and render nothing.",
     "test": "Render scenes and compare them with their golden images.",
     "compare": "Compare two images or two folders.",
+    "export": "Describe a rendered batch for NeRF, COLMAP or COCO tools.",
     "mipmap": "Write a texture's mip levels and a labelled sheet.",
     "schema": "Print the scene file's JSON Schema.",
     "warmup": "Compile every kernel ahead of time.",

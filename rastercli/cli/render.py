@@ -6,15 +6,17 @@ import re
 import signal
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from rastercli.cli import console, options
+from rastercli.core import limits
 from rastercli.core.errors import RasterError
 from rastercli.core.notice import on_first_compile
 from rastercli.core.root import Root
-from rastercli.scene.outputs import ARRAYS, DATA_SUFFIXES, PICTURES
+from rastercli.scene.outputs import ARRAYS, DATA_SUFFIXES, DEPTH_SCALE, PICTURES
 
 
 def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int]:
@@ -32,14 +34,20 @@ def _check_fps(_: click.Context, __: click.Parameter, fps: float) -> float:
     return fps
 
 
+def _check_depth_scale(_: click.Context, __: click.Parameter, scale: float) -> float:
+    if not 0 < scale <= limits.LARGEST:
+        raise click.BadParameter(f"{scale:g} is not a number above 0, such as 1000")
+    return scale
+
+
 @click.command("render")
 @click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")
 @click.option(
     "-o",
     "--output",
     metavar="OUT",
-    help="A file, a folder, - for standard output, or a pattern with {scene}, {view} and "
-    "{folder}. The extension picks the format: png, jpg, webp, tiff, exr, gif. "
+    help="A file, a folder, - for standard output, or a pattern with {scene}, {view}, "
+    "{folder} and {ext}. The extension picks the format: png, jpg, webp, tiff, exr, gif. "
     "The default is the current folder.",
 )
 @options.size_option
@@ -52,7 +60,15 @@ def _check_fps(_: click.Context, __: click.Parameter, fps: float) -> float:
     type=click.Choice(list(DATA_SUFFIXES)),
     default="npy",
     show_default=True,
-    help="How to store --data. png16 holds depth in thousandths of a unit.",
+    help="How to store --data. png16 holds depth in whole codes: see --depth-scale.",
+)
+@click.option(
+    "--depth-scale",
+    type=float,
+    callback=_check_depth_scale,
+    default=DEPTH_SCALE,
+    metavar="N",
+    help=f"How many png16 codes make a unit of depth.  [default: {DEPTH_SCALE:g}]",
 )
 @click.option(
     "--fps",
@@ -80,6 +96,7 @@ def command(
     no_legend: bool,
     data: tuple[str, ...],
     data_format: str,
+    depth_scale: float,
     fps: float,
     resume: bool,
     shard: tuple[int, int],
@@ -120,6 +137,10 @@ def command(
     recipe = Recipe(
         destination.format, settings, size, debug, not no_legend, data, data_format, fps, strict
     )
+    if data_format == "png16" and "depth" in data:
+        recipe = replace(recipe, depth_scale=depth_scale)
+    elif depth_scale != DEPTH_SCALE:
+        console.warning("--depth-scale changes nothing without --data depth --data-format png16")
     check_storable(recipe.arrays, data_format)
     plan = Plan(
         sources, options.scene_overrides(settings, size), destination, recipe, Shard(*shard), root

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from rastercli.scene.camera import Viewpoint
+from rastercli.scene.outputs import DEPTH_SCALE
 
 
 def camera_record(view: Viewpoint, object_names: Sequence[str]) -> dict[str, Any]:
@@ -21,8 +22,12 @@ def camera_record(view: Viewpoint, object_names: Sequence[str]) -> dict[str, Any
     }
 
 
-def camera_json(view: Viewpoint, object_names: Sequence[str]) -> bytes:
+def camera_json(
+    view: Viewpoint, object_names: Sequence[str], depth_scale: float = DEPTH_SCALE
+) -> bytes:
     """The file: one key a line, so that a matrix is not spread over twenty."""
     record = camera_record(view, object_names)
+    if depth_scale != DEPTH_SCALE:
+        record["depth_scale"] = depth_scale
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items())
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()

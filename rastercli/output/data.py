@@ -10,7 +10,7 @@ from rastercli.core.errors import RasterError
 from rastercli.output.exr import openexr, write_exr
 from rastercli.output.png import PngWriter
 from rastercli.output.rows import RowWriter, WholeWriter
-from rastercli.scene.outputs import OUTPUTS, PNG16_MAX
+from rastercli.scene.outputs import DEPTH_SCALE, OUTPUTS, PNG16_MAX
 
 _PNG16_CODES = {name: one.png16 for name, one in OUTPUTS.items() if one.png16}
 _EXACT_IN_FLOAT32 = 2**24
@@ -29,13 +29,18 @@ def check_storable(names: list[str], data_format: str) -> None:
 
 
 def data_writer(
-    stream: BinaryIO, path: Path, name: str, data_format: str, height: int
+    stream: BinaryIO,
+    path: Path,
+    name: str,
+    data_format: str,
+    height: int,
+    depth_scale: float = DEPTH_SCALE,
 ) -> RowWriter:
     """A writer of the array `name`. `path` is for error messages."""
     if data_format == "npy":
         return _NpyWriter(stream, height)
     if data_format == "png16":
-        return _Png16Writer(stream, height, path, name)
+        return _Png16Writer(stream, height, path, name, depth_scale)
     return WholeWriter(height, partial(_write_exr_data, stream, path, name))
 
 
@@ -58,21 +63,25 @@ class _NpyWriter:
 
 
 class _Png16Writer(PngWriter):
-    def __init__(self, stream: BinaryIO, height: int, path: Path, name: str) -> None:
+    def __init__(
+        self, stream: BinaryIO, height: int, path: Path, name: str, depth_scale: float
+    ) -> None:
         super().__init__(stream, height)
         self._path = path
         self._name = name
+        self._coding = (0, depth_scale) if name == "depth" else _PNG16_CODES[name]
 
     def write(self, rows: np.ndarray) -> None:
-        offset, scale = _PNG16_CODES[self._name]
+        offset, scale = self._coding
         codes = np.nan_to_num(np.rint((rows.astype(np.float64) + offset) * scale), copy=False)
         if OUTPUTS[self._name].is_bounded:
             codes = codes.clip(0, PNG16_MAX)
         elif codes.max() > PNG16_MAX or rows.min() < -offset:
             worst = rows.max() if codes.max() > PNG16_MAX else rows.min()
+            rescale = "a smaller --depth-scale, or " * (self._name == "depth" and bool(worst > 0))
             raise RasterError(
                 f"{self._name} reaches {worst:g}, and png16 holds only {-offset} to "
-                f"{PNG16_MAX / scale - offset:g}; use --data-format npy or exr",
+                f"{PNG16_MAX / scale - offset:g}; use {rescale}--data-format npy or exr",
                 self._path,
             )
         elif self._name == "depth":

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 Need = Literal["uvs", "footprint", "normal"]  # what a material's program has to work out
 
 PNG16_MAX = 65_535
+DEPTH_SCALE = 1000.0  # png16 codes to a unit, unless --depth-scale says otherwise
 DATA_SUFFIXES = {"npy": ".npy", "exr": ".exr", "png16": ".png"}
 
 
@@ -25,7 +26,7 @@ class Output(NamedTuple):
 
 
 OUTPUTS = {
-    "depth": Output("float32", empty=0, png16=(0, 1000), picture=("depth", "object")),
+    "depth": Output("float32", empty=0, png16=(0, DEPTH_SCALE), picture=("depth", "object")),
     "mip": Output("float32", needs="footprint", picture=("mip", "object")),
     "anisotropy": Output("float32", needs="footprint", picture=("anisotropy", "object")),
     "uv": Output("float32", 2, needs="uvs", picture=("uv", "object")),

@@ -29,6 +29,7 @@ def folders(tmp_path, monkeypatch):
         ("{scene}-{view}.png", None, "a.b-default.png", "."),
         ("o/{scene}", "v", "o/a.b/a.b.v.png", "o"),
         ("o/{folder}/{scene}.png", None, "o/chairs/1/a.b.png", "o"),
+        ("o/{ext}/{scene}.{ext}.png", None, "o/yaml/a.b.yaml.png", "o"),
         ("{odd}/{scene}.png", None, "{odd}/a.b.png", "{odd}"),
     ],
 )

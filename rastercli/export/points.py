@@ -1,0 +1,60 @@
+"""Coloured points on the surfaces that an image shows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rastercli.core.color import linear_to_srgb
+from rastercli.core.portable import Array, invert_affine, transform_points
+from rastercli.export.shots import CameraFile, Shot
+
+_UNDISTORT_STEPS = 50
+
+
+class Points(NamedTuple):
+    pixels: np.ndarray = np.zeros((0, 2))  # column and row
+    positions: np.ndarray = np.zeros((0, 3))  # in world space
+    colors: np.ndarray = np.zeros((0, 3), np.uint8)
+
+
+def has_points(shot: Shot) -> bool:
+    return "position" in shot.data or "depth" in shot.data
+
+
+def sample_points(shot: Shot, camera: CameraFile, count: int, seed: int) -> Points:
+    name = "position" if "position" in shot.data else "depth"
+    array = shot.array(name, camera.size)
+    is_drawn = np.isfinite(array).all(axis=2) if name == "position" else array[..., 0] > 0
+    drawn = np.flatnonzero(is_drawn)
+    chosen = np.random.default_rng(seed).choice(drawn, min(count, len(drawn)), replace=False)
+    rows, columns = np.divmod(np.sort(chosen), camera.size[0])
+    pixels, values = np.column_stack([columns, rows]), array[rows, columns].astype(np.float64)
+    if name == "depth":
+        depths = values / camera.depth_scale if array.dtype == np.uint16 else values
+        world_from_camera = invert_affine(np.array(camera.world_to_camera))
+        values = transform_points(world_from_camera, _rays(pixels, camera) * depths)
+    return Points(pixels, values, _srgb(shot.pixels(camera.size)[rows, columns]))
+
+
+def _rays(pixels: np.ndarray, camera: CameraFile) -> Array:
+    """In the camera's space, with z = 1."""
+    (fx, _, cx), (_, fy, cy), _ = camera.K
+    k1, k2, p1, p2, k3 = camera.distortion
+    x, y = seen_x, seen_y = (pixels[:, 0] - cx) / fx, (pixels[:, 1] - cy) / fy
+    for _ in range(_UNDISTORT_STEPS if any(camera.distortion) else 0):
+        r2 = x * x + y * y
+        radial = 1 + r2 * (k1 + r2 * (k2 + r2 * k3))
+        x, y = (
+            (seen_x - 2 * p1 * x * y - p2 * (r2 + 2 * x * x)) / radial,
+            (seen_y - 2 * p2 * x * y - p1 * (r2 + 2 * y * y)) / radial,
+        )
+    return np.column_stack([x, y, np.ones_like(x)])
+
+
+def _srgb(colors: np.ndarray) -> np.ndarray:
+    colors = colors[:, :3] if colors.shape[1] >= 3 else colors[:, [0, 0, 0]]
+    if colors.dtype.kind == "f":
+        shares = linear_to_srgb(np.nan_to_num(colors).clip(0, 1))
+    else:
+        shares = colors / np.iinfo(colors.dtype).max
+    return np.rint(255 * shares).astype(np.uint8)

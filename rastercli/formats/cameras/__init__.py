@@ -1,0 +1,1 @@
+"""Files of calibrated cameras: raster's own, NeRF's and COLMAP's."""
