@@ -10,9 +10,10 @@ if TYPE_CHECKING:
     from rastercli.core.errors import RasterError, RasterWarning
     from rastercli.formats.scene.load import load_scene
     from rastercli.renderer import Frame, Renderer
+    from rastercli.video import save_video
 
 __version__ = "0.2.0"
-__all__ = ["Frame", "RasterError", "RasterWarning", "Renderer", "load_scene"]
+__all__ = ["Frame", "RasterError", "RasterWarning", "Renderer", "load_scene", "save_video"]
 
 # Imported on first use, so that `raster --help` and the pytest plugin start at once.
 _HOMES = {
@@ -21,6 +22,7 @@ _HOMES = {
     "RasterWarning": "core.errors",
     "Renderer": "renderer",
     "load_scene": "formats.scene.load",
+    "save_video": "video",
 }
 
 

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,7 +15,7 @@ from rastercli.batch.jobs import Drawn, Extra, Job, OnProgress, Session
 from rastercli.batch.names import STANDARD_OUTPUT
 from rastercli.core.errors import RasterError
 from rastercli.core.files import write_whole
-from rastercli.output.animation import write_animation
+from rastercli.output.animation import animation_writer
 from rastercli.output.camera_file import camera_json
 from rastercli.output.data import data_writer
 from rastercli.output.debug import data_for, draw_picture
@@ -61,20 +62,17 @@ class JobRenderer:
     def render(self, on_progress: OnProgress) -> tuple[Drawn, ...]:
         job, kind = self._job, self._recipe.format
         with _open(job.image) as stream:
-            if len(job.views) == 1:
+            if len(job.views) == 1 and kind != "mp4":
                 writer = image_writer(stream, kind, self._height, self._threads)
                 return (self._render_view(job.views[0], writer, lambda: on_progress(job, 0)),)
-            frames: list[np.ndarray] = []
-            drawn = tuple(
-                self._render_view(
-                    view,
-                    WholeWriter(self._height, frames.append),
-                    lambda: on_progress(job, len(frames)),
+            fps = self._recipe.rate(self._snapshot.scene)
+            with animation_writer(stream, kind, fps, job.image) as add_frame:
+                return tuple(
+                    self._render_view(
+                        view, WholeWriter(self._height, add_frame), partial(on_progress, job, done)
+                    )
+                    for done, view in enumerate(job.views)
                 )
-                for view in job.views
-            )
-            write_animation(stream, kind, frames, self._recipe.fps)
-            return drawn
 
     def _render_view(self, view: View, image: RowWriter, on_region: Callable[[], None]) -> Drawn:
         recipe, linear = self._recipe, self._recipe.format == "exr"

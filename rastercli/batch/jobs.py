@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
-from rastercli.scene.description import View
+from rastercli.scene.description import Scene, View
 from rastercli.scene.outputs import DATA_SUFFIXES, DEPTH_SCALE
 
 
@@ -20,13 +20,17 @@ class Recipe:
     legend: bool = True
     data: tuple[str, ...] = ()
     data_format: str = "npy"
-    fps: float = 12.0
+    fps: float | None = None
     strict: bool = False
     depth_scale: float = DEPTH_SCALE
 
     @property
     def arrays(self) -> list[str]:
         return [name for name in self.data if name != "camera"]
+
+    def rate(self, scene: Scene) -> float:
+        """The frames a second of this scene's animation."""
+        return self.fps or getattr(scene.views, "fps", 12.0)
 
 
 @dataclass(frozen=True)

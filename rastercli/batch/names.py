@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rastercli.core.errors import RasterError, nearest
+from rastercli.output.animation import MOST_FPS
 from rastercli.output.images import FORMATS, image_format
 from rastercli.scene.description import Scene
 
 STANDARD_OUTPUT = Path("-")
 _FIELDS = ("scene", "view", "folder", "ext")
 _FIELD = re.compile(r"\{([^{}]*)\}")
-_ANIMATED = ("gif", "webp")
 _ONLY_VIEW = "default"  # {view} for a scene without views
 _NOT_IN_A_NAME = re.compile(r'[/\\\0:*?"<>|]' if os.name == "nt" else r"[/\\\0]")
 
@@ -39,7 +39,7 @@ class Destination:
     @property
     def animates(self) -> bool:
         """Whether a scene's views become the frames of one file."""
-        return self.format in _ANIMATED and "view" not in self.fields
+        return self.format in MOST_FPS and "view" not in self.fields
 
     def image_path(self, source: Path, view: str | None) -> Path:
         """Where the image of this view of this input goes."""

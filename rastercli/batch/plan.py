@@ -12,7 +12,7 @@ from rastercli.core.errors import RasterError
 from rastercli.core.root import Root
 from rastercli.formats.scene.load import load_within
 from rastercli.formats.scene.views import count_views, iter_views
-from rastercli.output.animation import check_animation
+from rastercli.output.animation import check_animation, check_fps
 from rastercli.output.images import check_writable
 from rastercli.scene.description import Scene
 
@@ -94,7 +94,8 @@ class Plan:
             image = self.destination.image_path(source, next(iter_views(scene)).name)
             check_writable(image, self.recipe.format, size)
             if self.destination.animates:
-                check_animation(image, size, views)
+                check_animation(image, self.recipe.format, size, views)
+                check_fps(self.recipe.format, self.recipe.rate(scene), "give --fps", image)
         except RasterError as error:
             return Entry(source, error=str(error))
         jobs = 1 if self.destination.animates else views

@@ -9,6 +9,7 @@ import hashlib
 import os
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
@@ -42,7 +43,8 @@ class Records:
         self._session = session
         self._input_root = scene.origin.root
         self._folder = scene.origin.path.parent if scene.origin.path else Path.cwd()
-        self._request = spell((session.recipe, [self._name(f) for f in files_of_scene(scene)]))
+        recipe = replace(session.recipe, fps=session.recipe.rate(scene))
+        self._request = spell((recipe, [self._name(f) for f in files_of_scene(scene)]))
         self._digests: dict[str, str] = {}
 
     def fingerprint(self, files: Iterable[Path]) -> dict[str, str]:

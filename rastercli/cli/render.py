@@ -28,12 +28,6 @@ def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tup
     return int(match[1]), int(match[2])
 
 
-def _check_fps(_: click.Context, __: click.Parameter, fps: float) -> float:
-    if not 0.1 <= fps <= 50:  # browsers slow down a GIF that is any faster
-        raise click.BadParameter(f"{fps:g} is not from 0.1 to 50")
-    return fps
-
-
 def _check_depth_scale(_: click.Context, __: click.Parameter, scale: float) -> float:
     if not 0 < scale <= limits.LARGEST:
         raise click.BadParameter(f"{scale:g} is not a number above 0, such as 1000")
@@ -47,7 +41,7 @@ def _check_depth_scale(_: click.Context, __: click.Parameter, scale: float) -> f
     "--output",
     metavar="OUT",
     help="A file, a folder, - for standard output, or a pattern with {scene}, {view}, "
-    "{folder} and {ext}. The extension picks the format: png, jpg, webp, tiff, exr, gif. "
+    "{folder} and {ext}. The extension picks the format: png, jpg, webp, tiff, exr, gif, mp4. "
     "The default is the current folder.",
 )
 @options.size_option
@@ -73,11 +67,9 @@ def _check_depth_scale(_: click.Context, __: click.Parameter, scale: float) -> f
 @click.option(
     "--fps",
     type=float,
-    callback=_check_fps,
-    default=12,
-    show_default=True,
     metavar="N",
-    help="Frames a second, when views become a GIF or WebP animation.",
+    help="Frames a second, when views become an MP4, GIF or WebP. The default is the fps of "
+    "views.frames, or else 12.",
 )
 @click.option("--resume", is_flag=True, help="Skip images that are there and up to date.")
 @click.option("--shard", metavar="K/N", callback=_parse_shard, help="Render part K of N, from 1.")
@@ -97,7 +89,7 @@ def command(
     data: tuple[str, ...],
     data_format: str,
     depth_scale: float,
-    fps: float,
+    fps: float | None,
     resume: bool,
     shard: tuple[int, int],
     scheduler: str | None,
@@ -123,6 +115,7 @@ def command(
     from rastercli.batch.safety import check_plan
     from rastercli.cli.render_report import Report
     from rastercli.core.threads import choose_threads
+    from rastercli.output.animation import check_fps
     from rastercli.output.data import check_storable
 
     started = time.time()
@@ -141,6 +134,8 @@ def command(
         recipe = replace(recipe, depth_scale=depth_scale)
     elif depth_scale != DEPTH_SCALE:
         console.warning("--depth-scale changes nothing without --data depth --data-format png16")
+    if fps is not None:
+        check_fps(destination.format, fps, "give another --fps")
     check_storable(recipe.arrays, data_format)
     plan = Plan(
         sources, options.scene_overrides(settings, size), destination, recipe, Shard(*shard), root

@@ -1,4 +1,4 @@
-"""Still images: PNG, JPEG, WebP, TIFF, EXR and GIF."""
+"""Still images: PNG, JPEG, WebP, TIFF, EXR, and a GIF or MP4 of one frame."""
 
 import io
 import os
@@ -8,10 +8,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from rastercli.core.color import decoding_table, linear_to_srgb
+from rastercli.core.color import decoding_table
 from rastercli.core.errors import RasterError
 from rastercli.core.files import write_whole
-from rastercli.output.animation import WEBP_OPTIONS, write_animation
+from rastercli.output.alpha import over_white
+from rastercli.output.animation import WEBP_OPTIONS, animation_writer
 from rastercli.output.exr import openexr, write_exr
 from rastercli.output.png import PngWriter
 from rastercli.output.rows import RowWriter, WholeWriter
@@ -25,8 +26,11 @@ FORMATS = {
     ".tiff": "tiff",
     ".exr": "exr",
     ".gif": "gif",
+    ".mp4": "mp4",
 }
 _WEBP_SIDE = 16_383
+_GIF_SIDE = 65_535
+_H264_SIDE, _H264_PIXELS = 8192, 8192 * 4352  # its highest level
 _TIFF_PIXELS = 1_000_000_000  # at four bytes each, within reach of TIFF's 32-bit offsets
 
 _PILLOW_OPTIONS: dict[str, dict[str, Any]] = {
@@ -41,7 +45,7 @@ def image_format(path: Path) -> str:
     if (suffix := path.suffix.lower()) not in FORMATS:
         problem = f"cannot write '{path.suffix}' images" if suffix else "there is no extension"
         raise RasterError(
-            f"{problem}; end the name in .png, .jpg, .webp, .tiff, .exr or .gif", path
+            f"{problem}; end the name in .png, .jpg, .webp, .tiff, .exr, .gif or .mp4", path
         )
     return FORMATS[suffix]
 
@@ -53,9 +57,17 @@ def check_writable(path: Path, kind: str, size: tuple[int, int]) -> None:
         limit = f"WebP holds at most {_WEBP_SIDE:,} pixels a side"
     elif kind == "tiff" and width * height > _TIFF_PIXELS:
         limit = f"TIFF holds at most {_TIFF_PIXELS:,} pixels"
+    elif kind == "gif" and max(size) > _GIF_SIDE:
+        limit = f"GIF holds at most {_GIF_SIDE:,} pixels a side"
+    elif kind == "mp4" and (max(size) > _H264_SIDE or width * height > _H264_PIXELS):
+        limit = f"MP4 holds at most {_H264_SIDE:,} pixels a side and {_H264_PIXELS:,} a frame"
     else:
         if kind == "exr":
             openexr()
+        elif kind == "mp4":
+            from rastercli.output.mp4 import pyav
+
+            pyav()
         return
     raise RasterError(f"{limit}, and this image is {width} x {height}; write a .png", path)
 
@@ -66,8 +78,8 @@ def image_writer(stream: BinaryIO, kind: str, height: int, threads: int = 1) -> 
         return PngWriter(stream, height, threads)
     if kind == "exr":
         return WholeWriter(height, partial(write_exr, stream, channels="RGBA"))
-    if kind == "gif":
-        return WholeWriter(height, lambda color: write_animation(stream, kind, [color], fps=1))
+    if kind in ("gif", "mp4"):
+        return WholeWriter(height, partial(_write_one_frame, stream, kind))
     return WholeWriter(height, partial(_write_with_pillow, stream, kind))
 
 
@@ -97,20 +109,15 @@ def _premultiplied_linear(color: np.ndarray) -> np.ndarray:
     return np.concatenate([decoding_table(8, srgb=True)[color[..., :3]] * alpha, alpha], axis=-1)
 
 
-def _over_white(color: np.ndarray) -> np.ndarray:
-    """RGB, as if the background had been white: blended in linear light."""
-    if color[..., 3].min() == 255:
-        return color[..., :3]
-    alpha = np.arange(256)[:, None] / 255
-    blended = decoding_table(8, srgb=True) * alpha + (1 - alpha)
-    by_alpha_and_code = np.rint(255 * linear_to_srgb(blended)).astype(np.uint8)
-    return by_alpha_and_code[color[..., 3:], color[..., :3]]
+def _write_one_frame(stream: BinaryIO, kind: str, color: np.ndarray) -> None:
+    with animation_writer(stream, kind, fps=1) as add:
+        add(color)
 
 
 def _write_with_pillow(stream: BinaryIO, kind: str, color: np.ndarray) -> None:
     from PIL import Image
 
-    image = Image.fromarray(_over_white(color) if kind == "jpeg" else color)
+    image = Image.fromarray(over_white(color) if kind == "jpeg" else color)
     # Given a real file, Pillow's encoders write past Python, and misreport a full disk.
     encoded = io.BytesIO()
     image.save(encoded, kind, **_PILLOW_OPTIONS[kind])

@@ -23,7 +23,7 @@ def test_a_full_disk_ends_the_batch_and_it_resumes(render, contents):
     assert len(contents("out")) == 200
 
 
-@pytest.mark.parametrize("suffix", ["png", "jpg", "webp", "tiff", "exr", "gif"])
+@pytest.mark.parametrize("suffix", ["png", "jpg", "webp", "tiff", "exr", "gif", "mp4"])
 def test_running_out_of_room_at_the_last_byte_keeps_the_old_file(render, suffix):
     import resource
 

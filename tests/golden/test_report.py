@@ -1,8 +1,6 @@
 import base64
 import io
-import os
 import re
-import shutil
 
 import numpy as np
 import pytest
@@ -15,10 +13,6 @@ from rastercli.golden.tolerance import Tolerance
 
 ODD_NAME = "a&<b>\"'</script><i>.yaml"
 RED, GREEN, BLUE = (200, 0, 0), (0, 200, 0), (0, 0, 200)
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --window-size=1200,1000"
-)
 
 
 def flat(color, width=640, height=360):
@@ -53,23 +47,6 @@ def test_a_full_page_keeps_its_last_room_for_failures(tmp_path, monkeypatch):
     page = write(tmp_path, passed, passed, failed, failed)
     assert len(embedded(page)) == 1 + 3
     assert page.read_text().count("the page is full") == 1
-
-
-@pytest.fixture(scope="module")
-def browser():
-    webdriver = pytest.importorskip("selenium.webdriver", reason="needs selenium")
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("needs chromium and chromedriver on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    for flag in FLAGS.split():
-        options.add_argument(flag)
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")  # offline
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium does not start as root with it
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
-        yield chrome
 
 
 @pytest.fixture(scope="module")
