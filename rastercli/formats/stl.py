@@ -2,6 +2,9 @@
 
 import re
 from array import array
+from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +25,7 @@ _TEXT_START = re.compile(rb"\W*(solid|facet)", re.IGNORECASE)
 _BINARY = re.compile(rb"[\x01-\x08\x0e-\x19]|\0\0\0\0")
 _LOOP_END = re.compile(rb"end[ \t]*loop(?=\s+end)")
 _OPEN_FACET = re.compile(rb"^[ \t]*vertex\s", re.MULTILINE)  # one that lacks its endloop
+_SOLID = re.compile(rb"solid(?<!endsolid)(?<!end solid)\b(.{0,1024}?)(?=facet\s+normal|\n)")
 _WORDS_A_VERTEX = 4
 
 _COLOR_FLAG = 0x8000
@@ -30,10 +34,15 @@ _CHANNEL_WHITE = 31
 _MAGICS_COLOR = re.compile(rb"COLOR=(...)", re.DOTALL)
 
 
+class _Parts(NamedTuple):
+    names: tuple[str, ...] = ()
+    slots: np.ndarray | None = None  # of each triangle, if there are several
+
+
 def read_model(source: Source) -> Model:
-    colors = None
+    colors, parts = None, _Parts()
     if _is_text(source.data):
-        positions, indices = _read_text(source)
+        positions, indices, parts = _read_text(source)
     else:
         facets = _read_binary(source)
         positions = facets["corners"].reshape(-1, 3)
@@ -42,8 +51,15 @@ def read_model(source: Source) -> Model:
     if len(indices) == 0:
         raise RasterError("the file has no facets; export the model again", source.path)
     flat = np.zeros(len(indices), np.int32)
-    raw = Mesh(positions, indices, colors=attribute(colors, None), smoothing_groups=flat)
-    return Model.of([Submesh(build_mesh(raw, source.log, source.path))])
+    raw = Mesh(
+        positions,
+        indices,
+        colors=attribute(colors, None),
+        smoothing_groups=flat,
+        part_slots=parts.slots,
+    )
+    mesh = build_mesh(raw, source.log, source.path)
+    return replace(Model.of([Submesh(mesh)], parts.names), up="z")
 
 
 def _claimed_facets(data: bytes) -> int:
@@ -93,9 +109,15 @@ def _facet_colors(packed: np.ndarray, title: bytes) -> np.ndarray | None:
     return linear_colors(colors)
 
 
-def _read_text(source: Source) -> tuple[np.ndarray, np.ndarray]:
-    source.data = data = plain_text(source.data, source.path, source.log).lower()
-    numbers, sizes, at = array("d"), array("q"), 0
+def _read_text(source: Source) -> tuple[np.ndarray, np.ndarray, _Parts]:
+    text = plain_text(source.data, source.path, source.log)
+    source.data = data = text.lower()
+    solids = {
+        found.start(): text[found.start(1) : found.end(1)].decode().strip()
+        for found in _SOLID.finditer(data)
+    }
+    del text
+    numbers, sizes, offsets, at = array("d"), array("q"), array("q"), 0
     for loop_end in _LOOP_END.finditer(data):
         end = loop_end.start()
         start = max(data.rfind(b"loop", at, end) + len(b"loop"), at)
@@ -110,6 +132,7 @@ def _read_text(source: Source) -> tuple[np.ndarray, np.ndarray]:
         del words[::_WORDS_A_VERTEX]
         numbers.extend(parse_words(words, source, start))
         sizes.append(size)
+        offsets.append(end)
         at = loop_end.end()
     if _OPEN_FACET.search(data, at) or b"facet n" in data[at:]:
         raise RasterError(
@@ -119,4 +142,16 @@ def _read_text(source: Source) -> tuple[np.ndarray, np.ndarray]:
     if b"endsolid" not in data[at:].replace(b" ", b""):
         source.log.warn("there is no 'endsolid', so the file may be cut short", source.path)
     positions = np.array(numbers).reshape(-1, 3)
-    return positions, triangulate(positions, np.arange(len(positions)), np.array(sizes))
+    indices = triangulate(positions, np.arange(len(positions)), np.array(sizes))
+    return positions, indices, _parts(solids, np.repeat(offsets, np.array(sizes) - 2))
+
+
+def _parts(solids: dict[int, str], offsets: np.ndarray) -> _Parts:
+    """From the name of the solid that starts at each offset, and the offset of each triangle."""
+    numbers = np.searchsorted(list(solids), offsets)
+    is_used = np.bincount(numbers) > 0
+    names = list(compress(["", *solids.values()], is_used))
+    if len(names) < 2:
+        return _Parts(tuple(filter(None, names)))
+    named = tuple(name or f"solid{slot + 1}" for slot, name in enumerate(names))
+    return _Parts(named, (np.cumsum(is_used) - 1)[numbers])

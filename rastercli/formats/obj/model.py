@@ -1,12 +1,14 @@
 """An OBJ file as a Model: a mesh each for its faces, its lines and its points."""
 
+from itertools import compress
+
 import numpy as np
 
 from rastercli.core.errors import RasterError
 from rastercli.formats.obj.contents import Contents, Elements, read_contents
 from rastercli.formats.obj.library import choose_materials
 from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, POINT, POSITION, UV
-from rastercli.formats.obj.state import State, read_state
+from rastercli.formats.obj.state import DEFAULT_PART, State, read_state
 from rastercli.formats.source import Source, plain_text
 from rastercli.mesh.build import build_mesh, counted
 from rastercli.mesh.mesh import Attribute, Mesh
@@ -34,11 +36,27 @@ def read_model(source: Source) -> Model:
     chosen = {kind: state.material.at(some.offsets) for kind, some in elements.items()}
     used = np.flatnonzero(np.bincount(np.concatenate(list(chosen.values()))))
     materials = choose_materials(state, used.tolist(), source)
+    names, parts = _parts(state, elements)
     meshes = (
-        _mesh(kind, some, contents, state, materials, chosen[kind], source)
+        _mesh(kind, some, contents, state, materials, chosen[kind], parts.get(kind), source)
         for kind, some in elements.items()
     )
-    return Model.of(meshes)
+    return Model.of(meshes, names)
+
+
+def _parts(
+    state: State, elements: dict[int, Elements]
+) -> tuple[tuple[str, ...], dict[int, np.ndarray]]:
+    """The names of those that are not empty and, if there are several, each element's."""
+    if not state.part.was_set:
+        return (), {}
+    chosen = {kind: state.part.at(some.offsets) for kind, some in elements.items()}
+    is_used = np.zeros(len(state.part.numbers), bool)
+    for numbers in chosen.values():
+        is_used[numbers] = True
+    names = tuple(name or DEFAULT_PART for name in compress(state.part.numbers, is_used))
+    slots = np.cumsum(is_used, dtype=np.int32) - 1
+    return names, {kind: slots[numbers] for kind, numbers in chosen.items() if len(names) > 1}
 
 
 def _refuse_cut_short(faces: Elements, source: Source) -> None:
@@ -94,6 +112,7 @@ def _mesh(
     state: State,
     materials: dict[int, Material],
     material_numbers: np.ndarray,
+    parts: np.ndarray | None,
     source: Source,
 ) -> Submesh:
     positions = contents.vertices[POSITION]
@@ -120,6 +139,7 @@ def _mesh(
         colors=None if contents.colors is None else Attribute(contents.colors[1:], vertices),
         smoothing_groups=labels(smoothing.at(elements.offsets)) if smoothing.was_set else None,
         material_slots=labels(slots[material_numbers]) if slots[-1] else None,
+        part_slots=None if parts is None else labels(parts),
     )
     used = tuple(materials[number] for number in np.flatnonzero(is_used).tolist())
     return Submesh(build_mesh(raw, source.log, source.path), used)

@@ -1,4 +1,4 @@
-"""The OBJ statements that hold for what follows them: mtllib, usemtl and s."""
+"""The OBJ statements that hold for what follows them: mtllib, usemtl, s, o and g."""
 
 import re
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ _RUN_TOGETHER = re.compile(r"(?:v[tn]?|f)[-+.,;\d].*", re.ASCII)
 _FREE_FORM = ("curv", "surf")
 _FLAT = ("", "0", "off", "null")
 
+DEFAULT_PART = "default"  # the format's own name for what is in no group
+
 
 @dataclass
 class Setting:
@@ -25,7 +27,7 @@ class Setting:
     _offsets: list[int] = field(default_factory=lambda: [-1])
     _values: list[int] = field(default_factory=lambda: [0])
 
-    def set(self, value: str | None, offset: int, where: Location) -> None:
+    def set(self, value: str | None, offset: int, where: Location | None = None) -> None:
         if value not in self.numbers:
             self.numbers[value] = len(self.numbers)
             self.places.append(where)
@@ -46,6 +48,12 @@ class State:
     libraries: dict[str, Location] = field(default_factory=dict)
     material: Setting = field(default_factory=Setting)
     smoothing: Setting = field(default_factory=Setting)
+    object: Setting = field(default_factory=Setting)
+    group: Setting = field(default_factory=Setting)
+
+    @property
+    def part(self) -> Setting:
+        return self.object if self.object.was_set else self.group
 
 
 def read_state(source: Source, offsets: np.ndarray) -> State:
@@ -56,6 +64,10 @@ def read_state(source: Source, offsets: np.ndarray) -> State:
         if keyword in ("mtllib", "usemtl", "s"):
             line, counted_to = line + data.count(b"\n", counted_to, offset), offset
             _apply(state, keyword, _argument(data, offset + len(keyword)), offset, source, line)
+        elif keyword == "o" or (keyword == "g" and not state.object.was_set):
+            name = _argument(data, offset + len(keyword))
+            setting = state.object if keyword == "o" else state.group
+            setting.set(None if name in ("", DEFAULT_PART) else name, offset)
         elif keyword in _FREE_FORM and "free form" not in warned:
             warned.add("free form")
             source.log.warn(
