@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -14,8 +14,9 @@ from rastercli.core import limits
 from rastercli.core.errors import RasterError, RasterWarning, located, nearest
 from rastercli.core.files import refuse_overwrite
 from rastercli.core.forks import fork_waits
+from rastercli.formats.scene.keys.changes import ChangeReader
 from rastercli.formats.scene.load import SceneSource, load_scene
-from rastercli.formats.scene.views import override_camera
+from rastercli.formats.scene.views import override_camera, read_changes
 from rastercli.output.camera_file import camera_record
 from rastercli.output.images import image_format, save_image
 from rastercli.render.rendering import Rendering, render
@@ -88,6 +89,7 @@ class Renderer:
     @fork_waits()
     def _load(self, scene: Scene, threads: int | None) -> None:
         self._snapshot, self._threads = load_snapshot(scene, threads=threads), threads
+        self._change_reader = ChangeReader(scene)
 
     def __getstate__(self) -> tuple[Scene, int | None]:
         """Only the scene travels. Its files are read again where it arrives."""
@@ -96,23 +98,38 @@ class Renderer:
     def __setstate__(self, state: tuple[Scene, int | None]) -> None:
         self._load(*state)
 
-    def render(self, data: Iterable[str] = (), camera: Mapping[str, Any] | None = None) -> Frame:
-        """Draw afresh. `data` names arrays, such as "depth"; `camera` overrides camera keys."""
+    def render(
+        self,
+        data: Iterable[str] = (),
+        camera: Mapping[str, Any] | None = None,
+        *,
+        objects: Mapping[str, Mapping[str, Any]] | None = None,
+        time: float | None = None,
+        lights: Sequence[Mapping[str, Any]] | None = None,
+        background: Any = None,
+    ) -> Frame:
+        """Draw afresh. `data` names arrays, such as "depth".
+
+        The rest change the scene for this call alone, as the keys of an entry in `views` do:
+        `objects={"cup": {"translate": [0, 1, 0]}}`, for one.
+        """
         is_many = isinstance(data, Iterable) and not isinstance(data, str)
         names: list[Any] = list(data) if is_many else [data] if data else []
         for name in names:
             if name not in (known := (*ARRAYS, "camera")):
                 raise RasterError(f"there is no data called '{name}'; {nearest(str(name), known)}")
         with fork_waits():
-            snapshot = self._snapshot
-            keys = (
-                snapshot.scene.camera if camera is None else override_camera(snapshot.scene, camera)
-            )
+            scene = self._snapshot.scene
+            given = {"objects": objects, "time": time, "lights": lights, "background": background}
+            given = {key: value for key, value in given.items() if value is not None}
+            changes = read_changes(self._change_reader, scene, given) if given else None
+            snapshot = self._snapshot.changed(changes)
+            keys = scene.camera if camera is None else override_camera(scene, camera)
             rendering = render(snapshot, keys, data=set(names) - {"camera"})
             pixels = rendering.whole()
             arrays: dict[str, Any] = dict(pixels.data)
             if "camera" in names:
-                arrays["camera"] = camera_record(rendering.view, snapshot.layout.names())
+                arrays["camera"] = camera_record(rendering.view, snapshot.layout)
         _warn(rendering.warnings)
         arrays = {name: arrays[name] for name in names}
         return Frame(
@@ -120,7 +137,7 @@ class Renderer:
             arrays,
             rendering.statistics,
             replace(rendering, data=(), linear=True),
-            snapshot.log.files,
+            self._snapshot.log.files + (snapshot.log.files if changes else []),
         )
 
 

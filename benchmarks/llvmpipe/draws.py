@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,6 @@ from rastercli.core.root import ANYWHERE
 from rastercli.mesh.mesh import Mesh
 from rastercli.render.resources import Resources
 from rastercli.scene.description import Scene
-from rastercli.scene.layout import lay_out
 from rastercli.scene.material import Material
 from rastercli.scene.model import Submesh
 
@@ -38,12 +37,12 @@ class Draw:
 
 
 def scene_draws(scene: Scene) -> list[Draw]:
-    layout = lay_out(scene, partial(Resources(None, ANYWHERE).model, log=LoadLog()))
+    layout = Resources(None, ANYWHERE).lay_out(scene, LoadLog())
     read_texels, draws = cache(_read_texels), []
     for index, prototype in enumerate(layout.prototypes):
         copies, pose = layout.world_from_model[layout.prototype_indices == index], prototype.pose
         for submesh, model_from_mesh in zip(pose.submeshes, pose.model_from_mesh, strict=True):
-            for material, chosen in _by_material(submesh, prototype.material):
+            for material, chosen in _by_material(submesh, prototype.appearance.material):
                 maps = material.texture, material.opacity_map
                 texels = read_texels(*(map and map.image.path for map in maps))
                 vertices, indices = _weld(_corners(submesh.mesh, material)[chosen])

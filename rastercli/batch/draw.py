@@ -14,7 +14,7 @@ import numpy as np
 from rastercli.batch.jobs import Drawn, Extra, Job, OnProgress, Session
 from rastercli.batch.names import STANDARD_OUTPUT
 from rastercli.core.errors import RasterError
-from rastercli.core.files import write_whole
+from rastercli.core.files import refuse_overwrite, write_whole
 from rastercli.output.animation import animation_writer
 from rastercli.output.camera_file import camera_json
 from rastercli.output.data import data_writer
@@ -77,15 +77,18 @@ class JobRenderer:
     def _render_view(self, view: View, image: RowWriter, on_region: Callable[[], None]) -> Drawn:
         recipe, linear = self._recipe, self._recipe.format == "exr"
         needed = data_for(recipe.debug)
+        snapshot = self._snapshot.changed(view.changes)
+        read = tuple(snapshot.log.files if view.changes else ())
+        extras = list(self._job.extras(view, recipe))
+        refuse_overwrite([self._job.image, *(extra.path for extra in extras)] if read else [], read)
         rendering = render(
-            self._snapshot,
+            snapshot,
             view.camera,
             data=needed.union(recipe.arrays),
             linear=linear,
             threads=self._threads,
         )
         pixel_hash = hashlib.sha256() if self._session.hash_pixels else None
-        extras = list(self._job.extras(view, recipe))
         whole: dict[str, np.ndarray] = {}
         writing = _Stopwatch()
         with ExitStack() as files:
@@ -116,23 +119,23 @@ class JobRenderer:
                     stream.write(self._describe(extra, rendering, whole))
         rendering.statistics["seconds"]["write"] = round(writing.seconds, 6)
         sha256 = pixel_hash.hexdigest() if pixel_hash else None
-        return Drawn(rendering.view.size, sha256, rendering.statistics, warnings)
+        return Drawn(rendering.view.size, sha256, rendering.statistics, warnings, read)
 
     def _gather(self, name: str, whole: dict[str, np.ndarray]) -> tuple[str, RowWriter]:
         return name, WholeWriter(self._height, lambda array: whole.update({name: array}))
 
     def _describe(self, extra: Extra, rendering: Rendering, whole: dict[str, np.ndarray]) -> bytes:
         """The contents of a camera file or a debug picture."""
-        names = self._snapshot.layout.names() if extra.name in ("camera", "object") else ()
+        snapshot = rendering.snapshot
         if extra.kind == "camera":
-            return camera_json(rendering.view, names, self._recipe.depth_scale)
+            return camera_json(rendering.view, snapshot.layout, self._recipe.depth_scale)
         picture = draw_picture(
             extra.name,
             whole[_COLOR],
             whole,
             legend=self._recipe.legend,
-            surfaces=self._snapshot.uv_surfaces,
-            object_names=names,
+            surfaces=snapshot.uv_surfaces,
+            layout=snapshot.layout,
         )
         return encode_png(picture, self._threads)
 

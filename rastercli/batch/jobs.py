@@ -84,6 +84,7 @@ class Drawn(NamedTuple):
     sha256: str | None  # of the RGBA pixels
     statistics: dict[str, Any]
     warnings: tuple[str, ...]
+    files: tuple[Path, ...] = ()  # that its changes to the scene have read
 
 
 class Outcome(NamedTuple):

@@ -13,7 +13,7 @@ from rastercli.scene.origin import Origin
 
 def files_of_scene(scene: Scene) -> list[Path]:
     """The scene's own files, then its meshes and images. Not those that a mesh file names."""
-    named = paths_in((scene.objects, scene.materials, scene.environment))
+    named = paths_in((scene.views, scene.image, scene.objects, scene.materials, scene.environment))
     return list(dict.fromkeys([*scene.origin.files, *named]))
 
 

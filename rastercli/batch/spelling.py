@@ -33,5 +33,6 @@ def spell(value: Any) -> str:
         f"{name}={spell(getattr(value, name))}"
         for name in names
         if name in always or getattr(value, name) != default_of.get(name, dataclasses.MISSING)
+        if name != "changes"  # they follow from the scene's files, and may hold absolute paths
     )
     return f"{kind}({', '.join(fields)})"

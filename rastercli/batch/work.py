@@ -54,7 +54,8 @@ class SceneWork:
         drawn = JobRenderer(snapshot, job, self._session, threads).render(on_progress)
         view_warnings = list(dict.fromkeys(text for view in drawn for text in view.warnings))
         if self._records:
-            self._records.save(job, self._inputs, self._warnings, view_warnings)
+            more = self._records.fingerprint(file for view in drawn for file in view.files)
+            self._records.save(job, self._inputs | more, self._warnings, view_warnings)
         warnings = (*self._warnings, *view_warnings)
         return Outcome("rendered", drawn, warnings, load_seconds=snapshot.load_seconds)
 
@@ -63,7 +64,7 @@ class SceneWork:
         if record and record.load_warnings:
             # The warning may have been of a missing file that is there now. Only loading can tell.
             self._load()
-            return record if record.inputs == self._inputs else None
+            return record if record.inputs.items() >= self._inputs.items() else None
         return record
 
     def _load(self) -> Snapshot:

@@ -11,7 +11,7 @@ from rastercli.core.root import Root
 from rastercli.render.snapshot import load_snapshot
 
 if TYPE_CHECKING:
-    from rastercli.scene.description import Camera, Scene
+    from rastercli.scene.description import Scene, View
 
 
 @click.command()
@@ -60,12 +60,12 @@ def command(
     if output:
         image_format(output)
     scene = load_within(root, scene_file, options.scene_overrides(settings, size))
-    camera = _camera_of(scene, view)
-    snapshot = load_snapshot(scene, threads=threads)
-    for text in snapshot.log.warnings:
+    chosen, written = _view_of(scene, view), load_snapshot(scene, threads=threads)
+    snapshot = written.changed(chosen.changes)
+    for text in dict.fromkeys([*written.log.warnings, *snapshot.log.warnings]):
         console.warning(text)
-    refuse_overwrite([output] if output else [], snapshot.log.files)
-    document, lookups = trace_pixel(snapshot, camera, x, y)
+    refuse_overwrite([output] if output else [], [*written.log.files, *snapshot.log.files])
+    document, lookups = trace_pixel(snapshot, chosen.camera, x, y)
     if output and lookups:
         save_image(output, draw_footprint(lookups[0], (x, y)))
         document["picture"] = str(output)
@@ -77,13 +77,13 @@ def command(
         console.warning(f"no texture shows at this pixel, so {output} was not written")
 
 
-def _camera_of(scene: "Scene", name: str | None) -> "Camera":
+def _view_of(scene: "Scene", name: str | None) -> "View":
     from rastercli.formats.scene.views import iter_views
 
     names = []
     for view in iter_views(scene):
         if name in (None, view.name):
-            return view.camera
+            return view
         names += [view.name] if view.name else []
     remedy = nearest(str(name), names[:50]) if names else "it has no views, so leave --view out"
     raise RasterError(f"there is no view '{name}'; {remedy}", scene.origin.path)

@@ -114,7 +114,7 @@ class Report:
             extras = job.extras(view, self._plan.recipe)
             entry["outputs"] = [str(job.image), *(str(extra.path) for extra in extras)]
             if outcome.drawn:
-                size, sha256, statistics, _ = outcome.drawn[index]
+                size, sha256, statistics, *_ = outcome.drawn[index]
                 entry |= {"size": size, "sha256": sha256, "load_seconds": outcome.load_seconds}
                 entry["statistics"] = statistics
             yield {**entry, "warnings": list(dict.fromkeys(outcome.warnings))}

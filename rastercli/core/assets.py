@@ -28,11 +28,12 @@ class _Entry(NamedTuple):
 class AssetCache:
     """Keeps what was used most recently, up to `budget` bytes, while its files are unchanged.
 
-    With no limit it keeps everything for good, whatever becomes of the files.
+    With no limit it keeps everything for good, whatever becomes of the files. What `fallback`
+    has is taken from there.
     """
 
-    def __init__(self, budget: float = BUDGET) -> None:
-        self._budget = budget
+    def __init__(self, budget: float = BUDGET, fallback: "AssetCache | None" = None) -> None:
+        self._budget, self._fallback = budget, fallback
         self._size = 0
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._lock = threading.Lock()
@@ -40,6 +41,9 @@ class AssetCache:
 
     def get(self, key: Hashable, make: Callable[[LoadLog], T], log: LoadLog) -> T:
         """Each caller's log hears of the files and the warnings, as if it had made it itself."""
+        if self._fallback and (found := self._fallback._find(key)):
+            log.merge(found.log)
+            return found.value
         with self._lock:
             turn = self._being_made.setdefault(key, threading.Lock())
         try:

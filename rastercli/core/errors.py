@@ -72,8 +72,9 @@ def shell_word(text: str) -> str:
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A remedy for a misspelt word: the nearest valid one, or else all of them."""
     choices = list(choices)
-    if close := difflib.get_close_matches(word.lower(), choices, n=1):
-        return f"did you mean '{close[0]}'?"
+    folded = {choice.lower(): choice for choice in choices}
+    if close := difflib.get_close_matches(word.lower(), folded, n=1):
+        return f"did you mean '{folded[close[0]]}'?"
     return f"use one of: {', '.join(choices)}"
 
 

@@ -21,6 +21,10 @@ _START_BYTES = 256
 MESH_SUFFIXES = tuple(_READERS)
 
 
+def may_be_animated(path: Path) -> bool:
+    return path.suffix.lower() in (".gltf", ".glb")
+
+
 def load_model(
     path: Path, log: LoadLog, named_at: Where = None, *, with_materials: bool = True
 ) -> Model:

@@ -20,7 +20,7 @@ class SceneImages:
         self._scene = scene
         self._snapshot = load_snapshot(scene, cache, threads)
         self.tolerance = Tolerance(scene.test.max_delta, scene.test.max_pixels, scene.test.max_flip)
-        self.files = self._snapshot.log.files
+        self.files = list(self._snapshot.log.files)
         self._warnings = list(self._snapshot.log.warnings)
 
     def take_warnings(self) -> tuple[str, ...]:
@@ -32,7 +32,9 @@ class SceneImages:
         """Each image, after the end of its name: "", ".mip", ".front" or ".front.mip"."""
         pictures = tuple(dict.fromkeys(self._scene.test.debug))
         for view in iter_views(self._scene):
-            rendering = render(self._snapshot, view.camera, data=data_for(pictures))
+            snapshot = self._snapshot.changed(view.changes)
+            self.files += snapshot.log.files if view.changes else ()
+            rendering = render(snapshot, view.camera, data=data_for(pictures))
             pixels = rendering.whole()
             self._warnings += rendering.warnings
             ending = "" if view.name is None else f".{view.name}"
@@ -44,6 +46,6 @@ class SceneImages:
                     pixels.color,
                     pixels.data,
                     legend=False,
-                    surfaces=self._snapshot.uv_surfaces,
+                    surfaces=snapshot.uv_surfaces,
                 )
                 yield f"{ending}.{name}", picture

@@ -58,6 +58,7 @@ class Geometry(Struct):
     bounds: Inline[Box]
     clusters: Buffer[Box]
     material_slots: Buffer[Int32]  # one a primitive, padded to whole lanes
+    part_slots: Buffer[Int32]
     uvs: Inline[AttributeBuffer]
     second_uvs: Inline[AttributeBuffer]
     normals: Inline[AttributeBuffer]

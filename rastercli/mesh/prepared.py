@@ -95,6 +95,7 @@ class PreparedMesh:
             positions=self._positions,
             indices=mesh.indices,
             clusters=self._clusters,
+            part_slots=mesh.part_slots,
             material_slots=None if slots is None else np.pad(slots, (0, LANES), "edge"),
             **{name: self._buffer(one) for name, one in named.items() if one},
         )

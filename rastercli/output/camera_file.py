@@ -1,15 +1,15 @@
 """The camera of one image, as OpenCV has it, for `--data camera`."""
 
 import json
-from collections.abc import Sequence
 from typing import Any
 
 from rastercli.scene.camera import Viewpoint
+from rastercli.scene.layout import Layout
 from rastercli.scene.outputs import DEPTH_SCALE
 
 
-def camera_record(view: Viewpoint, object_names: Sequence[str]) -> dict[str, Any]:
-    """Ready for JSON. Number n in the `object` array is `objects[n - 1]`."""
+def camera_record(view: Viewpoint, layout: Layout) -> dict[str, Any]:
+    """Ready for JSON. Number n in the `object` array is `objects[n - 1]`; likewise `parts`."""
     return {
         "projection": "perspective" if view.perspective else "orthographic",
         "axes": "opencv",
@@ -18,15 +18,14 @@ def camera_record(view: Viewpoint, object_names: Sequence[str]) -> dict[str, Any
         "world_to_camera": (view.opencv_from_world() + 0.0).tolist(),
         "near": float(view.near),
         "far": float(view.far),
-        "objects": list(object_names),
+        "objects": layout.names(),
+        "parts": layout.part_names(),
     }
 
 
-def camera_json(
-    view: Viewpoint, object_names: Sequence[str], depth_scale: float = DEPTH_SCALE
-) -> bytes:
+def camera_json(view: Viewpoint, layout: Layout, depth_scale: float = DEPTH_SCALE) -> bytes:
     """The file: one key a line, so that a matrix is not spread over twenty."""
-    record = camera_record(view, object_names)
+    record = camera_record(view, layout)
     if depth_scale != DEPTH_SCALE:
         record["depth_scale"] = depth_scale
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items())

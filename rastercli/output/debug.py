@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 import numpy as np
 
 from rastercli.render.uv_surfaces import UvSurface
+from rastercli.scene.layout import Layout
 from rastercli.scene.outputs import OUTPUTS
 
 
@@ -20,7 +21,7 @@ def draw_picture(
     *,
     legend: bool,
     surfaces: Callable[[], Sequence[UvSurface]],
-    object_names: Sequence[str] = (),
+    layout: Layout | None = None,
 ) -> np.ndarray:
     """One picture as uint8 RGBA: the image's size, with the legend's strip added below.
 
@@ -38,8 +39,9 @@ def draw_picture(
         pixels, key = overlays.wireframe(color, data["edge_distance"])
     elif name == "tiles":
         pixels, key = overlays.tiles(color, data["traversal"])
-    elif name == "object":
-        pixels, key = heatmaps.objects(data["object"], object_names)
+    elif name in ("object", "part"):
+        names = (layout.names() if name == "object" else layout.part_names()) if layout else ()
+        pixels, key = heatmaps.numbered(data[name], names, f"{name.capitalize()} number")
     else:
         pixels, key = getattr(heatmaps, name)(data)
     if pixels.shape[2] == 3:

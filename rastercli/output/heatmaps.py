@@ -111,7 +111,7 @@ def barycentric(data: Data) -> Heatmap:
     return to_byte(a + b + c), Legend(title, swatches=[*swatches, _EMPTY_SWATCH])
 
 
-def objects(numbers: np.ndarray, names: Sequence[str]) -> Heatmap:
+def numbered(numbers: np.ndarray, names: Sequence[str], title: str) -> Heatmap:
     pixels = palettes.distinct(numbers - 1)
     pixels[numbers == 0] = EMPTY
     seen, areas = np.unique(numbers[numbers > 0], return_counts=True)
@@ -121,7 +121,7 @@ def objects(numbers: np.ndarray, names: Sequence[str]) -> Heatmap:
         swatches.append(Swatch(palettes.distinct(number - 1), f"{number} {name}"))
     if len(seen) > len(swatches):
         swatches.append(Swatch(None, f"and {len(seen) - len(swatches):,} smaller"))
-    return pixels, Legend("Object number", swatches=[*swatches, _EMPTY_SWATCH])
+    return pixels, Legend(title, swatches=[*swatches, _EMPTY_SWATCH])
 
 
 def triangle(data: Data) -> Heatmap:

@@ -9,7 +9,7 @@ from rastercli.scene.extent import Extent, box_corners
 
 _MOST_BOXES = 100_000  # with more, the scene's own box stands for them
 _FITTED_NEAR = 1e-3  # of far: a near plane that close is not to blame
-_EMPTY = "the scene has nothing to draw; add an object"
+_EMPTY = "the scene has nothing to draw; add an object, or make one visible"
 _OFF_SCREEN = "everything is off screen; aim the camera, or leave it out to have the scene framed"
 
 
@@ -35,7 +35,10 @@ def _reason(drawn: Pass, view: Viewpoint, extent: Extent) -> str:
     if outcomes["invisible"] and not (
         too_small or outcomes["facing_away"] or outcomes["rasterized"]
     ):
-        return "everything in view is invisible; raise its opacity, or lower alpha_cutoff"
+        return (
+            "everything in view is invisible; raise its opacity, as with "
+            "--set objects.0.adjust.opacity=1, or lower alpha_cutoff"
+        )
     if outcomes["facing_away"] and not (outcomes["rasterized"] or outcomes["between_samples"]):
         return (
             "everything in view is culled; look from the other side, or keep back faces "
@@ -44,7 +47,7 @@ def _reason(drawn: Pass, view: Viewpoint, extent: Extent) -> str:
     if (drawn.world.has_cutouts or drawn.world.has_blended) and outcomes["rasterized"]:
         return (
             "everything in view is invisible through its alpha, or smaller than a pixel; "
-            "try alpha: opaque, or move the camera closer"
+            "try --set objects.0.adjust.alpha=opaque, or move the camera closer"
         )
     if outcomes["zero_area"] and not (outcomes["between_samples"] or outcomes["rasterized"]):
         return (

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from msgspec import structs
 
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import RasterError
@@ -19,10 +20,12 @@ from rastercli.render.draw_list import DrawList
 from rastercli.render.instances import Instances
 from rastercli.render.resources import Resources
 from rastercli.render.uv_surfaces import warn_of_missing_uvs
-from rastercli.scene.description import Orbit, Scene, SceneObject
+from rastercli.scene.changes import changed_scene
+from rastercli.scene.description import Scene, SceneObject
 from rastercli.scene.extent import Extent
 from rastercli.scene.framing import fit_view
 from rastercli.scene.layout import Layout, lay_out
+from rastercli.scene.material import Material
 from rastercli.scene.model import Model
 from rastercli.texture.maps import ImageSource
 
@@ -53,15 +56,12 @@ class _Checker:
             self.errors.append(str(error))
 
     def check(self, scene: Scene) -> None:
+        self._scene = scene
         self.log.warnings += scene.origin.warnings
         materials = list(scene.materials.values())
         with self._carrying_on():
-            layout = lay_out(scene, self._load_model)
-            materials += [one.material for one in layout.prototypes if one.material]
-            draws = DrawList(layout, scene.render, self._resources, self.log)
-            materials += [loaded.material for loaded, _ in draws.shader_keys]
-            warn_of_missing_uvs(layout, draws, self.log)
-            self._check_cameras(scene, layout, Instances(draws, layout).extent)
+            layout, extent = self._lay_out(scene, materials)
+            self._check_views(scene, layout, extent, materials)
         images = [map.image for material in materials for map in material.maps()]
         if scene.environment:
             images.append(ImageSource(scene.environment.map))
@@ -76,14 +76,31 @@ class _Checker:
                 return self._resources.model(entry, with_materials, self.log)
         return Model(())
 
-    def _check_cameras(self, scene: Scene, layout: Layout, extent: Extent) -> None:
+    def _lay_out(self, scene: Scene, materials: list[Material]) -> tuple[Layout, Extent]:
+        """Adds the materials that it comes across."""
+        resources = self._resources if scene is self._scene else self._resources.for_changes()
+        layout = lay_out(scene, self._load_model, partial(resources.pose, log=self.log))
+        draws = DrawList(layout, scene.render, resources, self.log)
+        named = [one.appearance.of(Material()) for one in layout.prototypes]
+        materials[:] = dict.fromkeys(
+            [*materials, *named, *(one.material for one, _ in draws.shader_keys)]
+        )
+        warn_of_missing_uvs(layout, draws, self.log)
+        return layout, Instances(draws, layout).extent
+
+    def _check_views(
+        self, scene: Scene, layout: Layout, framed: Extent, materials: list[Material]
+    ) -> None:
         is_whole = not self.errors  # or else what the cameras see says little
-        if isinstance(scene.views, Orbit):  # its views differ in nothing that can be wrong
-            scene = structs.replace(scene, views=structs.replace(scene.views, count=1))
-        for name, camera in map(structs.astuple, iter_views(scene)):
-            if is_whole or camera.from_file is None:
+        # Views that are generated differ in nothing that can be wrong.
+        for view in islice(iter_views(scene), None if isinstance(scene.views, tuple) else 1):
+            if is_whole or view.camera.from_file is None:
                 with self._carrying_on():
-                    view = fit_view(scene, camera, layout, extent)
-                    if is_whole and (reason := why_out_of_view(view, extent)):
-                        subject = "the image" if name is None else f"view '{name}'"
+                    seen = changed_scene(scene, view.changes) if view.changes else scene
+                    placed, extent = (
+                        self._lay_out(seen, materials) if view.changes else (layout, framed)
+                    )
+                    viewpoint = fit_view(seen, view.camera, placed, extent, framed)
+                    if is_whole and (reason := why_out_of_view(viewpoint, extent)):
+                        subject = "the image" if view.name is None else f"view '{view.name}'"
                         self.log.warn(f"{subject} would be blank: {reason}", scene.origin.path)

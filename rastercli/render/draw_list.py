@@ -1,26 +1,30 @@
 """What a scene draws, whatever its transforms: an instance for each mesh of each object."""
 
-from collections.abc import Callable, Sequence
-from functools import cache, partial
+import math
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from rastercli.core.assets import AssetCache
 from rastercli.core.files import LoadLog
 from rastercli.core.portable import Array, dot
 from rastercli.mesh.mesh import TRIANGLE
 from rastercli.mesh.prepared import PreparedMesh
 from rastercli.pipeline.state.viewport import THICKEST_LINE
 from rastercli.render.materials import LoadedMaterial
+from rastercli.render.parts import dress_parts
 from rastercli.render.resources import Resources
 from rastercli.render.shaders import Attributes
 from rastercli.scene.description import Render
-from rastercli.scene.layout import Layout, Prototype
+from rastercli.scene.layout import Layout
 from rastercli.scene.material import Material
 from rastercli.scene.model import Submesh
+from rastercli.scene.prototype import Appearance, Prototype
 from rastercli.shading.world import BLENDED, CUTOUT, Instance, Shader, World
 
-MakeShader = Callable[[LoadedMaterial, Attributes], Shader]
+MakeShader = Callable[[LoadedMaterial, Attributes, LoadLog], Shader]
 
 
 class Drawable(NamedTuple):
@@ -30,6 +34,15 @@ class Drawable(NamedTuple):
     materials: tuple[LoadedMaterial, ...]
 
 
+class _Item(NamedTuple):
+    """One submesh of one prototype. Each copy of the prototype makes an instance of it."""
+
+    drawable: int
+    place: int  # in the prototype's pose
+    first_in_object: int
+    first_part: int
+
+
 class DrawList:
     """Instances come in scene order, and so do shaders.
 
@@ -37,32 +50,61 @@ class DrawList:
     added up. To number them otherwise would change last bits.
     """
 
-    def __init__(self, layout: Layout, render: Render, resources: Resources, log: LoadLog) -> None:
-        self._resources, self._log = resources, log
-        self._material = cache(partial(LoadedMaterial, render=render, resources=resources))
+    def __init__(
+        self,
+        layout: Layout,
+        render: Render,
+        resources: Resources,
+        log: LoadLog,
+        like: "DrawList | None" = None,
+    ) -> None:
+        """`like` is one whose materials are taken over where they are the same."""
+        self._resources, self._log, self._render = resources, log, render
+        self._materials: dict[tuple[Material, bool], LoadedMaterial] = (
+            dict(like._materials) if like else {}
+        )
         self._numbers: dict[Drawable, int] = {}
-        self._drawable = cache(self._number_drawable)
-        prototypes = layout.prototypes
-        # An item is one submesh of one prototype. Each copy of the prototype makes it an instance.
-        items = [self._items_of(prototype) for prototype in prototypes]
-        del self._drawable  # a cycle would keep a finished scene in memory
+        self._known: dict[Hashable, tuple[int | None, int]] = {}
+        by_prototype = [self._items_of(prototype) for prototype in layout.prototypes]
         self.drawables = list(self._numbers)
         self.meshes = list(dict.fromkeys(drawable.mesh for drawable in self.drawables))
-        self.copy_indices, item_indices = _expand(items, layout.prototype_indices)
-        of_items = np.array([number for some in items for number in some], np.intp)
-        self.drawable_indices = of_items[item_indices]
-        self.model_from_mesh = self._item_matrices(prototypes, of_items)[item_indices]
+        self.copy_indices, item_indices = _expand(by_prototype, layout.prototype_indices)
+        items = np.array([item for some in by_prototype for item in some], np.int64).reshape(-1, 4)
+        self.drawable_indices, _, first_in_object, first_parts = items[item_indices].T
+        self.model_from_mesh = self._item_matrices(layout.prototypes, by_prototype)[item_indices]
         counts = self.of_instances([drawable.mesh.count for drawable in self.drawables], np.int64)
         self.first_ids = np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
         self.shader_keys: list[tuple[LoadedMaterial, Attributes]] = []
         self.instances = self._make_instances(layout)
+        self.instances["first_in_object"] = first_in_object
+        parts = np.array([len(one.model.parts) for one in layout.prototypes], np.int64)[
+            layout.prototype_indices
+        ]
+        self.instances["first_part"] = (
+            (np.cumsum(parts) - parts)[self.copy_indices] + first_parts + 1
+        )
+        self.is_lit = any(material.is_lit and has.normals for material, has in self.shader_keys)
+        self._worlds = AssetCache(math.inf)
 
     def of_instances(self, of_drawables: list, dtype: type = np.float64) -> np.ndarray:
         return np.array(of_drawables, dtype)[self.drawable_indices]
 
-    def world(self, make_shader: MakeShader, *, with_normals: bool) -> World:
-        """All but the instances' matrices."""
-        shaders = [make_shader(material, has) for material, has in self.shader_keys]
+    def world(
+        self, purpose: Hashable, make_shader: MakeShader, log: LoadLog, *, with_normals: bool
+    ) -> World:
+        """All but the instances' matrices. It is made once for each purpose."""
+        return self._worlds.get(
+            purpose, partial(self._world, purpose, make_shader, with_normals), log
+        )
+
+    def _world(
+        self, purpose: Hashable, make_shader: MakeShader, with_normals: bool, log: LoadLog
+    ) -> World:
+        shaders = []
+        for material, has in self.shader_keys:
+            if (purpose, has) not in material.shaders:
+                material.shaders[purpose, has] = make_shader(material, has, log)
+            shaders.append(material.shaders[purpose, has])
         kinds = {shader.kind for shader in shaders}
         return World(
             geometries=[
@@ -76,22 +118,57 @@ class DrawList:
             has_lines=any(mesh.topology != TRIANGLE for mesh in self.meshes),
         )
 
-    def _items_of(self, prototype: Prototype) -> list[int]:
-        return [self._drawable(one, prototype.material) for one in prototype.pose.submeshes]
-
-    def _number_drawable(self, submesh: Submesh, override: Material | None) -> int:
-        materials = (override,) if override else submesh.materials
-        mesh = self._resources.mesh(submesh.mesh, materials, self._log)
-        loaded = tuple(self._material(one, mesh.has_vertex_alpha) for one in materials)
-        return self._numbers.setdefault(Drawable(mesh, loaded), len(self._numbers))
-
-    def _item_matrices(self, prototypes: Sequence[Prototype], drawables: np.ndarray) -> Array:
-        """For positions that count from the prepared mesh's origin."""
-        matrices = np.concatenate(
-            [np.empty((0, 4, 4)), *(prototype.pose.model_from_mesh for prototype in prototypes)]
+    def _items_of(self, prototype: Prototype) -> list[_Item]:
+        items, first, model, pose = [], 0, prototype.model, prototype.pose
+        first_parts = {part.node: index for index, part in reversed(list(enumerate(model.parts)))}
+        placed = (
+            zip(pose.submeshes, pose.nodes.tolist(), strict=True)
+            if prototype.appearance.visible
+            else ()
         )
-        origins = np.reshape([one.mesh.origin for one in self.drawables], (-1, 1, 3))[drawables]
-        matrices[:, :3, 3] += dot(matrices[:, :3, :3], origins)
+        for place, (submesh, node) in enumerate(placed):
+            part = first_parts[node]
+            looks: tuple[Appearance, ...] = (prototype.appearance,)
+            if prototype.of_parts:
+                groups = 1 if submesh.mesh.part_slots is None else len(model.nodes[node].groups)
+                looks = prototype.of_parts[part : part + groups]
+            if (known := self._known.get(key := (submesh, looks))) is None:
+                known = self._known[key] = self._number_drawable(submesh, looks)
+            drawable, count = known
+            if drawable is not None:
+                items.append(_Item(drawable, place, first, part))
+            first += count
+        return items
+
+    def _number_drawable(
+        self, submesh: Submesh, looks: Sequence[Appearance]
+    ) -> tuple[int | None, int]:
+        """None for one that is hidden. Also how many primitives it has."""
+        shown: Submesh | None = None
+        if len(set(looks)) > 1:
+            shown = dress_parts(submesh, looks, self._resources, self._log)
+        elif looks[0].visible:
+            own = submesh.materials[: 1 if looks[0].material else None]
+            shown = Submesh(submesh.mesh, tuple(map(looks[0].of, own)))
+        if shown is None:
+            return None, len(submesh.mesh.indices)
+        mesh = self._resources.mesh(shown.mesh, shown.materials, self._log)
+        loaded = tuple(self._load(material, mesh.has_vertex_alpha) for material in shown.materials)
+        return self._numbers.setdefault(Drawable(mesh, loaded), len(self._numbers)), mesh.count
+
+    def _load(self, material: Material, has_vertex_alpha: bool) -> LoadedMaterial:
+        loaded = LoadedMaterial(material, has_vertex_alpha, self._render, self._resources)
+        return self._materials.setdefault((material, has_vertex_alpha), loaded)
+
+    def _item_matrices(self, prototypes: Sequence[Prototype], items: list[list[_Item]]) -> Array:
+        """For positions that count from the prepared mesh's origin."""
+        chosen = (
+            prototype.pose.model_from_mesh[[item.place for item in some]]
+            for prototype, some in zip(prototypes, items, strict=True)
+        )
+        matrices = np.concatenate([np.empty((0, 4, 4)), *chosen])
+        origins = [self.drawables[item.drawable].mesh.origin for some in items for item in some]
+        matrices[:, :3, 3] += dot(matrices[:, :3, :3], np.reshape(origins, (-1, 1, 3)))
         return matrices
 
     def _make_instances(self, layout: Layout) -> np.ndarray:
@@ -108,8 +185,6 @@ class DrawList:
         *columns, topology = self.of_instances(rows, np.int32).reshape(-1, 4).T
         table["geometry"], table["first_shader"], table["uses_slots"] = columns
         table["object_id"] = self.copy_indices + 1
-        starts = np.searchsorted(self.copy_indices, self.copy_indices)
-        table["first_in_object"] = self.first_ids[:-1] - self.first_ids[starts]
         sizes = [(one.entry.point_size, one.entry.line_width, 0.0) for one in layout.prototypes]
         prototypes = layout.prototype_indices[self.copy_indices]
         table["thickness"] = np.reshape(sizes, (-1, 3))[prototypes, topology - 1].clip(
@@ -118,7 +193,9 @@ class DrawList:
         return table
 
 
-def _expand(items: list[list[int]], prototype_indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _expand(
+    items: list[list[_Item]], prototype_indices: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """For each instance in scene order: the copy that it belongs to, and its item."""
     sizes = np.array([len(some) for some in items], np.int64)
     counts = sizes[prototype_indices]

@@ -11,7 +11,7 @@ from rastercli.scene.extent import Extent, box_corners
 from rastercli.scene.layout import Layout
 from rastercli.shading.world import Instance
 
-_MOST_OUTLINE_POINTS = 2_000_000
+MOST_OUTLINE_POINTS = 2_000_000
 
 
 class Instances:
@@ -42,8 +42,8 @@ def _outline(meshes: list[PreparedMesh], mesh_indices: np.ndarray, matrices: Arr
     """Every placed vertex; or if those are too many, every placed box's corners."""
     copies = np.bincount(mesh_indices, minlength=len(meshes))
     sizes = [len(prepared.mesh.positions) for prepared in meshes]
-    is_exact = (copies * sizes).sum() <= _MOST_OUTLINE_POINTS
-    if not is_exact and 8 * copies.sum() > _MOST_OUTLINE_POINTS:
+    is_exact = (copies * sizes).sum() <= MOST_OUTLINE_POINTS
+    if not is_exact and 8 * copies.sum() > MOST_OUTLINE_POINTS:
         return None
     points = []
     by_mesh = np.split(np.argsort(mesh_indices, kind="stable"), np.cumsum(copies)[:-1])

@@ -1,7 +1,7 @@
 """A material with its maps loaded, and with `alpha: auto` decided."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from rastercli.render.resources import Resources
 from rastercli.scene.description import Render
 from rastercli.scene.material import MAP_SLOTS, Material
 from rastercli.shading.maps import LAYER_BLENDS
-from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, SurfaceMap
+from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Shader, SurfaceMap
 from rastercli.texture.filters import make_sampler
 from rastercli.texture.maps import IDENTITY, TextureMap
 from rastercli.texture.mip_chain import MipChain
@@ -41,6 +41,7 @@ class LoadedMaterial:
     has_vertex_alpha: bool
     render: Render
     resources: Resources
+    shaders: dict[Hashable, Shader] = field(default_factory=dict)  # by purpose and attributes
 
     @property
     def is_lit(self) -> bool:

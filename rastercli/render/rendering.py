@@ -61,7 +61,7 @@ class Rendering:
             snapshot.world, scene.render, self.threads, self.view, scene.image.samples
         )
         drawing.clips_light = not self.linear
-        if snapshot.is_lit:
+        if snapshot.draws.is_lit:
             drawing.view_steps = light_steps(snapshot, self.view, drawing.viewport)
         return drawing
 
@@ -96,9 +96,9 @@ class Rendering:
 
     def _sum_up(self, colors: Pass, log: LoadLog) -> None:
         snapshot, statistics = self.snapshot, colors.statistics
-        self.warnings = log.warnings
+        self.warnings = [*snapshot.log.warnings * bool(snapshot.base), *log.warnings]
         if reason := why_blank(
-            colors, self.view, snapshot.instances.extent, is_lit=snapshot.is_lit
+            colors, self.view, snapshot.instances.extent, is_lit=snapshot.draws.is_lit
         ):
             self.warnings.append(located(reason, snapshot.scene.origin.path))
         # Each region of a huge image takes up every triangle again.

@@ -18,10 +18,11 @@ from rastercli.formats.models import load_model
 from rastercli.mesh.mesh import Mesh
 from rastercli.mesh.prepared import PreparedMesh, prepare_mesh
 from rastercli.mesh.shapes import make_shape
-from rastercli.scene.description import SceneObject
+from rastercli.scene.description import Scene, SceneObject
 from rastercli.scene.inline import inline_model
+from rastercli.scene.layout import Layout, lay_out
 from rastercli.scene.material import Material
-from rastercli.scene.model import Model, Submesh
+from rastercli.scene.model import Model, Pose, Submesh
 from rastercli.shading.environment import EnvironmentChain, pack_environment
 from rastercli.texture.build import build_color, build_scalar, build_vectors, scalar_values
 from rastercli.texture.bump import normals_from_heights
@@ -49,7 +50,14 @@ class Resources:
     def __init__(self, shared: AssetCache | None, root: Root, threads: int = 1) -> None:
         self._shared, self._root, self.threads = shared, root, threads
         self._own = AssetCache(math.inf)
+        self._later = shared or AssetCache()  # for what only changes to the scene need
         self._decoded = AssetCache(_DECODED_BUDGET)
+
+    def for_changes(self) -> "Resources":
+        """One with all that this has. What it loads besides is kept only while there is room."""
+        other = Resources(self._later, self._root, self.threads)
+        other._own = AssetCache(math.inf, fallback=self._own)
+        return other
 
     def forget_pixels(self) -> None:
         self._decoded = AssetCache(_DECODED_BUDGET)
@@ -71,6 +79,14 @@ class Resources:
             return self._own.get(mesh, lambda inner: inline_model(mesh, inner, entry.where), log)
         load = partial(load_model, mesh, named_at=entry.where, with_materials=with_materials)
         return self.get((mesh, with_materials), load, log)
+
+    def pose(self, model: Model, clip: int, time: float, log: LoadLog) -> Pose:
+        from rastercli.scene.animation import pose_at
+
+        return self._own.get((model, clip, time), partial(pose_at, model, clip, time), log)
+
+    def lay_out(self, scene: Scene, log: LoadLog) -> Layout:
+        return lay_out(scene, partial(self.model, log=log), partial(self.pose, log=log))
 
     def mesh(self, mesh: Mesh, materials: tuple[Material, ...], log: LoadLog) -> PreparedMesh:
         """Displaced as the materials of its slots say. One material stands for every slot."""

@@ -3,7 +3,10 @@
 import contextlib
 import math
 import time
+from collections.abc import Callable, Hashable
 from functools import partial
+from typing import Any
+from weakref import ref
 
 import numpy as np
 from msgspec import structs
@@ -11,20 +14,33 @@ from msgspec import structs
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog
+from rastercli.core.lazy import lazy
 from rastercli.core.pool import in_slices
-from rastercli.core.portable import exp2
+from rastercli.core.portable import Array, exp2
 from rastercli.core.threads import choose_threads
 from rastercli.render import shaders
 from rastercli.render.draw_list import DrawList, MakeShader
-from rastercli.render.instances import Instances
+from rastercli.render.instances import MOST_OUTLINE_POINTS, Instances
 from rastercli.render.resources import Resources
 from rastercli.render.shadow_maps import LightView, draw_shadow_maps, map_side
 from rastercli.render.uv_surfaces import UvSurface, uv_surfaces, warn_of_missing_uvs
 from rastercli.render.viewport import make_pass
 from rastercli.scene.camera import Viewpoint
-from rastercli.scene.description import Camera, DirectionalLight, Scene, SpotLight
+from rastercli.scene.changes import changed_scene, only_moves
+from rastercli.scene.description import (
+    WHITE,
+    Camera,
+    Changes,
+    DirectionalLight,
+    Frames,
+    Image,
+    Light,
+    Scene,
+    SpotLight,
+)
+from rastercli.scene.extent import Extent, box_corners
 from rastercli.scene.framing import fit_view
-from rastercli.scene.layout import lay_out
+from rastercli.scene.layout import Layout
 from rastercli.scene.outputs import Need
 from rastercli.shading.environment import EnvironmentLight
 from rastercli.shading.tone import Tone
@@ -41,7 +57,7 @@ def load_snapshot(
     started = time.perf_counter()
     resources = Resources(cache, scene.origin.root, choose_threads(threads))
     snapshot = Snapshot(scene, resources)
-    warn_of_missing_uvs(snapshot.layout, snapshot.draws, log := snapshot.log)
+    log = snapshot.log
     # These are read only if the normals are asked for, but they are inputs all the same.
     log.files += [
         path
@@ -62,42 +78,110 @@ class Snapshot:
     load_seconds = 0.0
 
     @np.errstate(all="ignore")  # absurd numbers may overflow; the kernels drop those
-    def __init__(self, scene: Scene, resources: Resources) -> None:
-        self.scene, self.resources, self.log = scene, resources, LoadLog()
+    def __init__(
+        self,
+        scene: Scene,
+        resources: Resources,
+        base: "Snapshot | None" = None,
+        only_moved: bool = False,
+    ) -> None:
+        """`base` is the scene as it is written. Whatever has not changed is taken from there."""
+        self.scene, self.resources, self.base, self.log = scene, resources, base, LoadLog()
         self._made = AssetCache(math.inf)  # when first needed
-        self.tone = Tone(gain=exp2(scene.image.exposure), is_neutral=scene.image.tonemap != "none")
-        self.layout = lay_out(scene, partial(resources.model, log=self.log))
-        self.draws = DrawList(self.layout, scene.render, resources, self.log)
-        self.instances = Instances(self.draws, self.layout)
-        self.is_lit = any(one.is_lit and has.normals for one, has in self.draws.shader_keys)
-        self._prefetch()
-        self.environment = self._load_environment(self.log)
-        shader = partial(shaders.color_shader, log=self.log, tone=self.tone)
-        self.world = self._world(shader, with_normals=self.is_lit)
+        self.tone: Tone = base.tone if base else _tone(scene.image)
+        self.layout: Layout
+        self.draws: DrawList
+        if base and only_moved and (scene.time == base.scene.time or not base.is_animated):
+            is_still = scene.objects is base.scene.objects
+            self.layout = base.layout if is_still else base.layout.moved(scene.objects)
+            self.draws = base.draws
+        else:
+            self.layout = resources.lay_out(scene, self.log)
+            self.draws = DrawList(
+                self.layout, scene.render, resources, self.log, base.draws if base else None
+            )
+            warn_of_missing_uvs(self.layout, self.draws, self.log)
+        is_still = base is not None and self.layout is base.layout
+        self.instances: Instances = (
+            base.instances if base and is_still else Instances(self.draws, self.layout)
+        )
+        if base is None:
+            self._prefetch()
+        self.environment: EnvironmentLight | None = (
+            base.environment if base else self._load_environment(self.log)
+        )
+        shader = partial(shaders.color_shader, tone=self.tone)
+        self.world = self._world("color", shader, self.log, with_normals=self.draws.is_lit)
+
+    def changed(self, changes: Changes | None) -> "Snapshot":
+        if changes is None:
+            return self
+        scene = changed_scene(self.scene, changes)
+        other = Snapshot(scene, self.resources.for_changes(), self, only_moves(changes))
+        other.log.warnings[:] = [one for one in other.log.warnings if one not in self.log.warnings]
+        other.resources.forget_pixels()
+        return other
+
+    @lazy
+    def is_animated(self) -> bool:
+        return any(prototype.model.clips for prototype in self.layout.prototypes)
 
     def viewpoint(self, camera: Camera) -> Viewpoint:
-        return fit_view(self.scene, camera, self.layout, self.instances.extent)
+        """A fitted camera stays where it is, whatever changes; only near and far follow."""
+        framed = (self.base or self).framed
+        return fit_view(self.scene, camera, self.layout, self.instances.extent, framed)
+
+    @lazy
+    def framed(self) -> Extent:
+        extent, frames = self.instances.extent, self.scene.views
+        if not (isinstance(frames, Frames) and self.is_animated):
+            return extent
+        return Extent(extent.lows, extent.highs, partial(_outline_of_frames, ref(self), frames))
 
     def uv_surfaces(self) -> list[UvSurface]:
         return uv_surfaces(self.draws, self.resources)
 
     def data_world(self, needs: frozenset[Need], log: LoadLog) -> World:
-        def make(inner: LoadLog) -> World:
-            shader = partial(shaders.data_shader, log=inner, needs=needs)
-            world = self._world(shader, with_normals="normal" in needs)
-            inner.warnings = [text for text in inner.warnings if text not in self.log.warnings]
-            return world
-
-        return self._made.get(needs, make, log)
+        shader, news = partial(shaders.data_shader, needs=needs), LoadLog()
+        world = self._world(needs, shader, news, with_normals="normal" in needs)
+        said = [*self.log.warnings, *(self.base.log.warnings if self.base else ())]
+        log.warnings += [text for text in news.warnings if text not in said]
+        return world
 
     def shadows(self) -> dict[int, LightView]:
         """By the light's place in the scene's list."""
-        return self._made.get("shadows", self._draw_shadows, LoadLog())
+        casting = {
+            index: light
+            for index, light in enumerate(self.scene.lights or ())
+            if isinstance(light, DirectionalLight | SpotLight) and light.shadows
+        }
+        side = map_side(self.scene.image.size, len(casting) or 1)
+        return {index: self._shadow_maps(light, side) for index, light in casting.items()}
 
-    def _world(self, shader: MakeShader, *, with_normals: bool) -> World:
-        return self.draws.world(shader, with_normals=with_normals).copy(
-            instances=self.instances.table
-        )
+    def _shadow_maps(self, light: DirectionalLight | SpotLight, side: int) -> LightView:
+        """Drawn when first needed, and kept while neither the light nor anything else moves."""
+        light, base = structs.replace(light, color=WHITE, intensity=1.0), self.base
+        if base and base.instances is self.instances and light in base._casting_lights:
+            return base._shadow_maps(light, side)
+
+        @np.errstate(all="ignore")
+        def draw(log: LoadLog) -> LightView:
+            world = self._world("shadow", shaders.shadow_shader, log, with_normals=False)
+            settings = structs.replace(self.scene.render, depth_buffer="reversed")
+            drawing = partial(make_pass, world, settings, self.resources.threads)
+            return draw_shadow_maps(light, self.instances, side, drawing)
+
+        return self._made.get((light, side), draw, LoadLog())
+
+    @lazy
+    def _casting_lights(self) -> set[Light]:
+        return {structs.replace(one, color=WHITE, intensity=1.0) for one in self.scene.lights or ()}
+
+    def _world(
+        self, purpose: Hashable, shader: MakeShader, log: LoadLog, *, with_normals: bool
+    ) -> World:
+        unplaced = self.draws.world(purpose, shader, log, with_normals=with_normals)
+        return unplaced.copy(instances=self.instances.table)
 
     def _prefetch(self) -> None:
         """Load on all threads. Errors and warnings come up again later, in order."""
@@ -118,20 +202,21 @@ class Snapshot:
         maps, turns = self.resources.environment(source, log), environment.rotate % 360 / 360
         return EnvironmentLight(maps=maps, intensity=environment.intensity, turns=turns)
 
-    @np.errstate(all="ignore")
-    def _draw_shadows(self, log: LoadLog) -> dict[int, LightView]:
-        casting = {
-            index: light
-            for index, light in enumerate(self.scene.lights or ())
-            if isinstance(light, DirectionalLight | SpotLight) and light.shadows
-        }
-        if not casting:
-            return {}
-        world = self._world(partial(shaders.shadow_shader, log=log), with_normals=False)
-        side = map_side(self.scene.image.size, len(casting))
-        settings = structs.replace(self.scene.render, depth_buffer="reversed")
-        draw = partial(make_pass, world, settings, self.resources.threads)
-        return {
-            index: draw_shadow_maps(light, self.instances, side, draw)
-            for index, light in casting.items()
-        }
+
+def _tone(image: Image) -> Tone:
+    return Tone(gain=exp2(image.exposure), is_neutral=image.tonemap != "none")
+
+
+def _outline_of_frames(snapshot: Callable[[], Any], frames: Frames) -> Array:
+    """Of everything at every moment: vertices if they are not too many, and else boxes."""
+    points = []
+    for frame in range(count := frames.count):
+        scene, resources, log = snapshot().scene, snapshot().resources.for_changes(), LoadLog()
+        layout = resources.lay_out(structs.replace(scene, time=frames.time(frame)), log)
+        extent = Instances(DrawList(layout, scene.render, resources, log), layout).extent
+        room = MOST_OUTLINE_POINTS // count
+        boxes = box_corners(extent.lows, extent.highs).reshape(-1, 3)
+        points.append(
+            next((one for one in (extent.points, boxes) if len(one) <= room), extent.corners)
+        )
+    return np.concatenate(points)

@@ -1,5 +1,6 @@
 """A camera with nothing left to choose."""
 
+import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,6 +46,11 @@ class Viewpoint:
     @lazy
     def _inverse(self) -> Array:
         return invert_affine(self.world_from_view)
+
+    def with_depth_range(self, near: float, far: float) -> "Viewpoint":
+        other = copy.copy(self)  # which keeps the inverse
+        vars(other).update(near=near, far=far)
+        return other
 
     def depths(self, points: Array) -> Array:
         """Of points in world space, along the view axis."""

@@ -4,8 +4,10 @@ Every value has been checked and has one form: keywords are lower-case, paths ab
 finite and in range, and shorthands written out. formats/scene/keys/ says what each key means.
 """
 
+import math
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from msgspec import Struct, field
@@ -27,6 +29,7 @@ Axes = Literal["opengl", "opencv"]
 Interpolation = Literal["perspective", "affine"]
 Cull = Literal["none", "back", "front"]
 DepthBuffer = Literal["reversed", "float", "unorm24", "unorm16"]
+Up = Literal["y", "z", "auto"]
 Shape = Literal["plane", "cube", "sphere", "cylinder", "cone", "torus"]
 
 
@@ -94,14 +97,44 @@ class Camera(Struct, frozen=True):
     view_index: int | None = None  # not a key: its entry of `views`, for Origin.locate_camera
 
 
+ObjectPath = tuple[int, ...]  # an index into `objects`, and then into `children` at each level
+
+
+class Changes(Struct, frozen=True, eq=False):
+    """What differs from the scene in one view. Each dict holds new values of fields."""
+
+    scene: dict[str, Any] = {}
+    image: dict[str, Any] = {}
+    objects: dict[ObjectPath, dict[str, Any]] = {}
+    meshes: dict[ObjectPath, dict[str, Any]] = {}  # of those objects' inline meshes
+
+
 class View(Struct, frozen=True):
     name: str | None
     camera: Camera  # the scene's camera, with the view's own keys applied
+    changes: Changes | None = None
 
 
 class Orbit(Struct, frozen=True):
     count: int = 36
     elevation: float | None = None
+
+
+class Frames(Struct, frozen=True):
+    fps: float = 24.0
+    start: float = 0.0
+    end: float | None = None  # once the scene is loaded, it is always known
+    orbit: Orbit | None = None  # one turn over all the frames
+
+    @property
+    def count(self) -> int:
+        """How many frames fall short of the end."""
+        end = self.start if self.end is None else self.end
+        about = math.ceil((end - self.start) * self.fps)
+        return next((n for n in (about - 1, about) if self.time(n) >= end), about + 1)
+
+    def time(self, frame: int) -> float:
+        return self.start + frame / self.fps
 
 
 class Render(Struct, frozen=True):
@@ -165,6 +198,24 @@ class InlineMesh(Struct, frozen=True, eq=False):
     colors: NDArray[np.float64] | None = None  # V x 4, linear
 
 
+MaterialKeys = tuple[tuple[str, Any], ...]  # for `material.adjusted`
+
+
+class PartRule(Struct, frozen=True):
+    pattern: str
+    where: Location | None
+    material: Material | None = None
+    adjust: MaterialKeys = ()
+    visible: bool | None = None
+
+
+class Written:
+    """An object's keys that hold mappings, as they were written, for changes to be laid over."""
+
+    def __init__(self, keys: Mapping[str, Any]) -> None:
+        self.keys = keys
+
+
 class SceneObject(Struct, frozen=True, eq=False):
     """Has a mesh, a shape, or neither: a group."""
 
@@ -180,7 +231,24 @@ class SceneObject(Struct, frozen=True, eq=False):
     children: tuple["SceneObject", ...] = ()
     line_width: float = 1.0
     point_size: float = 1.0
+    up: Up = "y"
+    normalize: bool = False
+    visible: bool = True
+    adjust: MaterialKeys = ()
+    animation: str | int | None = None
+    parts: tuple[PartRule, ...] = ()
     where: Location | None = None  # not a key: the place of its mesh or shape
+    written: Written | None = None  # not a key
+
+    @property
+    def has_geometry(self) -> bool:
+        return self.mesh is not None or self.shape is not None
+
+    @property
+    def label(self) -> str | None:
+        """Its name, or else its file's or its shape's. A group may have none."""
+        given = self.name or (self.mesh.stem if isinstance(self.mesh, Path) else self.shape)
+        return given or ("mesh" if self.has_geometry else None)
 
 
 class GoldenTest(Struct, frozen=True):
@@ -197,7 +265,8 @@ class Scene(Struct, frozen=True, eq=False):
     version: int = 1
     image: Image = Image()
     camera: Camera = Camera()
-    views: tuple[View, ...] | Orbit | None = None  # read them with views.iter_views
+    views: tuple[View, ...] | Orbit | Frames | None = None  # read them with views.iter_views
+    time: float | None = None  # None leaves models at rest
     render: Render = Render()
     lights: tuple[Light, ...] | None = None
     environment: Environment | None = None

@@ -25,9 +25,14 @@ _DEPTH_SLACK = 0.01  # of the scene's depth, left free at each end
 _NEAREST, _NEAREST_IF_NOT_REVERSED = 1e-8, 1e-3
 
 
-def fit_view(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
+def fit_view(
+    scene: Scene, camera: Camera, layout: Layout, extent: Extent, framed: Extent | None = None
+) -> Viewpoint:
+    """Near and far are fitted to `extent`, and so is the rest unless `framed` is given."""
     with np.errstate(all="ignore"), contextlib.suppress(ZeroDivisionError):
-        view = _fit_view(scene, camera, layout, extent)
+        if camera.from_file is not None:
+            camera = _file_camera(scene, camera, layout)
+        view = _with_depth_range(_fit_view(scene, camera, framed or extent), scene, camera, extent)
         numbers = [*view.window, *view.world_from_view.flat, view.near, view.far]
         in_range = (np.abs(numbers) <= _LARGEST).all() and view.near < view.far
         if in_range and np.isfinite(view.clip_from_world()).all():
@@ -39,9 +44,7 @@ def fit_view(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Vi
     )
 
 
-def _fit_view(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> Viewpoint:
-    if camera.from_file is not None:
-        camera = _file_camera(scene, camera, layout)
+def _fit_view(scene: Scene, camera: Camera, extent: Extent) -> Viewpoint:
     perspective = camera.projection == "perspective"
     pose = find_pose(camera, extent, scene.origin)
     window = _given_window(scene, camera)
@@ -56,16 +59,19 @@ def _fit_view(scene: Scene, camera: Camera, layout: Layout, extent: Extent) -> V
     elif distance is None:
         distance = 2.0 * extent.radius(pose.anchor)
     world_from_view = pose_matrix(pose.axes, pose.anchor + pose.axes[:, 2] * distance)
-    view = Viewpoint(scene.image.size, world_from_view, window, 0.0, 0.0, perspective)
+    return Viewpoint(scene.image.size, world_from_view, window, 0.0, 0.0, perspective)
+
+
+def _with_depth_range(view: Viewpoint, scene: Scene, camera: Camera, extent: Extent) -> Viewpoint:
     nearest = _NEAREST if scene.render.depth_buffer == "reversed" else _NEAREST_IF_NOT_REVERSED
     near, far = fit_depth(view, extent, nearest)
     if camera.far is not None:
         far = camera.far
-        near = near if near < far else far * nearest if perspective else far - 1.0
+        near = near if near < far else far * nearest if view.perspective else far - 1.0
     if camera.near is not None:
         near = camera.near
         far = far if far > near else near + max(abs(near), 1.0)
-    return Viewpoint(view.size, world_from_view, window, near, far, perspective)
+    return view.with_depth_range(near, far)
 
 
 def fit_depth(view: Viewpoint, extent: Extent, nearest: float = _NEAREST) -> tuple[float, float]:

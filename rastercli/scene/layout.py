@@ -1,8 +1,8 @@
 """From a scene's tree of objects to a flat list of placed models."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,23 +12,20 @@ from rastercli.core.errors import RasterError
 from rastercli.core.limits import LARGEST
 from rastercli.core.portable import Array, matmul
 from rastercli.scene.description import Scene, SceneObject
-from rastercli.scene.material import Material
 from rastercli.scene.model import Model, Pose
+from rastercli.scene.prototype import (
+    Appearance,
+    Prototype,
+    choose_clip,
+    make_prototype,
+    turned_upright,
+)
 from rastercli.scene.transforms import transform_matrix
 
 LoadModel = Callable[[SceneObject, bool], Model]  # the second: with its own materials?
+PoseModel = Callable[[Model, int, float], Pose]  # by clip and time
 
 MOST_COPIES = 20_000_000  # each has a matrix, so this many take 2.6 GB
-
-
-@dataclass(frozen=True, eq=False)
-class Prototype:
-    """An object that has geometry. Its copies differ only in where they are."""
-
-    entry: SceneObject
-    model: Model
-    pose: Pose
-    material: Material | None  # replaces the model's own
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +44,33 @@ class Layout:
         """Each copy's name, with its number in every list of instances above it: wheel[3][0]."""
         return list(_names(self.branches, ""))
 
+    def part_names(self) -> list[str]:
+        """Of every copy's parts, in order. A part's number is its index plus one."""
+        names = [prototype.part_names() for prototype in self.prototypes]
+        return [name for index in self.prototype_indices.tolist() for name in names[index]]
+
+    def moved(self, objects: tuple[SceneObject, ...]) -> "Layout":
+        """For objects that differ from its own in nothing but their transforms."""
+        branches, start = list(self.branches), 0
+        layout = Layout(
+            self.prototypes, self.prototype_indices, self.world_from_model.copy(), branches
+        )
+        for at, branch in enumerate(branches):
+            if objects[branch.position] is not branch.entry:
+                branches[at] = _moved(branch, objects)
+                _place([branches[at]], None, np.array([start]), layout)
+            start += branch.copies
+        _check_range(layout)
+        return layout
+
 
 def _names(branches: Sequence["_Branch"], suffix: str) -> Iterator[str]:
     for branch in branches:
         entry = branch.entry
-        name = entry.name or (entry.mesh.stem if isinstance(entry.mesh, Path) else entry.shape)
         for index in range(_copies(entry)):
             numbered = suffix if entry.instances is None else f"{suffix}[{index}]"
-            if _has_geometry(entry):
-                yield (name or "mesh") + numbered
+            if entry.has_geometry:
+                yield f"{entry.label}{numbered}"
             yield from _names(branch.children, numbered)
 
 
@@ -63,20 +78,15 @@ def _copies(entry: SceneObject) -> int:
     return 1 if entry.instances is None else len(entry.instances)
 
 
-def _has_geometry(entry: SceneObject) -> bool:
-    return entry.mesh is not None or entry.shape is not None
-
-
-def lay_out(scene: Scene, load_model: LoadModel) -> Layout:
-    planner = _Planner(load_model)
-    branches = planner.plan_all(scene.objects, None)
+def lay_out(scene: Scene, load_model: LoadModel, pose_model: PoseModel) -> Layout:
+    planner = _Planner(load_model, pose_model, scene.time)
+    branches = planner.plan_all(scene.objects, Appearance())
     _check_limits(branches, scene)
     count = sum(branch.copies for branch in branches)
     layout = Layout(
         tuple(planner.prototypes), np.empty(count, np.int32), np.empty((count, 4, 4)), branches
     )
-    with np.errstate(over="ignore", invalid="ignore"):
-        _place(branches, None, np.zeros(1, np.int64), layout)
+    _place(branches, None, np.zeros(1, np.int64), layout)
     _check_range(layout)
     return layout
 
@@ -91,11 +101,11 @@ def _check_range(layout: Layout) -> None:
         )
 
 
-@dataclass(frozen=True, slots=True)
-class _Branch:
+class _Branch(NamedTuple):
     """An object, with what it and all under it come to over all its instances."""
 
     entry: SceneObject
+    position: int  # among its siblings
     prototype_index: int | None
     children: list["_Branch"]
     own_transform: Array
@@ -103,43 +113,75 @@ class _Branch:
     primitives: int
 
 
+def _own_transforms(objects: Sequence[SceneObject]) -> list[Array]:
+    parts = [(entry.scale, entry.rotate, entry.translate) for entry in objects if not entry.matrix]
+    made = iter(transform_matrix(*np.moveaxis(np.array(parts), 1, 0)) if parts else ())
+    return [
+        turned_upright(np.array(one.matrix) if one.matrix else next(made), one) for one in objects
+    ]
+
+
+def _moved(branch: _Branch, siblings: tuple[SceneObject, ...]) -> _Branch:
+    if (entry := siblings[branch.position]) is branch.entry:
+        return branch
+    children = [_moved(child, entry.children) for child in branch.children]
+    return branch._replace(
+        entry=entry, children=children, own_transform=_own_transforms([entry])[0]
+    )
+
+
 class _Planner:
     """Loads the models and counts, without making a single copy."""
 
-    def __init__(self, load_model: LoadModel) -> None:
-        self.load_model = load_model
+    def __init__(self, load_model: LoadModel, pose_model: PoseModel, time: float | None) -> None:
+        self.load_model, self.pose_model, self.time = load_model, pose_model, time
         self.prototypes: list[Prototype] = []
         # An alias can repeat a subtree millions of times; it is planned once.
-        self.planned: dict[tuple[int, int], list[_Branch]] = {}
+        self.planned: dict[Hashable, list[_Branch]] = {}
 
-    def plan_all(
-        self, objects: tuple[SceneObject, ...], inherited: Material | None
-    ) -> list[_Branch]:
-        key = id(objects), id(inherited)
-        if objects and key not in self.planned:
-            parts = np.array([(entry.scale, entry.rotate, entry.translate) for entry in objects])
-            matrices = transform_matrix(*np.moveaxis(parts, 1, 0))
+    def plan_all(self, objects: tuple[SceneObject, ...], inherited: Appearance) -> list[_Branch]:
+        if not objects:
+            return []
+        key = id(objects), id(inherited.material), inherited.adjustments, inherited.visible
+        if key not in self.planned:
             branches = [
-                self._plan(entry, np.array(entry.matrix) if entry.matrix else matrix, inherited)
-                for entry, matrix in zip(objects, matrices, strict=True)
+                self._plan(entry, index, matrix, inherited)
+                for index, (entry, matrix) in enumerate(
+                    zip(objects, _own_transforms(objects), strict=True)
+                )
                 if _copies(entry)
             ]
             self.planned[key] = [branch for branch in branches if branch.copies]
-        return self.planned.get(key, [])
+        return self.planned[key]
 
-    def _plan(self, entry: SceneObject, own: Array, inherited: Material | None) -> _Branch:
-        material = entry.material or inherited
+    def _plan(self, entry: SceneObject, index: int, own: Array, inherited: Appearance) -> _Branch:
+        appearance = inherited.under(entry)._replace(visible=inherited.visible and entry.visible)
         prototype_index, copies, primitives = None, 0, 0
-        if _has_geometry(entry):
-            model = self.load_model(entry, material is None)
+        if entry.has_geometry:
+            model = self.load_model(entry, appearance.material is None)
             prototype_index, copies, primitives = len(self.prototypes), 1, model.rest.primitives
-            self.prototypes.append(Prototype(entry, model, model.rest, material))
-        # A group's material can only be meant for what is in it.
-        children = self.plan_all(entry.children, inherited if copies else material)
+            self.prototypes.append(
+                make_prototype(entry, model, self._pose(entry, model), appearance)
+            )
+            # Only a group's material can be meant for what is in it.
+            appearance = inherited._replace(visible=appearance.visible)
+        children = self.plan_all(entry.children, appearance)
         copies += sum(child.copies for child in children)
         primitives += sum(child.primitives for child in children)
         times = _copies(entry)
-        return _Branch(entry, prototype_index, children, own, copies * times, primitives * times)
+        return _Branch(
+            entry, index, prototype_index, children, own, copies * times, primitives * times
+        )
+
+    def _pose(self, entry: SceneObject, model: Model) -> Pose:
+        if self.time is None and entry.animation is None:
+            return model.rest
+        clip = choose_clip(entry, model)
+        return (
+            model.rest
+            if clip is None or self.time is None
+            else self.pose_model(model, clip, self.time)
+        )
 
 
 def _check_limits(branches: list[_Branch], scene: Scene) -> None:
@@ -156,6 +198,7 @@ def _check_limits(branches: list[_Branch], scene: Scene) -> None:
             )
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def _place(
     branches: list[_Branch], parents: Array | None, starts: NDArray[np.int64], layout: Layout
 ) -> None:
@@ -171,7 +214,8 @@ def _place(
             matrices = matmul(parents[:, None], matrices[None]).reshape(-1, 4, 4)
         if branch.prototype_index is not None:
             layout.prototype_indices[firsts] = branch.prototype_index
-            layout.world_from_model[firsts] = matrices
+            inner = layout.prototypes[branch.prototype_index].object_from_model
+            layout.world_from_model[firsts] = matrices if inner is None else matmul(matrices, inner)
             firsts = firsts + 1
         _place(branch.children, matrices, firsts, layout)
         starts = starts + branch.copies

@@ -124,6 +124,8 @@ def adjusted(material: Material, keys: Mapping[str, Any]) -> Material:
     if "color" in keys:
         changes["color"], alpha = keys["color"].linear[:3], keys["color"].linear[3]
         changes["opacity"] = keys.get("opacity", material.opacity) * alpha
+    if changes.get("opacity", 1.0) < 1.0 and material.alpha == "opaque":
+        changes.setdefault("alpha", "blend")
     emission = keys["emission"].linear[:3] if "emission" in keys else changes.get("emission")
     gain = changes.pop("emission_intensity", 1.0)
     changes["emission"] = tuple(channel * gain for channel in emission or material.emission)

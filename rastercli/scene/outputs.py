@@ -38,6 +38,7 @@ OUTPUTS = {
         "float32", 3, png16=(0, PNG16_MAX), is_bounded=True, picture=("barycentric",)
     ),
     "object": Output("int32", empty=0, png16=(0, 1), picture=("object",)),
+    "part": Output("int32", empty=0, png16=(0, 1), picture=("part",)),
     "triangle": Output("int32", empty=-1, png16=(1, 1), picture=("triangle", "object")),
     "overdraw": Output("int32", empty=0, png16=(0, 1), picture=("overdraw",)),
     "wireframe": Output(picture=("edge_distance",)),

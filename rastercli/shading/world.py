@@ -54,6 +54,7 @@ class Instance(Struct):
     uses_slots: bool  # false where one material covers the whole mesh
     object_id: Int32
     first_in_object: Int32  # the number, within its object, of its first primitive
+    first_part: Int32  # the number, in the scene, of the part that its slot 0 is
     thickness: float  # of its lines or points, in pixels
 
 

@@ -29,6 +29,7 @@ def arrays(height, width, empty):
         "depth": np.nan_to_num(floats()),
         "uv": floats(2),
         "object": counts,
+        "part": counts,
         "overdraw": counts,
         "triangle": counts - 1,
         "traversal": (counts % 6).astype(np.uint8),

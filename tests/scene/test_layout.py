@@ -1,5 +1,4 @@
 import random
-from functools import partial
 
 import numpy as np
 import pytest
@@ -8,12 +7,11 @@ from rastercli import RasterError, load_scene
 from rastercli.core.files import LoadLog
 from rastercli.core.root import ANYWHERE
 from rastercli.render.resources import Resources
-from rastercli.scene.layout import lay_out
 from rastercli.scene.transforms import transform_matrix
 
 
 def layout_of(scene):
-    return lay_out(scene, partial(Resources(None, ANYWHERE).model, log=LoadLog()))
+    return Resources(None, ANYWHERE).lay_out(scene, LoadLog())
 
 
 def plain_matrix(scale=1, rotate=(0, 0, 0), translate=(0, 0, 0), matrix=None, **_):
@@ -122,7 +120,10 @@ def test_only_a_group_passes_its_material_down(load):
           - {shape: cube, material: b, children: [{shape: cube}]}
         """
     prototypes = layout_of(load(text)).prototypes
-    assert [prototype.material and prototype.material.name for prototype in prototypes] == [
+    assert [
+        prototype.appearance.material and prototype.appearance.material.name
+        for prototype in prototypes
+    ] == [
         "a",
         "b",
         "b",
@@ -131,7 +132,11 @@ def test_only_a_group_passes_its_material_down(load):
 
 
 def material_of(load, text):
-    return layout_of(load(f"objects: [{{shape: cube, material: {text}}}]")).prototypes[0].material
+    return (
+        layout_of(load(f"objects: [{{shape: cube, material: {text}}}]"))
+        .prototypes[0]
+        .appearance.material
+    )
 
 
 def test_material_factors(write, load):

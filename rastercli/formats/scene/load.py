@@ -28,8 +28,9 @@ from rastercli.formats.scene.reading import (
 )
 from rastercli.formats.scene.scalars import File
 from rastercli.formats.scene.vectors import Size
+from rastercli.formats.scene.views import with_end
 from rastercli.formats.scene.yaml_reader import read_value, read_yaml
-from rastercli.scene.description import Scene
+from rastercli.scene.description import Frames, Scene
 from rastercli.scene.origin import Origin
 from rastercli.scene.tree import Table
 
@@ -126,7 +127,10 @@ def _load(source: SceneSource, overrides: Mapping[str, Any], reading: Reading) -
     scene = SCENE.read(document, at)
     log = reading.log
     origin = Origin(path, tuple(log.files), tuple(log.warnings), document, log.root)
-    return structs.replace(scene, origin=origin)
+    scene = structs.replace(scene, origin=origin)
+    if isinstance(scene.views, Frames) and not (reading.problems or reading.missing_files):
+        scene = structs.replace(scene, views=with_end(scene, scene.views))
+    return scene
 
 
 def _look_ahead(document: Mapping[str, Any], reading: Reading) -> None:

@@ -4,7 +4,7 @@ Nothing is changed in place, since an alias or the caller may share any part of 
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from rastercli.core import limits
@@ -31,6 +31,16 @@ def copy_table(mapping: Mapping[str, Any], without: Any = ()) -> Table:
     return table
 
 
+def copy_mappings(mapping: Mapping[str, Any], keys: Iterable[str]) -> Table:
+    """These entries, with the mappings in them copied, so that a caller may change its own."""
+    table = Table()
+    for key in keys:
+        value = mapping[key]
+        table[key] = copy_mappings(value, value) if isinstance(value, Mapping) else value
+        table.places[key] = place_of(mapping, key)
+    return table
+
+
 def _copy_items(items: Any) -> Items:
     copy = Items(getattr(items, "file", ""))
     copy.extend(items)
@@ -42,7 +52,7 @@ def _displaced(keys: Keys, newer: Mapping[str, Any]) -> set[str]:
     match keys:
         case ("camera",) | ("views", int()):
             return conflicts.displaced(conflicts.CAMERA, newer)
-        case ("objects", *_, int()):
+        case ("objects", *_, int()) | ("views", int(), "objects", str()):
             return conflicts.displaced(conflicts.OBJECT, newer)
     return set()
 

@@ -140,6 +140,13 @@ def record_object(f: Fragments, target: Target) -> None:
 
 
 @entry
+def record_part(f: Fragments, target: Target) -> None:
+    """From 1, over the whole scene."""
+    slots, first = f.primitives.geometry.part_slots, f.primitives.instance.first_part
+    _put_words(f, target, 0, slots[f.primitives.numbers] + first if len(slots) else Ints(first))
+
+
+@entry
 def record_triangle(f: Fragments, target: Target) -> None:
     """From 0, within its object."""
     _put_words(f, target, 0, f.primitives.numbers + f.primitives.instance.first_in_object)

@@ -8,6 +8,7 @@ from msgspec import structs
 
 from rastercli.formats.scene import conflicts
 from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, gives, optional
+from rastercli.formats.scene.keys.changes import CHANGE_FIELDS
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, describe
 from rastercli.formats.scene.scalars import ANY, COUNT, POSITIVE, Keyword, Number, Text, any_case
 from rastercli.formats.scene.vectors import VECTOR, AffineMatrix, Direction
@@ -167,7 +168,8 @@ CAMERA = Record(
 def _view(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.View:
     index = int(at.key)
     name = values.pop("name", numbered_view(index))
-    return description.View(name, _camera(values | {"view_index": index}, at, written))
+    keys = {key: value for key, value in values.items() if key not in CHANGE_FIELDS}
+    return description.View(name, _camera(keys | {"view_index": index}, at, written))
 
 
 class _ViewList(ListOf):
@@ -189,6 +191,7 @@ _VIEW = Record(
     {
         "name": optional(_ViewName(), "Goes in the file's name. Left out, 0000, 0001, ..."),
         **_FIELDS,
+        **CHANGE_FIELDS,
     },
     build=_view,
     conflicting=conflicts.CAMERA,
@@ -203,12 +206,36 @@ _ORBIT = Record(
         "elevation": optional(_ELEVATION, "Degrees above look_at. Left out, the camera's, or 20."),
     },
 )
+_FRAMES = Record(
+    "frames",
+    description.Frames,
+    {
+        "fps": Field(POSITIVE, "Frames a second."),
+        "start": Field(ANY, "The first frame's time, in seconds."),
+        "end": optional(ANY, "Frames stop short of this. Left out, the longest clip's length."),
+    },
+    other_names={"rate": "fps", "duration": "end", "stop": "end"},
+)
+
+
+def _views(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> Any:
+    if not values:
+        raise at.error("this names no views; give orbit, frames, or a list")
+    if "frames" in values:
+        return structs.replace(values["frames"], orbit=values.get("orbit"))
+    return values["orbit"]
+
+
 VIEWS = MappingOr(
     Record(
         "views",
-        lambda orbit: orbit,
-        {"orbit": Field(_ORBIT, "Views on a circle round look_at, named 0000, 0001, ...")},
-        required=("orbit",),
+        dict,
+        {
+            "orbit": optional(_ORBIT, "Views on a circle round look_at, named 0000, 0001, ..."),
+            "frames": optional(_FRAMES, "A view for each moment. With orbit, they make one turn."),
+        },
+        build=_views,
+        extra_schema={"anyOf": [gives("orbit"), gives("frames")]},
     ),
     _ViewList(_VIEW),
 )

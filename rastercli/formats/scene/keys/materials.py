@@ -21,6 +21,7 @@ from rastercli.formats.scene.scalars import (
     accent_forms,
 )
 from rastercli.formats.scene.vectors import Fixed
+from rastercli.scene.description import MaterialKeys
 from rastercli.scene.material import (
     FACTORS,
     MAP_SLOTS,
@@ -57,6 +58,12 @@ def _texture(values: dict[str, Any], at: At, written: Any) -> TextureMap:
 
 def _material(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> Material:
     return adjusted(Material(), values)
+
+
+def _adjustment(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> MaterialKeys:
+    """Here null takes a map away."""
+    removed = {key: getattr(Material, key) for key, value in written.items() if value is None}
+    return tuple((removed | values).items())
 
 
 TEXTURE = Record(
@@ -168,3 +175,5 @@ class _MaterialName(Text):
 
 MATERIALS = _NamedMaterials()
 OBJECT_MATERIAL = MappingOr(_MATERIAL, _MaterialName())
+ADJUSTMENT = replace(_MATERIAL, name="adjustment", model=None, build=_adjustment, shared=False)
+ADJUSTMENT.fields = {key: one._replace(default=None) for key, one in _MATERIAL.fields.items()}

@@ -10,9 +10,10 @@ from rastercli.core.limits import LARGEST
 from rastercli.core.portable import Array
 from rastercli.formats.scene import arrays, conflicts
 from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, gives, optional
-from rastercli.formats.scene.keys.materials import OBJECT_MATERIAL
+from rastercli.formats.scene.keys.materials import ADJUSTMENT, OBJECT_MATERIAL
+from rastercli.formats.scene.merging import copy_mappings
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
-from rastercli.formats.scene.scalars import File, Keyword, Number, Text
+from rastercli.formats.scene.scalars import COUNT, File, Keyword, Number, Switch, Text
 from rastercli.formats.scene.vectors import VECTOR, AffineMatrix, Fixed
 from rastercli.scene import description
 from rastercli.scene.transforms import transform_matrix
@@ -79,7 +80,7 @@ _TRANSFORM_FIELDS = {
     "translate": Field(VECTOR, "Applied last.", default=[0, 0, 0]),
     "matrix": optional(AffineMatrix(), "4 rows of 4, in place of scale, rotate and translate."),
 }
-_TRANSFORM_NAMES = {"position": "translate", "location": "translate", "transform": "matrix"}
+TRANSFORM_NAMES = {"position": "translate", "location": "translate", "transform": "matrix"}
 
 
 class _Instances(Rule):
@@ -91,7 +92,7 @@ class _Instances(Rule):
             dict,
             _TRANSFORM_FIELDS,
             conflicting=conflicts.TRANSFORM,
-            other_names=_TRANSFORM_NAMES,
+            other_names=TRANSFORM_NAMES,
         )
     )
 
@@ -128,7 +129,52 @@ def _object(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> descr
     content = next((key for key in _CONTENTS if key in values), None)
     if content is None:
         raise at.error("this object has nothing to draw; give it a mesh, a shape or children")
-    return description.SceneObject(**values, where=at.child(written, content).where)
+    mappings = [
+        key for key in ("material", "adjust", "parts") if isinstance(written.get(key), Mapping)
+    ]
+    kept = description.Written(copy_mappings(written, mappings)) if mappings else None
+    return description.SceneObject(**values, where=at.child(written, content).where, written=kept)
+
+
+_LOOKS = {
+    "material": optional(OBJECT_MATERIAL, "A name or a mapping. Replaces the file's own."),
+    "adjust": optional(ADJUSTMENT, "Changes these keys of its materials, and keeps the rest."),
+    "visible": Field(Switch(), "What is hidden keeps its number, and casts no shadow."),
+}
+
+
+class _Parts(Rule):
+    part = Record("part", dict, _LOOKS, other_names={"hidden": "visible", "color": "adjust"})
+
+    def read(self, value: Any, at: At) -> tuple[description.PartRule, ...]:
+        if not isinstance(value, Mapping):
+            raise at.mismatch("a mapping from parts' names to their keys", value)
+        places = {name: at.child(value, name) for name in value if value[name] is not None}
+        return tuple(
+            description.PartRule(str(name), here.where, **self.part.read(value[name], here))
+            for name, here in places.items()
+        )
+
+    def schema(self, definitions: Definitions) -> Schema:
+        part = {"anyOf": [self.part.schema(definitions), {"type": "null"}]}
+        return {"type": "object", "additionalProperties": part}
+
+
+class _Clip(Rule):
+    def read(self, value: Any, at: At) -> str | int:
+        return value if isinstance(value, str) else COUNT.read(value, at)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"anyOf": [{"type": "string"}, COUNT.schema(definitions)]}
+
+
+# What a view may change too.
+CHANGEABLE = {
+    **_LOOKS,
+    **_TRANSFORM_FIELDS,
+    "parts": optional(_Parts(), "By name or glob: a material, adjust or visible. Later ones win."),
+    "animation": optional(_Clip(), "The clip that `time` plays: a name, or an index from 0."),
+}
 
 
 OBJECT = Record(
@@ -143,8 +189,9 @@ OBJECT = Record(
             Keyword(description.Shape), "A built-in shape, centred and one unit across."
         ),
         "name": optional(Text(), "Names the object in reports and in the camera file."),
-        "material": optional(OBJECT_MATERIAL, "A name or a mapping. Replaces the file's own."),
-        **_TRANSFORM_FIELDS,
+        **CHANGEABLE,
+        "up": Field(Keyword(description.Up), "z turns a Z-up file upright; auto goes by the file."),
+        "normalize": Field(Switch(), "Centres its model at rest, with a longest side of 1."),
         "instances": optional(
             _Instances(), "One copy each, moved after the object's own transform."
         ),
@@ -154,7 +201,7 @@ OBJECT = Record(
     build=_object,
     conflicting=conflicts.OBJECT,
     other_names={
-        **_TRANSFORM_NAMES,
+        **TRANSFORM_NAMES,
         **dict.fromkeys(["file", "path", "model"], "mesh"),
         **{key: f"material: {{{key}: ...}}" for key in ("color", "texture")},
         "type": "shape",

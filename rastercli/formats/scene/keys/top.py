@@ -1,16 +1,25 @@
 """The top-level keys, and those of `image`, `render` and `test`."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, cast
 
-from rastercli.formats.scene.colors import ColorRule
+from msgspec import structs
+
+from rastercli.core.errors import RasterError
 from rastercli.formats.scene.containers import Field, ListOf, Record, optional
 from rastercli.formats.scene.keys.camera import CAMERA, VIEWS
-from rastercli.formats.scene.keys.lights import ENVIRONMENT, LIGHT
+from rastercli.formats.scene.keys.changes import (
+    BACKGROUND,
+    LIGHTS,
+    NO_ENVIRONMENT,
+    TIME,
+    ChangeReader,
+)
+from rastercli.formats.scene.keys.lights import ENVIRONMENT
 from rastercli.formats.scene.keys.materials import MATERIALS
 from rastercli.formats.scene.keys.objects import OBJECT
-from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
+from rastercli.formats.scene.reading import At, Definitions, Reported, Rule, Schema
 from rastercli.formats.scene.scalars import (
     ANY,
     COUNT,
@@ -50,9 +59,7 @@ _IMAGE = Record(
     description.Image,
     {
         "size": Field(Size(), "[width, height] in pixels."),
-        "background": Field(
-            ColorRule("environment"), "A colour, transparent, or environment.", default="#20242b"
-        ),
+        "background": BACKGROUND._replace(default="#20242b"),
         "samples": Field(OneOfNumbers(1, 2, 4, 8, 16), "Coverage samples a pixel."),
         "supersample": Field(Switch(), "Shade every sample, not every pixel."),
         "exposure": Field(Number(-64, 64), "Stops: each one doubles the light."),
@@ -103,8 +110,27 @@ def _scene(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> descri
         at.reading.report(at.error("'objects' is missing; add one, as in objects: [{shape: cube}]"))
     if scene.image.background == "environment" and written.get("environment") is None:
         here = at.child(written, "image").child(written["image"], "background")
-        at.reading.report(here.error("there is no environment to show; add environment: FILE"))
+        at.reading.report(here.error(NO_ENVIRONMENT))
+    if isinstance(scene.views, tuple):
+        scene = structs.replace(scene, views=tuple(_with_changes(scene, at, written)))
     return scene
+
+
+def _with_changes(scene: description.Scene, at: At, written: Mapping[str, Any]) -> Iterator[Any]:
+    """Objects that were left out for a fault would be reported again as unknown."""
+    reader, views, is_sound = ChangeReader(scene), written["views"], not at.reading.problems
+    for view in cast(tuple[description.View, ...], scene.views):
+        try:
+            if (
+                is_sound
+                and isinstance(views, list | tuple)
+                and (index := view.camera.view_index) is not None
+            ):
+                changes = reader.read(views[index], at.child(written, "views").child(views, index))
+                view = structs.replace(view, changes=changes) if changes else view
+        except (RasterError, Reported) as error:
+            at.reading.report(error)
+        yield view
 
 
 SCENE = Record(
@@ -116,11 +142,10 @@ SCENE = Record(
         "image": optional(_IMAGE, "The picture's size, background and sampling."),
         "version": Field(OneOfNumbers(1), "The version of the scene format."),
         "extends": optional(File(), "A scene to start from. Mappings merge; lists replace."),
-        "views": optional(VIEWS, "Several images from one load: a list of cameras, or an orbit."),
+        "views": optional(VIEWS, "Several images from one load: a list, an orbit, or frames."),
         "render": optional(_RENDER, "How surfaces are drawn."),
-        "lights": optional(
-            ListOf(LIGHT), "With none and no environment, a rig follows the camera."
-        ),
+        "time": TIME,
+        "lights": LIGHTS,
         "environment": optional(
             ENVIRONMENT, "Surroundings that light the scene and reflect in it."
         ),

@@ -1,0 +1,140 @@
+"""An object's model as that object has it: posed, turned upright, and with its parts' looks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from itertools import chain
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from rastercli.core.errors import RasterError, nearest
+from rastercli.core.portable import Array, matmul, transform_points
+from rastercli.scene.description import MaterialKeys, PartRule, SceneObject
+from rastercli.scene.material import Material, adjusted
+from rastercli.scene.model import Model, Pose
+from rastercli.scene.transforms import transform_matrix
+
+_Y_FROM_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+_MOST_NAMES_SHOWN = 30
+_VERTICES_AT_ONCE = 2**15
+
+_known_bounds: WeakKeyDictionary[Pose, tuple[Array, Array]] = WeakKeyDictionary()
+
+
+class Appearance(NamedTuple):
+    """What a scene says of how an object or a part looks."""
+
+    material: Material | None = None  # replaces the model's own
+    adjustments: tuple[MaterialKeys, ...] = ()
+    visible: bool = True
+
+    def under(self, keys: SceneObject | PartRule) -> "Appearance":
+        """With what an object in a group, or a rule for a part, says instead."""
+        if keys.material is None and not keys.adjust and keys.visible in (None, self.visible):
+            return self
+        adjustments = self.adjustments + ((keys.adjust,) if keys.adjust else ())
+        visible = self.visible if keys.visible is None else keys.visible
+        return Appearance(keys.material or self.material, adjustments, visible)
+
+    def of(self, own: Material) -> Material:
+        material = self.material or own
+        for keys in self.adjustments:
+            material = adjusted(material, dict(keys))
+        return material
+
+
+@dataclass(frozen=True, eq=False)
+class Prototype:
+    """An object that has geometry. Its copies differ only in where they are."""
+
+    entry: SceneObject
+    model: Model
+    pose: Pose
+    appearance: Appearance
+    of_parts: tuple[Appearance, ...] | None  # where `parts` has rules
+    object_from_model: Array | None  # what `up` and `normalize` do
+
+    def part_names(self) -> list[str]:
+        return [part.name or self.entry.label or "" for part in self.model.parts]
+
+
+def make_prototype(
+    entry: SceneObject, model: Model, pose: Pose, appearance: Appearance
+) -> Prototype:
+    has_rules = entry.parts and model.nodes  # a model that could not be read has none
+    of_parts = _apply_rules(entry, model, appearance) if has_rules else None
+    return Prototype(entry, model, pose, appearance, of_parts, _object_from_model(entry, model))
+
+
+def choose_clip(entry: SceneObject, model: Model) -> int | None:
+    """None for a model that has none."""
+    wanted, names = entry.animation, [clip.name for clip in model.clips]
+    if wanted is None or not model.nodes:
+        return 0 if names else None
+    if wanted in names or wanted in range(len(names)):
+        return wanted if isinstance(wanted, int) else names.index(wanted)
+    remedy = f"it has {len(names)}, counted from 0" if names else "it has none, so leave that out"
+    if isinstance(wanted, str) and any(names):
+        remedy = nearest(wanted, filter(None, names))
+    raise RasterError(f"this model has no animation {wanted!r}; {remedy}", entry.where)
+
+
+def turned_upright(matrix: Array, entry: SceneObject) -> Array:
+    """A group's own transform, with its `up`."""
+    return matmul(matrix, _Y_FROM_Z_UP) if entry.up == "z" and not entry.has_geometry else matrix
+
+
+def _object_from_model(entry: SceneObject, model: Model) -> Array | None:
+    is_z_up = (model.up if entry.up == "auto" else entry.up) == "z"
+    if not (entry.normalize and model.rest.submeshes):
+        return _Y_FROM_Z_UP if is_z_up else None
+    low, high = _bounds(model.rest)
+    scale = 1.0 / (float((high - low).max()) or 1.0)
+    centred = transform_matrix(scale, 0.0, -(0.5 * low + 0.5 * high) * scale)
+    return matmul(_Y_FROM_Z_UP, centred) if is_z_up else centred
+
+
+def _bounds(pose: Pose) -> tuple[Array, Array]:
+    """Of its vertices, in the model's space."""
+    if pose not in _known_bounds:
+        ends = []
+        for submesh, matrix in zip(pose.submeshes, pose.model_from_mesh, strict=True):
+            for start in range(0, len(positions := submesh.mesh.positions), _VERTICES_AT_ONCE):
+                points = transform_points(matrix, positions[start : start + _VERTICES_AT_ONCE])
+                ends += [points.min(axis=0), points.max(axis=0)]
+        _known_bounds[pose] = np.min(ends, axis=0), np.max(ends, axis=0)
+    return _known_bounds[pose]
+
+
+def _apply_rules(entry: SceneObject, model: Model, whole: Appearance) -> tuple[Appearance, ...]:
+    names = [part.name or entry.label or "" for part in model.parts]
+    appearances = [whole._replace(visible=True)] * len(names)
+    for rule in entry.parts:
+        is_under: list[bool] = []  # for each node: whether it, or one above it, is named
+        for node in model.nodes:
+            is_named = bool(node.name) and _matches(node.name, rule.pattern)
+            is_under.append(is_named or (node.parent is not None and is_under[node.parent]))
+        chosen = [
+            index
+            for index, part in enumerate(model.parts)
+            if is_under[part.node] or _matches(names[index], rule.pattern)
+        ]
+        if not chosen:
+            raise _no_part(rule, chain(names, (node.name for node in model.nodes)))
+        for index in chosen:
+            appearances[index] = appearances[index].under(rule)
+    return tuple(appearances)
+
+
+def _matches(name: str, pattern: str) -> bool:
+    return name == pattern or fnmatchcase(name, pattern)
+
+
+def _no_part(rule: PartRule, names: Iterable[str]) -> RasterError:
+    known = [name for name in dict.fromkeys(names) if name and name != rule.pattern]
+    remedy = nearest(rule.pattern, known)
+    if not remedy.endswith("?") and len(known) > _MOST_NAMES_SHOWN:
+        remedy = "'raster info' lists them"
+    return RasterError(f"no part of this model matches '{rule.pattern}'; {remedy}", rule.where)
