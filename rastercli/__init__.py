@@ -26,11 +26,15 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _import(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'rastercli' has no attribute {name!r}")
     with import_module("rastercli.core.forks").fork_waits():
         return getattr(import_module(f"rastercli.{_HOMES[name]}"), name)
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+    __getattr__ = _import
 
 
 def __dir__() -> list[str]:

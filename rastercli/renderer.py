@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rastercli.core import limits
+from rastercli.core.assets import AssetCache
 from rastercli.core.errors import RasterError, RasterWarning, located, nearest
 from rastercli.core.files import refuse_overwrite
 from rastercli.core.forks import fork_waits
@@ -19,11 +21,13 @@ from rastercli.formats.scene.load import SceneSource, load_scene
 from rastercli.formats.scene.views import override_camera, read_changes
 from rastercli.output.camera_file import camera_record
 from rastercli.output.images import image_format, save_image
+from rastercli.output.png import encode_png
 from rastercli.render.rendering import Rendering, render
 from rastercli.render.snapshot import load_snapshot
 from rastercli.scene.description import Scene
 from rastercli.scene.outputs import ARRAYS
 
+_SHARED = AssetCache(is_strict=True)  # by all the renderers of a process
 _EXR_FROM_8_BITS = (
     "this frame was pickled without its scene, so its EXR has only 8 bits, clipped at white; "
     "save it in the process that rendered it"
@@ -39,7 +43,7 @@ class Frame:
     long each stage took.
     """
 
-    color: np.ndarray = field(repr=False)
+    color: NDArray[np.uint8] = field(repr=False)
     data: dict[str, Any] = field(repr=False)
     statistics: dict[str, Any]
     _rendering: Rendering | None = field(repr=False)
@@ -55,6 +59,11 @@ class Frame:
     def __deepcopy__(self, memo: dict[int, Any]) -> "Frame":
         color, data, statistics = deepcopy((self.color, self.data, self.statistics), memo)
         return replace(self, color=color, data=data, statistics=statistics)
+
+    @fork_waits()
+    def _repr_png_(self) -> bytes:
+        """What a notebook shows."""
+        return encode_png(self.color)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the image as PNG, JPEG, WebP, TIFF, GIF or linear EXR, as the extension says."""
@@ -88,7 +97,7 @@ class Renderer:
 
     @fork_waits()
     def _load(self, scene: Scene, threads: int | None) -> None:
-        self._snapshot, self._threads = load_snapshot(scene, threads=threads), threads
+        self._snapshot, self._threads = load_snapshot(scene, _SHARED, threads), threads
         self._change_reader = ChangeReader(scene)
 
     def __getstate__(self) -> tuple[Scene, int | None]:

@@ -1,14 +1,23 @@
 """The cache of loaded assets."""
 
+import os
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
-from rastercli import RasterError, load_scene
+from rastercli import RasterError, RasterWarning, Renderer, load_scene
+from rastercli.core import stamps
 from rastercli.core.assets import AssetCache
 from rastercli.core.files import LoadLog
+from rastercli.core.sizes import size_of
+from rastercli.mesh.mesh import Mesh
+from rastercli.mesh.prepared import prepare_mesh
+from rastercli.mesh.shapes import make_shape
 from rastercli.render.rendering import render
 from rastercli.render.snapshot import load_snapshot
 from tests.reference.scenes import on_screen, pane, plain
@@ -39,9 +48,8 @@ def test_every_caller_hears_of_the_files_and_warnings_and_a_changed_file_is_read
     cache, path, reads = AssetCache(), tmp_path / "asset", []
 
     def read(log):
-        log.files.append(path)
         log.warn("a guess")
-        reads.append(path.read_text())
+        reads.append(log.read(path).decode())
         return reads[-1]
 
     path.write_text("old")
@@ -91,3 +99,81 @@ def test_scenes_that_share_a_cache_each_read_an_image_in_their_own_way(tmp_path)
         assert pixel("opaque", "linear") == [188, 255]
         assert pixel("blend", "srgb") == [128, 102]
         assert pixel("mask", "srgb") == [0, 0]
+
+
+def test_a_strict_cache_passes_over_what_it_has_no_room_for():
+    cache = AssetCache(2 * MIB, is_strict=True)
+    small = fetch(cache, "small")
+    assert fetch(cache, "large", 3) is not fetch(cache, "large", 3)
+    assert fetch(cache, "small") is small
+
+
+def test_a_size_counts_what_views_and_structs_hold_and_a_meshs_prepared_form():
+    assert MIB < size_of([(whole := np.zeros(MIB, np.uint8))[:1], whole[1:]]) < 1.01 * MIB
+    corners = make_shape("sphere").corner_positions().reshape(-1, 3)
+    mesh = Mesh(corners, np.arange(len(corners), dtype=np.int32).reshape(-1, 3))
+    geometry = prepare_mesh(mesh, 1).geometry_with_normals
+    held = size_of([geometry, *vars(mesh).values()])
+    assert held > size_of(list(vars(mesh).values())) + 12 * len(corners)
+    assert held < size_of(mesh) < 2 * held
+
+
+@pytest.fixture
+def shown(tmp_path, monkeypatch):
+    """The colour that a new Renderer gives a.obj, whose material has the texture a.bmp."""
+    monkeypatch.chdir(tmp_path)
+    Path("a.obj").write_text("mtllib a.mtl\nusemtl m\nv 0 0 0\nvt 0 0\np 1/1")
+    Path("a.mtl").write_text("newmtl m\nmap_Kd a.bmp")
+    paint("red")
+    scene = {"image": {"size": [1, 1]}, "render": {"shading": "unlit"}}
+    scene["objects"] = [{"mesh": "a.obj", "point_size": 9}]
+    return lambda: Renderer(scene).render().color[0, 0, :3].tolist()
+
+
+def paint(color, name="a.bmp"):
+    Image.new("RGB", (1, 1), color).save(name)
+
+
+@pytest.fixture
+def later(monkeypatch):
+    """Every file looks old, so that only its status is compared."""
+    monkeypatch.setattr(stamps, "_COARSEST_TICK", -(10**10))
+
+
+def test_renderers_share_what_they_load(shown, later, monkeypatch):
+    assert shown() == [255, 0, 0]
+    monkeypatch.setattr(Path, "read_bytes", None)
+    assert shown() == [255, 0, 0]
+
+
+@pytest.mark.parametrize("in_place", [False, True] if os.name == "posix" else [False])
+def test_a_file_is_read_again_though_it_keeps_its_size_and_date(shown, later, in_place):
+    assert shown() == [255, 0, 0]
+    before, name = os.stat("a.bmp"), "a.bmp" if in_place else "b.bmp"
+    time.sleep(0.02)  # Linux's own tick
+    paint("blue", name)
+    os.utime(name, ns=(before.st_atime_ns, before.st_mtime_ns))
+    os.replace(name, "a.bmp")
+    assert shown() == [0, 0, 255]
+
+
+def test_a_change_within_one_tick_of_a_coarse_clock_is_noticed(shown, monkeypatch):
+    now = time.time_ns()
+    monkeypatch.setattr(stamps.FileStamp, "_find_status", lambda _: stamps._Status(0, 0, now, now))
+    monkeypatch.setattr(time, "time_ns", lambda: now)
+    assert shown() == [255, 0, 0]
+    paint("blue")
+    monkeypatch.setattr(time, "time_ns", lambda: now + 10**11)
+    assert shown() == [0, 0, 255]
+
+
+@pytest.mark.parametrize(
+    ("name", "comes_as"), [("a.bmp", "a.bmp"), ("a.mtl", "a.mtl"), ("a.bmp", "maps/A.BMP")]
+)
+@pytest.mark.filterwarnings("ignore:.*is not there")
+def test_a_file_that_was_missing_is_found_once_it_is_there(shown, later, name, comes_as):
+    os.rename(name, "away")
+    with pytest.warns(RasterWarning, match="cannot find"):
+        assert shown() == [255, 255, 255]
+    os.renames("away", comes_as)
+    assert shown() == [255, 0, 0]

@@ -9,6 +9,16 @@ from pathlib import Path
 import pytest
 
 PROJECT = Path(__file__).parent.parent
+# --strict fails on an ignore that is not needed, so the last two lines have to be errors.
+TYPED_USE = """
+from typing import assert_type
+import numpy as np, numpy.typing as npt, rastercli
+frame = rastercli.Renderer(rastercli.load_scene("a.yaml"), threads=2).render(data=["depth"])
+assert_type(frame.color, npt.NDArray[np.uint8])
+rastercli.save_video([frame, frame.color], "a.mp4", fps=29.97)
+frame.save(3)  # type: ignore[arg-type]
+rastercli.Render  # type: ignore[attr-defined]
+"""
 
 
 def test_a_wheel_has_every_file_and_renders(tmp_path):
@@ -31,6 +41,12 @@ def test_a_wheel_has_every_file_and_renders(tmp_path):
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=env)
     assert Path(printed.decode().strip()).is_relative_to(tmp_path)
     assert (tmp_path / "cube.png").read_bytes().startswith(b"\x89PNG")
+
+    # On PYTHONPATH, as in site-packages, mypy reads only a package that has py.typed.
+    (tmp_path / "user.py").write_text(TYPED_USE)
+    mypy = [sys.executable, "-m", "mypy", "--strict", "user.py"]
+    checked = subprocess.run(mypy, cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert checked.returncode == 0, checked.stdout
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["render", "--help"], ["schema"]])

@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from rastercli.core.errors import RasterError, Where, located, short_path
 from rastercli.core.root import ANYWHERE, Root
+from rastercli.core.stamps import FileStamp, Probe
 
 _GIT_LFS_POINTER = b"version https://git-lfs"
 _WRITE_REMEDIES: dict[int | None, str] = {
@@ -27,12 +28,13 @@ _ACCESS_DENIED, _IN_USE = 5, (32, 33, 1224)
 class LoadLog:
     """What a load has read and what it had to guess, and what it may read.
 
-    Every reader takes one, and opens files only through it.
+    Every reader takes one, and opens files and looks for them only through it.
     """
 
     files: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     root: Root = ANYWHERE
+    stamps: set[FileStamp | Probe] = field(default_factory=set)  # all that it found on disk
 
     def warn(self, message: str, where: Where = None) -> None:
         if (text := located(message, where)) not in self.warnings:
@@ -40,13 +42,15 @@ class LoadLog:
 
     def merge(self, other: "LoadLog") -> None:
         self.files += other.files
+        self.stamps |= other.stamps
         self.warnings += [text for text in other.warnings if text not in self.warnings]
 
     def read(self, path: Path, named_at: Where = None) -> bytes:
         """The file's bytes. `named_at` is the line that asked for it, for the error."""
         real = self.root.require(path, named_at)
+        self.stamps.add(stamp := FileStamp(path, self.root))
         try:
-            data = real.read_bytes()
+            stamp.note(data := real.read_bytes())
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or str(error)
             raise RasterError(
@@ -56,6 +60,14 @@ class LoadLog:
             raise RasterError("this is a Git LFS pointer, not the file; run 'git lfs pull'", path)
         self.files.append(path if os.path.exists(path) else real)  # a root allows absent/../name
         return data
+
+    def has_file(self, path: Path) -> bool:
+        self.stamps.add(Probe(self.root.has_file, path, answer := self.root.has_file(path)))
+        return answer
+
+    def names_in(self, folder: Path) -> tuple[str, ...]:
+        self.stamps.add(Probe(self.root.names_in, folder, answer := self.root.names_in(folder)))
+        return answer
 
 
 @contextlib.contextmanager

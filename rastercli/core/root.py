@@ -1,4 +1,4 @@
-"""Which files a scene may use. Readers open files with LoadLog.read, and search with a Root."""
+"""Which files a scene may use. Readers reach them through a LoadLog, which has a Root."""
 
 import os
 from pathlib import Path
@@ -56,12 +56,12 @@ class Root(NamedTuple):
     def has_folder(self, path: Path) -> bool:
         return (real := self.resolve(path)) is not None and os.path.isdir(real)
 
-    def names_in(self, folder: Path) -> list[str]:
+    def names_in(self, folder: Path) -> tuple[str, ...]:
         """In order. Empty for a folder that is outside, or cannot be listed."""
         try:
-            return sorted(os.listdir(real)) if (real := self.resolve(folder)) else []
+            return tuple(sorted(os.listdir(real))) if (real := self.resolve(folder)) else ()
         except (OSError, ValueError):
-            return []
+            return ()
 
 
 ANYWHERE = Root()

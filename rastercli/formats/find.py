@@ -37,12 +37,12 @@ class FileFinder:
         # Opening //host/share would reach out to the network on Windows.
         local = [name for name in spellings if not name.startswith("//")]
         for path in (base / name for base in folders for name in local):
-            if self._root.has_file(path):
+            if self._log.has_file(path):
                 self._check_reach(path, names[0], where)
                 return path
         is_outside = not all(self._root.holds(folder / name) for name in spellings)
         for path in self._guesses(spellings, folders):
-            if self._root.has_file(path):
+            if self._log.has_file(path):
                 cause = "leads outside the root" if is_outside else "is not there"
                 self._log.warn(
                     f"'{names[0]}' {cause}, so {short_path(path)} is used; correct the name", where
@@ -105,7 +105,7 @@ class FileFinder:
     def _listing(self, folder: Path) -> dict[str, str]:
         """A folder's entries, under their own names and under their folded ones."""
         if folder not in self._listings:
-            names = self._root.names_in(folder)
+            names = self._log.names_in(folder)
             self._listings[folder] = {_folded(n): n for n in names} | {n: n for n in names}
         return self._listings[folder]
 

@@ -44,6 +44,13 @@ class Mesh:
     def topology(self) -> int:
         return self.indices.shape[1]
 
+    @property
+    def bytes_to_come(self) -> int:
+        """Room for its prepared form: float32 positions, slots, bounds and unit normals."""
+        at_each_corner = 12 * len(self.positions) + 16 * self.indices.size
+        normals = self.normals.values.nbytes if self.normals else at_each_corner
+        return 12 * len(self.positions) + 5 * len(self.indices) + normals
+
     def corner_positions(self, primitives: slice = slice(None)) -> NDArray[np.float64]:
         """N x K x 3."""
         return self.positions.take(self.indices[primitives], axis=0).astype(np.float64, copy=False)

@@ -64,7 +64,7 @@ class _Checker:
             self._check_views(scene, layout, extent, materials)
         images = [map.image for material in materials for map in material.maps()]
         if scene.environment:
-            images.append(ImageSource(scene.environment.map))
+            images.append(ImageSource.of(scene.environment.map))
         for image in dict.fromkeys(images):
             if image.optional or image.path.is_file():  # the scene's reader has named the others
                 with self._carrying_on():

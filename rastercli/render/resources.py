@@ -75,6 +75,8 @@ class Resources:
     def model(self, entry: SceneObject, with_materials: bool, log: LoadLog) -> Model:
         if (mesh := entry.mesh) is None:
             return _shape_model(entry.shape)
+        if isinstance(mesh, Model):
+            return mesh
         if not isinstance(mesh, Path):
             return self._own.get(mesh, lambda inner: inline_model(mesh, inner, entry.where), log)
         load = partial(load_model, mesh, named_at=entry.where, with_materials=with_materials)

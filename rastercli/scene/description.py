@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 from rastercli.core.color import Rgba, srgb_to_linear
 from rastercli.core.errors import Location
 from rastercli.scene.material import Material, Shading
+from rastercli.scene.model import Model
 from rastercli.scene.origin import Origin
-from rastercli.texture.maps import Filter
+from rastercli.texture.maps import Bitmap, Filter
 
 Vector = tuple[float, float, float]
 Row = tuple[float, float, float, float]
@@ -180,7 +181,7 @@ Light = AmbientLight | DirectionalLight | PointLight | SpotLight
 
 
 class Environment(Struct, frozen=True):
-    map: Path
+    map: Path | Bitmap
     intensity: float = 1.0
     rotate: float = 0.0
 
@@ -220,7 +221,7 @@ class SceneObject(Struct, frozen=True, eq=False):
     """Has a mesh, a shape, or neither: a group."""
 
     name: str | None = None
-    mesh: Path | InlineMesh | None = None
+    mesh: Path | InlineMesh | Model | None = None
     shape: Shape | None = None
     material: Material | None = None  # a name has been looked up
     scale: Vector = (1.0, 1.0, 1.0)

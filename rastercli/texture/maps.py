@@ -1,8 +1,11 @@
 """How a material names an image and lays it on a surface."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
+
+import numpy as np
 
 from rastercli.core.errors import Where
 
@@ -18,13 +21,33 @@ IDENTITY: UvTransform = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))
 
 
 @dataclass(frozen=True)
+class Bitmap:
+    """An image that came from Python, as the pixels that a file decodes to."""
+
+    pixels: np.ndarray = field(compare=False, repr=False)
+    digest: Hashable
+
+    @property
+    def label(self) -> Path:
+        """What messages show in place of a file's name."""
+        return Path(f"<{self.pixels.shape[1]} x {self.pixels.shape[0]} image>")
+
+
+@dataclass(frozen=True)
 class ImageSource:
-    """An image not yet decoded: a file, or bytes inside the file at `path`."""
+    """An image not yet decoded: a file, or bytes inside the file at `path`. Or else a bitmap."""
 
     path: Path
     embedded: bytes | None = field(default=None, repr=False)
     named_at: Where = field(default=None, compare=False)
     optional: bool = False  # a model's own map: if it is unreadable, warn and draw without it
+    bitmap: Bitmap | None = None
+
+    @classmethod
+    def of(cls, image: Path | Bitmap, named_at: Where = None) -> "ImageSource":
+        if isinstance(image, Bitmap):
+            return cls(image.label, named_at=named_at, bitmap=image)
+        return cls(image, named_at=named_at)
 
 
 @dataclass(frozen=True)

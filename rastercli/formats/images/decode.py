@@ -50,6 +50,8 @@ _LARGEST_HALF = 65504.0
 
 def decode_image(source: ImageSource, log: LoadLog) -> np.ndarray:
     """The pixels of a texture."""
+    if source.bitmap:
+        return source.bitmap.pixels
     data = log.read(source.path, source.named_at) if source.embedded is None else source.embedded
     return decode_bytes(data, source.path, log, max_side=limits.TEXTURE_SIDE, as_texture=True)
 
@@ -77,7 +79,7 @@ def decode_bytes(
             log.warn("its alpha is zero everywhere, so it is taken to be opaque", path)
             pixels = pixels[..., :-1]
         if pixels.dtype == np.float32:
-            _make_finite(pixels, path, log)
+            make_finite(pixels, path, log)
     return np.ascontiguousarray(pixels)
 
 
@@ -94,7 +96,7 @@ def _identify(data: bytes, path: Path) -> str:
     raise RasterError(f"this is not an image that raster reads; use {', '.join(_FORMATS)}", path)
 
 
-def _make_finite(pixels: np.ndarray, path: Path, log: LoadLog) -> None:
+def make_finite(pixels: np.ndarray, path: Path, log: LoadLog) -> None:
     count = 0
     for rows in strips(*pixels.shape[:2]):
         if found := np.count_nonzero(~np.isfinite(pixels[rows])):

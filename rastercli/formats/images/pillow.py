@@ -28,7 +28,7 @@ _PLUGINS = {
     "TGA": "Tga",
 }
 # Everything that Pillow's plugins raise for a file they cannot follow.
-_DAMAGE = (
+DAMAGE = (
     *(OSError, SyntaxError, ValueError, EOFError, LookupError, TypeError, RuntimeError),
     *(ArithmeticError, AssertionError, struct.error),
 )
@@ -68,7 +68,7 @@ def opened(file: Encoded, *, check_size: bool = True) -> Iterator[ImageFile.Imag
         raise file.unsupported(str(error).lower()) from error
     except Image.DecompressionBombError as error:
         raise file.unsupported("its frame is too large") from error
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise file.damaged() from error
 
 

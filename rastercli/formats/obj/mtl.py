@@ -109,7 +109,7 @@ def read_definitions(path: Path, log: LoadLog, named_at: Where) -> list[Definiti
                 name.replace("\\", "/") for name in (statement.text, statement.text.split()[-1])
             )
             files = [path.parent / name for name in names if not name.startswith("//")]
-            log.files += filter(log.root.has_file, files)
+            log.files += filter(log.has_file, files)
     return definitions
 
 

@@ -65,7 +65,7 @@ class Record(Rule):
     def _read(self, value: Any, at: At) -> Any:
         if isinstance(value, Mapping):
             values, sound = self.read_keys(value, at)
-        elif self.shorthand and not is_list(value):
+        elif self.shorthand and not isinstance(value, list | tuple):
             values, sound = {self.shorthand: self.fields[self.shorthand].rule.read(value, at)}, True
         else:
             raise at.mismatch(f"a mapping with keys such as {self._some_keys()}", value)

@@ -18,6 +18,7 @@ from rastercli.core.text import decode_text
 from rastercli.formats.models import MESH_SUFFIXES
 from rastercli.formats.scene import merging
 from rastercli.formats.scene.keys.top import SCENE
+from rastercli.formats.scene.python_values import with_copies
 from rastercli.formats.scene.reading import (
     MOST_PROBLEMS,
     At,
@@ -123,6 +124,8 @@ def _load(source: SceneSource, overrides: Mapping[str, Any], reading: Reading) -
                 document = merging.Override(key, value).apply(document)
         except RasterError as error:
             reading.report(error)
+    if path is None or overrides:
+        document = with_copies(document, at)
     _look_ahead(document, reading)
     scene = SCENE.read(document, at)
     log = reading.log

@@ -41,7 +41,7 @@ def copy_mappings(mapping: Mapping[str, Any], keys: Iterable[str]) -> Table:
     return table
 
 
-def _copy_items(items: Any) -> Items:
+def copy_items(items: Any) -> Items:
     copy = Items(getattr(items, "file", ""))
     copy.extend(items)
     copy.places.update(getattr(items, "places", {}))
@@ -60,7 +60,7 @@ def _displaced(keys: Keys, newer: Mapping[str, Any]) -> set[str]:
 def _written_out(parent: Any, key: Key) -> Any:
     """The entry, with `texture: wood.png` as `texture: {file: wood.png}`."""
     value = parent[key]
-    if key not in _SHORTHANDS or value is None or isinstance(value, Mapping) or is_list(value):
+    if key not in _SHORTHANDS or value is None or isinstance(value, Mapping | list | tuple):
         return value
     table, inner = Table(), _SHORTHANDS[str(key)]
     table[inner], table.places[inner] = value, place_of(parent, key)
@@ -98,7 +98,7 @@ class Override:
         key: Key
         if is_list(node):
             key, rest = self._index(node, words, keys), words[1:]
-            copy: Any = _copy_items(node)
+            copy: Any = copy_items(node)
             copy.extend([None] * (key == len(node)))
         elif isinstance(node, Mapping):
             key, rest = _longest_key(node, words)

@@ -5,8 +5,9 @@ from typing import Any
 
 from rastercli.formats.scene.colors import COLOR
 from rastercli.formats.scene.containers import Field, Record
+from rastercli.formats.scene.python_values import IMAGE
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
-from rastercli.formats.scene.scalars import ANY, NOT_NEGATIVE, SHARE, File, Keyword, Number, Switch
+from rastercli.formats.scene.scalars import ANY, NOT_NEGATIVE, SHARE, Keyword, Number, Switch
 from rastercli.formats.scene.vectors import VECTOR, Direction
 from rastercli.scene import description
 
@@ -76,7 +77,7 @@ ENVIRONMENT = Record(
     "environment",
     description.Environment,
     {
-        "map": Field(File(), "An equirectangular image: Radiance .hdr, EXR or an ordinary one."),
+        "map": Field(IMAGE, "An equirectangular image: Radiance .hdr, EXR or an ordinary one."),
         "intensity": Field(NOT_NEGATIVE, "Multiplies the map."),
         "rotate": Field(ANY, "Degrees about +Y."),
     },

@@ -8,12 +8,12 @@ from rastercli.core.errors import RasterError, nearest
 from rastercli.core.portable import sin_cos
 from rastercli.formats.scene.colors import COLOR
 from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, optional
+from rastercli.formats.scene.python_values import IMAGE
 from rastercli.formats.scene.reading import At, Definitions, Reported, Rule, Schema, describe
 from rastercli.formats.scene.scalars import (
     ANY,
     NOT_NEGATIVE,
     SHARE,
-    File,
     Keyword,
     Number,
     OneOfNumbers,
@@ -44,7 +44,7 @@ from rastercli.texture.maps import (
 
 
 def _texture(values: dict[str, Any], at: At, written: Any) -> TextureMap:
-    image = ImageSource(values.pop("file"), named_at=at.child(written, "file").where)
+    image = ImageSource.of(values.pop("file"), named_at=at.child(written, "file").where)
     sine, cosine = map(float, sin_cos(values.pop("rotate", 0.0)))
     (scale_u, scale_v), offset = values.pop("scale", (1.0, 1.0)), values.pop("offset", (0.0, 0.0))
     transform = (
@@ -70,7 +70,7 @@ TEXTURE = Record(
     "texture",
     TextureMap,
     {
-        "file": Field(File(), "The image."),
+        "file": Field(IMAGE, "The image."),
         "wrap": Field(
             Fixed(2, Keyword(Wrap), or_one=True, noun="wrap modes"),
             "What lies outside 0 to 1: one mode, or one each for u and v.",

@@ -12,8 +12,9 @@ from rastercli.formats.scene import arrays, conflicts
 from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, gives, optional
 from rastercli.formats.scene.keys.materials import ADJUSTMENT, OBJECT_MATERIAL
 from rastercli.formats.scene.merging import copy_mappings
+from rastercli.formats.scene.python_values import MESH
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
-from rastercli.formats.scene.scalars import COUNT, File, Keyword, Number, Switch, Text
+from rastercli.formats.scene.scalars import COUNT, Keyword, Number, Switch, Text
 from rastercli.formats.scene.vectors import VECTOR, AffineMatrix, Fixed
 from rastercli.scene import description
 from rastercli.scene.transforms import transform_matrix
@@ -182,7 +183,7 @@ OBJECT = Record(
     description.SceneObject,
     {
         "mesh": optional(
-            MappingOr(_INLINE_MESH, File()),
+            MappingOr(_INLINE_MESH, MESH),
             "An OBJ, glTF, GLB, PLY or STL file, or an inline mesh.",
         ),
         "shape": optional(
