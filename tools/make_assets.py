@@ -17,6 +17,7 @@ from tools.assets import (
     outlines,
     plant,
     porcelain,
+    pufferfish,
     skies,
     wood,
 )
@@ -46,6 +47,7 @@ RECIPES: dict[str, Callable[[], Mapping[str, np.ndarray | str]]] = {
     "rounded_box": models.rounded_box,
     "concave": outlines.concave,
     "plant": plant.potted_fern,
+    "pufferfish": pufferfish.pufferfish,
 }
 # A model that reaches as far as textures/ would get a warning.
 _BESIDE_MESHES = {"fern.png"}

@@ -16,6 +16,11 @@ _ENLARGED = ("samples-1", "samples-4", "samples-16")
 _LEGENDS = {"mip": "filter-trilinear", "anisotropy": "filter-anisotropic", "tiles": "tiles"}
 
 
+def raster(*arguments: str | Path) -> None:
+    command = [sys.executable, "-m", "rastercli", *map(str, arguments)]
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
+
 def enlarged(scene: str) -> Image.Image:
     with Image.open(SCENES / f"golden/{scene}.png") as golden:
         size = golden.width * _ZOOM, golden.height * _ZOOM
@@ -25,8 +30,7 @@ def enlarged(scene: str) -> Image.Image:
 def legend(debug: str, scene: str) -> Image.Image:
     """The strip below a debug picture, which its golden image leaves off."""
     with TemporaryDirectory() as folder:
-        arguments = ["render", str(SCENES / f"{scene}.yaml"), "--debug", debug, "-o", folder, "-q"]
-        subprocess.run([sys.executable, "-m", "rastercli", *arguments], check=True)
+        raster("render", SCENES / f"{scene}.yaml", "--debug", debug, "-o", folder)
         with (
             Image.open(Path(folder, f"{scene}.png")) as image,
             Image.open(Path(folder, f"{scene}.{debug}.png")) as picture,
@@ -41,8 +45,9 @@ def main() -> None:
         with write_whole(PICTURES / f"{name}.png") as stream:
             picture.convert("RGB").save(stream, "PNG", optimize=True)
     pixel = [str(SCENES / "filter-anisotropic.yaml"), "240", "150"]
-    arguments = ["explain", *pixel, "-o", str(PICTURES / "explain.png")]
-    subprocess.run([sys.executable, "-m", "rastercli", *arguments], check=True, capture_output=True)
+    raster("explain", *pixel, "-o", PICTURES / "explain.png")
+    smooth = "--set", "views.frames.fps=12"
+    raster("render", SCENES / "animation.yaml", *smooth, "-o", PICTURES / "animation.webp")
 
 
 if __name__ == "__main__":
