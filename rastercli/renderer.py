@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from rastercli.core import limits
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import RasterError, RasterWarning, located, nearest
-from rastercli.core.files import refuse_overwrite
+from rastercli.core.files import LoadLog, refuse_overwrite
 from rastercli.core.forks import fork_waits
 from rastercli.formats.scene.keys.changes import ChangeReader
 from rastercli.formats.scene.load import SceneSource, load_scene
@@ -148,6 +148,17 @@ class Renderer:
             replace(rendering, data=(), linear=True),
             self._snapshot.log.files + (snapshot.log.files if changes else []),
         )
+
+    def info(self) -> dict[str, Any]:
+        """What `raster info --json` prints: the bounds, figures and names of the scene."""
+        snapshot, log = self._snapshot, LoadLog()
+        with fork_waits():
+            from rastercli.info.facts import facts_of
+
+            facts = facts_of(snapshot.scene, snapshot.layout, snapshot.draws, log)
+        _warn(log.warnings)
+        path = snapshot.scene.origin.path
+        return {"input": path and str(path), **facts}
 
 
 def _warn(messages: list[str]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
-from rastercli.scene.description import Scene, View
+from rastercli.scene.description import Frames, Scene, View
 from rastercli.scene.outputs import DATA_SUFFIXES, DEPTH_SCALE
 
 
@@ -30,7 +30,7 @@ class Recipe:
 
     def rate(self, scene: Scene) -> float:
         """The frames a second of this scene's animation."""
-        return self.fps or getattr(scene.views, "fps", 12.0)
+        return self.fps or (scene.views.fps if isinstance(scene.views, Frames) else 12.0)
 
 
 @dataclass(frozen=True)

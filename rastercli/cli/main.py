@@ -17,6 +17,7 @@ COMMANDS = {
     "render": "Render scene files, folders of them, or mesh files.",
     "explain": "Follow one pixel through every stage.",
     "check": "Report every problem in scenes, and render nothing.",
+    "info": "Print the bounds, parts, materials and animations of models.",
     "test": "Render scenes and compare them with their golden images.",
     "compare": "Compare two images or two folders.",
     "export": "Describe a rendered batch for NeRF, COLMAP or COCO tools.",

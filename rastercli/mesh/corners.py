@@ -118,11 +118,16 @@ class Rings(Struct):
     corners: Buffer[Int32]
 
 
-def find_rings(mesh: Mesh) -> Rings:
-    count = len(mesh.positions)
+def first_at_each_place(positions: np.ndarray) -> np.ndarray:
+    """For each position, the index of the first that equals it."""
+    count = len(positions)
     welded, table = np.empty(count, np.int32), np.full(2 << count.bit_length(), _EMPTY, np.int32)
-    _find_equal_rows((mesh.positions + 0.0).view(np.int32), table, welded)  # -0 becomes 0
-    del table
+    _find_equal_rows(np.add(positions, 0.0, order="C").view(np.int32), table, welded)  # -0 is 0
+    return welded
+
+
+def find_rings(mesh: Mesh) -> Rings:
+    count, welded = len(mesh.positions), first_at_each_place(mesh.positions)
     starts, corners = np.zeros(count + 1, np.int32), np.empty(mesh.indices.size, np.int32)
     rings = Rings(indices=mesh.indices, welded=welded, starts=starts, corners=corners)
     _sort_corners(rings)

@@ -70,7 +70,7 @@ class DrawList:
         self.meshes = list(dict.fromkeys(drawable.mesh for drawable in self.drawables))
         self.copy_indices, item_indices = _expand(by_prototype, layout.prototype_indices)
         items = np.array([item for some in by_prototype for item in some], np.int64).reshape(-1, 4)
-        self.drawable_indices, _, first_in_object, first_parts = items[item_indices].T
+        self.drawable_indices, self.places, first_in_object, first_parts = items[item_indices].T
         self.model_from_mesh = self._item_matrices(layout.prototypes, by_prototype)[item_indices]
         counts = self.of_instances([drawable.mesh.count for drawable in self.drawables], np.int64)
         self.first_ids = np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)

@@ -14,7 +14,7 @@ from rastercli.scene.material import Material
 from rastercli.scene.model import Submesh
 from rastercli.scene.prototype import Appearance
 
-_HIDDEN = Material(opacity=0.0, alpha="blend")
+HIDDEN = Material(opacity=0.0, alpha="blend")
 
 
 def dress_parts(
@@ -27,7 +27,7 @@ def dress_parts(
     make = partial(_split_slots, submesh.mesh, numbers, count)
     mesh, pairs = resources.get((submesh.mesh, numbers, count), make, log)
     materials = tuple(
-        _HIDDEN if look < 0 else distinct[look].of(submesh.materials[slot]) for look, slot in pairs
+        HIDDEN if look < 0 else distinct[look].of(submesh.materials[slot]) for look, slot in pairs
     )
     return Submesh(mesh, materials) if mesh else None
 

@@ -122,6 +122,7 @@ class Model:
     nodes: tuple[Node, ...]
     clips: tuple[Clip, ...] = ()
     up: Literal["y", "z"] = "y"  # as its file has it
+    variants: tuple[str, ...] = ()  # the names of its sets of materials
 
     @classmethod
     def of(cls, submeshes: Iterable[Submesh], groups: Sequence[str] = ()) -> "Model":

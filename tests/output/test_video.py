@@ -188,3 +188,12 @@ def test_the_command_makes_a_video_of_the_views(tmp_path, raster):
         assert np.abs(frame - np.asarray(Image.open(still).convert("RGB"), int)).mean() < 2.5
     with av.open(str(tmp_path / "1.mp4")) as file:
         assert file.streams[0].average_rate == 60
+
+
+def test_a_scenes_frames_set_the_rate_unless_the_command_does(tmp_path, raster):
+    (tmp_path / "a.yaml").write_text(f"{CUBE | {'views': {'frames': {'fps': 60, 'end': 0.05}}}}")
+    for flags, rate in (((), 60), (("--fps", 12), 12), ((), 60)):
+        assert raster("render", "a.yaml", "-o", "a.mp4", "--resume", *flags).returncode == 0
+        with av.open(str(tmp_path / "a.mp4")) as file:
+            assert (file.streams[0].average_rate, file.streams[0].frames) == (rate, 3)
+    assert "not 60; give --fps" in raster("render", "a.yaml", "-o", "a.gif").stderr

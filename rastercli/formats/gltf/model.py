@@ -42,7 +42,7 @@ class _Reader:
 
     def read(self) -> Model:
         tree, nodes = self._tree, self._tree.nodes()
-        model = Model(nodes, self._clips(nodes))
+        model = Model(nodes, self._clips(nodes), variants=schema.variant_names(self._document.gltf))
         tree.check(matrices := model.hierarchy.rest)
         for index in tree.scene:
             stored, place = tree.stored[index], tree.places[index]

@@ -255,6 +255,14 @@ class Gltf(Part):
     buffer_views: tuple[BufferView, ...] = ()
     buffers: tuple[Buffer, ...] = ()
     animations: Any = ()  # each is checked when it is used, so a damaged one harms nothing else
+    extensions: Any = None
+
+
+def variant_names(gltf: Gltf) -> tuple[str, ...]:
+    match gltf.extensions:
+        case {"KHR_materials_variants": {"variants": [*variants]}}:
+            return tuple(name_of(isinstance(one, dict) and one.get("name")) for one in variants)
+    return ()
 
 
 def name_of(value: Any) -> str:
