@@ -25,7 +25,7 @@ from rastercli.output.png import encode_png
 from rastercli.render.rendering import Rendering, render
 from rastercli.render.snapshot import load_snapshot
 from rastercli.scene.description import Scene
-from rastercli.scene.outputs import ARRAYS
+from rastercli.scene.outputs import ARRAYS, DOCUMENTS
 
 _SHARED = AssetCache(is_strict=True)  # by all the renderers of a process
 _EXR_FROM_8_BITS = (
@@ -39,8 +39,8 @@ class Frame:
     """One image.
 
     `color` is uint8, rows x columns x 4: sRGB with straight alpha. `data` has the arrays that were
-    asked for, by name; "camera" is a dict. `statistics` says what became of the triangles, and how
-    long each stage took.
+    asked for, by name; "camera" is a dict, and "boxes" a list. `statistics` says what became of the
+    triangles, and how long each stage took.
     """
 
     color: NDArray[np.uint8] = field(repr=False)
@@ -125,7 +125,7 @@ class Renderer:
         is_many = isinstance(data, Iterable) and not isinstance(data, str)
         names: list[Any] = list(data) if is_many else [data] if data else []
         for name in names:
-            if name not in (known := (*ARRAYS, "camera")):
+            if name not in (known := (*ARRAYS, *DOCUMENTS)):
                 raise RasterError(f"there is no data called '{name}'; {nearest(str(name), known)}")
         with fork_waits():
             scene = self._snapshot.scene
@@ -134,9 +134,9 @@ class Renderer:
             changes = read_changes(self._change_reader, scene, given) if given else None
             snapshot = self._snapshot.changed(changes)
             keys = scene.camera if camera is None else override_camera(scene, camera)
-            rendering = render(snapshot, keys, data=set(names) - {"camera"})
+            rendering = render(snapshot, keys, data=names)
             pixels = rendering.whole()
-            arrays: dict[str, Any] = dict(pixels.data)
+            arrays: dict[str, Any] = {**pixels.data, "boxes": rendering.boxes}
             if "camera" in names:
                 arrays["camera"] = camera_record(rendering.view, snapshot.layout)
         _warn(rendering.warnings)

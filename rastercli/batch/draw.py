@@ -16,7 +16,7 @@ from rastercli.batch.names import STANDARD_OUTPUT
 from rastercli.core.errors import RasterError
 from rastercli.core.files import refuse_overwrite, write_whole
 from rastercli.output.animation import animation_writer
-from rastercli.output.camera_file import camera_json
+from rastercli.output.camera_file import boxes_json, camera_json
 from rastercli.output.data import data_writer
 from rastercli.output.debug import data_for, draw_picture
 from rastercli.output.images import image_writer
@@ -84,7 +84,7 @@ class JobRenderer:
         rendering = render(
             snapshot,
             view.camera,
-            data=needed.union(recipe.arrays),
+            data=needed.union(recipe.data),
             linear=linear,
             threads=self._threads,
         )
@@ -125,9 +125,11 @@ class JobRenderer:
         return name, WholeWriter(self._height, lambda array: whole.update({name: array}))
 
     def _describe(self, extra: Extra, rendering: Rendering, whole: dict[str, np.ndarray]) -> bytes:
-        """The contents of a camera file or a debug picture."""
+        """The contents of a JSON file or a debug picture."""
         snapshot = rendering.snapshot
-        if extra.kind == "camera":
+        if extra.name == "boxes":
+            return boxes_json(rendering.boxes)
+        if extra.name == "camera":
             return camera_json(rendering.view, snapshot.layout, self._recipe.depth_scale)
         picture = draw_picture(
             extra.name,

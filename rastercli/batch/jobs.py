@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
 from rastercli.scene.description import Frames, Scene, View
-from rastercli.scene.outputs import DATA_SUFFIXES, DEPTH_SCALE
+from rastercli.scene.outputs import DATA_SUFFIXES, DEPTH_SCALE, DOCUMENTS
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Recipe:
 
     @property
     def arrays(self) -> list[str]:
-        return [name for name in self.data if name != "camera"]
+        return [name for name in self.data if name not in DOCUMENTS]
 
     def rate(self, scene: Scene) -> float:
         """The frames a second of this scene's animation."""
@@ -48,7 +48,7 @@ class Session:
 class Extra(NamedTuple):
     """A file beside the image."""
 
-    kind: Literal["picture", "array", "camera"]
+    kind: Literal["picture", "array", "document"]
     name: str
     path: Path
 
@@ -67,8 +67,8 @@ class Job(NamedTuple):
         for name in recipe.debug:
             yield Extra("picture", name, beside(name, ".png"))
         for name in recipe.data:
-            if name == "camera":
-                yield Extra("camera", name, beside(name, ".json"))
+            if name in DOCUMENTS:
+                yield Extra("document", name, beside(name, ".json"))
             else:
                 yield Extra("array", name, beside(name, DATA_SUFFIXES[recipe.data_format]))
 

@@ -16,7 +16,7 @@ from rastercli.core import limits
 from rastercli.core.errors import RasterError
 from rastercli.core.notice import on_first_compile
 from rastercli.core.root import Root
-from rastercli.scene.outputs import ARRAYS, DATA_SUFFIXES, DEPTH_SCALE, PICTURES
+from rastercli.scene.outputs import ARRAYS, DATA_SUFFIXES, DEPTH_SCALE, DOCUMENTS, PICTURES
 
 
 def _parse_shard(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int]:
@@ -48,7 +48,7 @@ def _check_depth_scale(_: click.Context, __: click.Parameter, scale: float) -> f
 @options.settings_option
 @options.names_option("--debug", PICTURES, "Also write these pictures, as OUT.NAME.png")
 @click.option("--no-legend", is_flag=True, help="Leave the legend off debug pictures.")
-@options.names_option("--data", (*ARRAYS, "camera"), "Also write these, as OUT.NAME.npy")
+@options.names_option("--data", (*ARRAYS, *DOCUMENTS), "Also write these, as OUT.NAME.npy")
 @click.option(
     "--data-format",
     type=click.Choice(list(DATA_SUFFIXES)),

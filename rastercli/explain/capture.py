@@ -30,7 +30,7 @@ class Capture(NamedTuple):
 def capture(rendering: Rendering, x: int, y: int, room: int = _FIRST_ROOM) -> Capture:
     hits, shaded = Hit.table(room), Shaded.table(room)
     probe = Probe(x=x, y=y, hits=hits, shaded=shaded)
-    rows = range(y & -TILE, min((y & -TILE) + TILE, rendering.view.size[1]))
+    rows = range(y & -TILE, min((y & -TILE) + TILE, rendering.pinhole.size[1]))
     drawing, world = rendering.color_pass(), rendering.snapshot.world
     solid = [rasterizing_step(world, which, note_hits, probe) for which in solid_lists(world)]
     blended = rasterizing_step(world, PLAIN_LIST, note_hits, probe, of_blended=True)

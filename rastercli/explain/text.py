@@ -17,7 +17,14 @@ Record = dict[str, Any]
 
 def describe(trace: Record) -> str:
     (x, y), (width, height), winner = trace["pixel"], trace["size"], trace["winner"]
-    sections = [[f"Pixel ({x}, {y}) of {width} x {height} is {trace['hex']}"], _coverage(trace)]
+    moment = "" if trace["time"] is None else f" at {_number(trace['time'])} seconds"
+    heading = [f"Pixel ({x}, {y}) of {width} x {height} is {trace['hex']}{moment}"]
+    if pinhole := trace.get("pinhole"):
+        size = " x ".join(map(str, pinhole["size"]))
+        heading.append(
+            f"Lens: its centre is pixel {_numbers(pinhole['pixel'])} of a pinhole image of {size}"
+        )
+    sections = [heading, _coverage(trace)]
     if winner:
         sections += [_vertices(winner), _weights(winner), *map(_lookup, winner["maps"])]
         sections += [_shading(winner)]
@@ -48,7 +55,8 @@ def _table(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _name(one: Record) -> str:
-    return f"{one['kind']} {one['triangle']} of object {one['object']} ({one['name']})"
+    part = "" if one["name"].partition("[")[0] == one["part"] else f", part {one['part']}"
+    return f"{one['kind']} {one['triangle']} of object {one['object']} ({one['name']}{part})"
 
 
 def _more(count: int) -> list[str]:

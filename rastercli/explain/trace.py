@@ -1,5 +1,6 @@
 """All that there is to say about one pixel, ready for JSON."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,20 +33,36 @@ def trace_pixel(snapshot: Snapshot, camera: Camera, x: int, y: int) -> Trace:
             f"and Y from 0 to {height - 1} from the top"
         )
     rendering = render(snapshot, camera)
-    tracer = _Tracer(snapshot, rendering.view, capture(rendering, x, y), (x, y))
+    left, top, samples, lens = x, y, image.samples, {}
+    if rendering.distorter:  # what follows is of the pinhole pixel under this one's centre
+        row, column = rendering.distorter.sources(range(y, y + 1), range(0))
+        left, top, samples = int(column[0, x]), int(row[0, x]), 1
+        lens = {"pinhole": {"pixel": [left, top], "size": list(rendering.pinhole.size)}}
+    captured = capture(rendering, left, top)
+    if rendering.distorter or snapshot.backdrop is not None:
+        final, light = rendering.whole(), replace(rendering, linear=True).whole().linear
+        captured = captured._replace(srgb=final.color[y, x], linear=np.asarray(light)[y, x])
+    tracer = _Tracer(snapshot, rendering.pinhole, captured, (left, top))
     fragments, srgb = tracer.fragments(), tracer.captured.srgb.tolist()
     winner, lookups = tracer.winner() if fragments else (None, [])
-    background = image.background
+    background = (
+        list(image.background.linear) if isinstance(image.background, Color) else "environment"
+    )
+    if snapshot.backdrop is not None:
+        *color, alpha = snapshot.backdrop[y, x].tolist()
+        background = [*(channel / (alpha or 1.0) for channel in color), alpha]
     document = {
         "pixel": [x, y],
         "size": [width, height],
+        "time": snapshot.scene.time,
+        **lens,
         "sample_positions": [
-            [x + dx / 16, y + dy / 16] for dx, dy in SAMPLE_POSITIONS[image.samples]
+            [left + dx / 16, top + dy / 16] for dx, dy in SAMPLE_POSITIONS[samples]
         ],
         "primitives": tracer.primitives(),
         "winner": winner,
         "fragments": fragments,
-        "background": list(background.linear) if isinstance(background, Color) else background,
+        "background": background,
         "background_share": max(1.0 - sum(one["share"] for one in fragments), 0.0),
         "linear": tracer.captured.linear.tolist(),
         "rgba": srgb,
@@ -60,7 +77,8 @@ class _Tracer:
     ) -> None:
         self._snapshot, self._view, self.captured, self._pixel = snapshot, view, captured, pixel
         self._names = snapshot.layout.names() if len(captured.hits) else []
-        self._samples = np.arange(snapshot.scene.image.samples)
+        self._part_names = snapshot.layout.part_names() if len(captured.hits) else []
+        self._samples = np.arange(captured.region.viewport.samples)
 
     def _instance_of(self, id: int) -> int:
         return int(np.searchsorted(self._snapshot.draws.first_ids, id, side="right")) - 1
@@ -71,9 +89,12 @@ class _Tracer:
     def _identify(self, id: int) -> dict[str, Any]:
         snapshot, index = self._snapshot, self._instance_of(id)
         instance, draws = snapshot.instances.table[index], snapshot.draws
+        slots = draws.meshes[instance["geometry"]].mesh.part_slots
+        slot = 0 if slots is None else slots[id - draws.first_ids[index]]
         return {
             "object": int(instance["object_id"]),
             "name": self._names[instance["object_id"] - 1],
+            "part": self._part_names[instance["first_part"] - 1 + slot],
             "kind": PRIMITIVE_NAMES[draws.meshes[instance["geometry"]].topology],
             "triangle": id - int(draws.first_ids[index] - instance["first_in_object"]),
         }

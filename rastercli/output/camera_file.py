@@ -15,6 +15,7 @@ def camera_record(view: Viewpoint, layout: Layout) -> dict[str, Any]:
         "axes": "opencv",
         "size": [int(side) for side in view.size],
         "K": (view.intrinsics() + 0.0).tolist(),  # adding zero turns -0.0 into 0.0
+        **({"distortion": list(view.distortion)} if view.distortion else {}),
         "world_to_camera": (view.opencv_from_world() + 0.0).tolist(),
         "near": float(view.near),
         "far": float(view.far),
@@ -30,3 +31,8 @@ def camera_json(view: Viewpoint, layout: Layout, depth_scale: float = DEPTH_SCAL
         record["depth_scale"] = depth_scale
     lines = (f'  "{key}": {json.dumps(value, allow_nan=False)}' for key, value in record.items())
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def boxes_json(boxes: list[dict[str, Any]]) -> bytes:
+    """One object a line."""
+    return ("[\n" + ",\n".join(f"  {json.dumps(one)}" for one in boxes) + "\n]\n").encode()

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from rastercli.core import portable
+from rastercli.core.color import srgb_to_linear
 from rastercli.output import palettes
 from rastercli.output.legend import Legend, Ramp, Swatch, number_labels
 from rastercli.output.palettes import EMPTY, HEAT, UNTEXTURED, Colors, gradient, to_byte
@@ -74,6 +75,21 @@ def uv(data: Data) -> Heatmap:
 
 
 def normal(data: Data) -> Heatmap:
+    return _directions(data["normal"], "Normal in world space")
+
+
+def view_normal(data: Data) -> Heatmap:
+    return _directions(data["view_normal"], "Normal in view space: X right, Y up, Z to the viewer")
+
+
+def albedo(data: Data) -> Heatmap:
+    borders = srgb_to_linear((np.arange(255) + 0.5) / 255)
+    pixels = np.searchsorted(borders, data["albedo"]).astype(np.uint8)
+    pixels[np.isnan(data["albedo"][..., 0])] = EMPTY
+    return pixels, Legend("Base colour, with no light", swatches=[_EMPTY_SWATCH])
+
+
+def _directions(vectors: np.ndarray, title: str) -> Heatmap:
     def encode(normals: np.ndarray) -> Colors:
         return to_byte(normals * 0.5 + 0.5)
 
@@ -82,8 +98,7 @@ def normal(data: Data) -> Heatmap:
         for name, axis in zip("XYZ", np.eye(3), strict=True)
         for sign, direction in (("+", 1), ("-", -1))
     ]
-    legend = Legend("Normal in world space", swatches=[*swatches, _EMPTY_SWATCH])
-    return encode(data["normal"]), legend
+    return encode(vectors), Legend(title, swatches=[*swatches, _EMPTY_SWATCH])
 
 
 def position(data: Data) -> Heatmap:

@@ -55,6 +55,7 @@ class Pass:
     is_affine: bool
     view_steps: Sequence[Step] = ()
     clips_light: bool = False
+    widen_footprints: Step | None = None
     on_shaded: Step | None = None
     statistics: Statistics = field(default_factory=Statistics)
 
@@ -144,5 +145,6 @@ def _make_region(drawing: Pass, rows: range) -> Region:
         set_up_planes=set_up_planes,
         find_weights=find_affine_weights if drawing.is_affine else find_weights,
         clips_light=drawing.clips_light,
+        widen_footprints=drawing.widen_footprints,
         on_shaded=drawing.on_shaded,
     )

@@ -65,6 +65,11 @@ class _Checker:
         images = [map.image for material in materials for map in material.maps()]
         if scene.environment:
             images.append(ImageSource.of(scene.environment.map))
+        changed = (view.changes for view in scene.views) if isinstance(scene.views, tuple) else ()
+        backgrounds = (one.image.get("background") for one in changed if one)
+        images += [
+            one for one in (scene.image.background, *backgrounds) if isinstance(one, ImageSource)
+        ]
         for image in dict.fromkeys(images):
             if image.optional or image.path.is_file():  # the scene's reader has named the others
                 with self._carrying_on():

@@ -1,25 +1,25 @@
 """The two passes over a region of the image: one for its colours, and one for its data."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.core.portable import Array
-from rastercli.jit import step
+from rastercli.jit import LANES, Step, step
 from rastercli.pipeline.dispatch import Pass, tile_grid
 from rastercli.pipeline.draw import draw_region
 from rastercli.pipeline.rasterize import counts
 from rastercli.pipeline.shade import record
 from rastercli.pipeline.shade.background import EnvironmentBackground, draw_environment
 from rastercli.pipeline.shade.interpolate import locate
-from rastercli.pipeline.shade.resolve import Resolve, resolve_linear, resolve_srgb
+from rastercli.pipeline.shade.resolve import Resolve, encode_srgb, resolve_linear, resolve_srgb
 from rastercli.pipeline.state.region import Region
 from rastercli.pipeline.state.tile import Traversal
 from rastercli.pipeline.state.viewport import TILE
 from rastercli.pipeline.tile_steps import depth_steps, rasterizing_step, shading_steps, solid_lists
 from rastercli.render.snapshot import Snapshot
-from rastercli.scene.description import BLACK, Color
+from rastercli.scene.camera import Viewpoint
+from rastercli.scene.description import BLACK, TRANSPARENT, Color, Image
 from rastercli.scene.outputs import OUTPUTS
 
 _COUNTED = ("overdraw", "traversal")  # by the rasterizer; the other arrays are shaded
@@ -31,10 +31,13 @@ class Colors(NamedTuple):
     region: Region
 
 
-def draw_colors(drawing: Pass, rows: range, snapshot: Snapshot, *, linear: bool) -> Colors:
+def draw_colors(
+    drawing: Pass, rows: range, snapshot: Snapshot, *, linear: bool, is_final: bool = True
+) -> Colors:
+    """Unless final, it is only in linear light, and has no background but an environment."""
     image, shape = snapshot.scene.image, (len(rows), drawing.viewport.width, 4)
     color, light = np.empty(shape, np.uint8), np.empty(shape, np.float32) if linear else None
-    background = image.background if isinstance(image.background, Color) else BLACK
+    background = _background_color(image) if is_final else TRANSPARENT
     resolve = Resolve(
         background=np.array(background.linear[:3]) * background.linear[3],
         background_alpha=background.linear[3],
@@ -46,16 +49,35 @@ def draw_colors(drawing: Pass, rows: range, snapshot: Snapshot, *, linear: bool)
     if image.background == "environment" and snapshot.environment:
         seen = EnvironmentBackground(light=snapshot.environment, tone=snapshot.tone)
         shade.append(step(draw_environment, seen, "shade"))
-    shade.append(step(resolve_srgb, resolve, "resolve"))
+    if is_final:
+        shade.append(step(resolve_srgb, resolve, "resolve"))
     if linear:
         shade.append(step(resolve_linear, resolve, "resolve"))
     return Colors(color, light, draw_region(drawing, rows, depth_steps(drawing.world), shade))
 
 
+def _background_color(image: Image) -> Color:
+    return image.background if isinstance(image.background, Color) else BLACK
+
+
+def finish_colors(light: np.ndarray, rows: range, snapshot: Snapshot) -> np.ndarray:
+    """For what was not final: lay it over the background, in place, and return it as sRGB."""
+    if snapshot.backdrop is not None:
+        behind = snapshot.backdrop[rows.start : rows.stop]
+    else:
+        *color, alpha = _background_color(snapshot.scene.image).linear
+        behind = (np.array([*color, 1.0]) * alpha).astype(np.float32)
+    light += behind * np.maximum(1 - light[..., 3:], 0)
+    np.minimum(light[..., 3], 1, out=light[..., 3])
+    words = np.empty(light.size // 4 + LANES, np.int32)
+    encode_srgb(light, words)
+    return words[:-LANES].view(np.uint8).reshape(light.shape)
+
+
 def draw_data(
-    drawing: Pass, rows: range, names: Collection[str], eye: Array
+    drawing: Pass, rows: range, names: Collection[str], view: Viewpoint, more: Sequence[Step] = ()
 ) -> dict[str, np.ndarray]:
-    """`drawing` has one sample a pixel, and shaders made for these arrays."""
+    """`drawing` has one sample a pixel, and shaders for these arrays. `more` also rasterize."""
     world, width = drawing.world, drawing.viewport.width
     grid = tile_grid(drawing.viewport, rows)
     data: dict[str, np.ndarray] = {}
@@ -63,10 +85,13 @@ def draw_data(
     for name in sorted(set(names).difference(_COUNTED)):
         dtype, channels, empty, *_ = OUTPUTS[name]
         data[name] = np.full((len(rows), width, channels)[: 3 if channels > 1 else 2], empty, dtype)
-        target = record.Target(words=data[name].view(np.int32), channels=channels, eye=eye)
+        target = record.Target(words=data[name].view(np.int32), channels=channels, eye=view.eye)
+        target.update(
+            **dict(zip(("right", "up", "back"), view.world_from_view[:3, :3].T, strict=False))
+        )
         recorders.append(step(getattr(record, f"record_{name}"), target))
     traversals = Traversal.table(grid[0] * grid[1], zeroed=True) if "traversal" in names else None
-    rasterize = depth_steps(world, traversals)
+    rasterize = [*depth_steps(world, traversals), *more]
     if "overdraw" in names:
         by_tile = np.zeros((*grid, TILE * TILE), np.int32)
         overdraw = counts.Overdraw(counts=by_tile)

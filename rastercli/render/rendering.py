@@ -3,23 +3,27 @@
 import time
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from rastercli.core.errors import located
 from rastercli.core.files import LoadLog
+from rastercli.core.lazy import lazy
 from rastercli.pipeline.dispatch import Pass
 from rastercli.pipeline.draw import regions
 from rastercli.pipeline.state.packet import OUTCOMES
 from rastercli.render.blank import why_blank
+from rastercli.render.boxes import Boxes
+from rastercli.render.distortion import Distorter
 from rastercli.render.lights import light_steps
-from rastercli.render.passes import draw_colors, draw_data
+from rastercli.render.passes import draw_colors, draw_data, finish_colors
 from rastercli.render.snapshot import Snapshot
 from rastercli.render.viewport import make_pass
 from rastercli.scene.camera import Viewpoint
 from rastercli.scene.description import Camera
 from rastercli.scene.outputs import OUTPUTS
+from rastercli.shading.world import World
 
 
 class Pixels(NamedTuple):
@@ -38,14 +42,14 @@ def render(
     linear: bool = False,
     threads: int | None = None,
 ) -> "Rendering":
-    """`data` names arrays of OUTPUTS. `linear` keeps the light as floats too."""
+    """`data` names arrays of OUTPUTS, or "boxes". `linear` keeps the light as floats too."""
     view = snapshot.viewpoint(camera)
     return Rendering(snapshot, view, data, linear, threads or snapshot.resources.threads)
 
 
 @dataclass
 class Rendering:
-    """Nothing is drawn until it is asked for. `statistics` and `warnings` are filled in after."""
+    """Nothing is drawn until it is asked for. The last three fields are filled in after."""
 
     snapshot: Snapshot
     view: Viewpoint
@@ -54,33 +58,76 @@ class Rendering:
     threads: int
     statistics: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    boxes: list[dict[str, Any]] = field(default_factory=list, repr=False)
+
+    @lazy
+    def distorter(self) -> Distorter | None:
+        return Distorter(self.view, self.view.distortion) if self.view.distortion else None
+
+    @property
+    def pinhole(self) -> Viewpoint:
+        """What the pipeline draws."""
+        return self.distorter.pinhole if self.distorter else self.view
 
     def color_pass(self) -> Pass:
-        snapshot, scene = self.snapshot, self.snapshot.scene
-        drawing = make_pass(
-            snapshot.world, scene.render, self.threads, self.view, scene.image.samples
-        )
+        snapshot = self.snapshot
+        drawing = self._pass(snapshot.world, 1 if self.distorter else snapshot.scene.image.samples)
         drawing.clips_light = not self.linear
         if snapshot.draws.is_lit:
-            drawing.view_steps = light_steps(snapshot, self.view, drawing.viewport)
+            drawing.view_steps = light_steps(snapshot, self.pinhole, drawing.viewport)
+        return drawing
+
+    def _pass(self, world: World, samples: int = 1) -> Pass:
+        drawing = make_pass(world, self.snapshot.scene.render, self.threads, self.pinhole, samples)
+        if self.distorter:
+            self.distorter.adapt(drawing)
         return drawing
 
     def regions(self) -> Iterator[Pixels]:
         """From the top down. Only one needs to be in memory at a time."""
-        snapshot, view, log, colors = self.snapshot, self.view, LoadLog(), self.color_pass()
-        if self.data:
-            needs = frozenset(filter(None, (OUTPUTS[name].needs for name in self.data)))
-            world = snapshot.data_world(needs, log)
-            records = make_pass(world, snapshot.scene.render, self.threads, view)
-        for rows in regions(colors.viewport):
-            drawn = draw_colors(colors, rows, snapshot, linear=self.linear)
+        snapshot, log, colors, boxes = self.snapshot, LoadLog(), self.color_pass(), None
+        arrays = {"object" if name == "boxes" else name for name in self.data if name != "camera"}
+        if arrays:
+            needs = frozenset(filter(None, (OUTPUTS[name].needs for name in arrays)))
+            records = self._pass(snapshot.data_world(needs, log))
+        if "boxes" in self.data:
+            boxes = Boxes(snapshot, self.pinhole, np.asarray(records.world.instances)["thickness"])
+        plain = ((rows, rows) for rows in regions(colors.viewport))
+        for rows, drawn in self.distorter.regions() if self.distorter else plain:
+            srgb, linear = self._draw_colors(colors, rows, drawn)
             started, data = time.perf_counter(), {}
-            if self.data:
-                data = draw_data(records, rows, self.data, view.eye)
+            if arrays:
+                data = self._draw_data(records, arrays, boxes, (rows, drawn))
                 colors.statistics.add_time("data", time.perf_counter() - started)
-            if rows.stop == view.size[1]:
+            if rows.stop == self.view.size[1]:
                 self._sum_up(colors, log)
-            yield Pixels(rows.start, drawn.srgb, drawn.linear, data)
+                self.boxes = boxes.records(self.view) if boxes else []
+            yield Pixels(rows.start, srgb, linear, data)
+
+    def _draw_colors(
+        self, drawing: Pass, rows: range, drawn: range
+    ) -> tuple[np.ndarray, np.ndarray | None]:
+        snapshot = self.snapshot
+        if self.distorter is None and snapshot.backdrop is None:
+            return draw_colors(drawing, rows, snapshot, linear=self.linear)[:2]
+        light = cast(
+            np.ndarray, draw_colors(drawing, drawn, snapshot, linear=True, is_final=False).linear
+        )
+        if self.distorter:
+            light = self.distorter.pick_light(light, rows, drawn, snapshot.scene.image.samples)
+        return finish_colors(light, rows, snapshot), light if self.linear else None
+
+    def _draw_data(
+        self, drawing: Pass, names: set[str], boxes: Boxes | None, region: tuple[range, range]
+    ) -> dict[str, np.ndarray]:
+        (rows, drawn), sources = region, None
+        more = boxes.steps(drawing.world, self.pinhole.size[0], drawn) if boxes else ()
+        data = draw_data(drawing, drawn, names, self.pinhole, more)
+        if self.distorter:
+            data = self.distorter.pick_data(data, sources := self.distorter.sources(rows, drawn))
+        if boxes:
+            boxes.count(data["object"], rows.start, sources)
+        return data
 
     def whole(self) -> Pixels:
         height, whole = self.view.size[1], None

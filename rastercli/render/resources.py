@@ -30,6 +30,7 @@ from rastercli.texture.classify import AlphaKind, alpha_kind, looks_like_normal_
 from rastercli.texture.environment import prefilter_environment
 from rastercli.texture.maps import Channel, ImageSource, TextureMap
 from rastercli.texture.mip_chain import MipChain
+from rastercli.texture.stretch import stretch
 
 T = TypeVar("T")
 
@@ -180,6 +181,14 @@ class Resources:
             return None if heights is None else build_vectors(normals_from_heights(heights, map))
 
         return self.get((map, "bumps"), make, log)
+
+    def backdrop(self, source: ImageSource, size: tuple[int, int], log: LoadLog) -> np.ndarray:
+        """Not kept for other scenes or views, which mostly have one of their own."""
+
+        def make(inner: LoadLog) -> np.ndarray:
+            return stretch(decode_image(source, inner), size)
+
+        return self._own.get((source, size), self._within_root(make), log)
 
     def environment(self, source: ImageSource, log: LoadLog) -> EnvironmentChain | None:
         return self.derive(source, log, _environment_chain)

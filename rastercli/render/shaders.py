@@ -121,6 +121,9 @@ def data_shader(
         shader = _shader(loaded, has, base, CUTOUT if base.alpha_varies else OPAQUE, _CLEAR)
     else:
         shader = _shader(loaded, has, base, base.kind, loaded.material.alpha_cutoff)
+    if "base_color" in needs:
+        surface.add_vertex_colors()
+        surface.add_maps(base.texture, *loaded.layers(log))
     if "uvs" in needs and has.uvs:
         surface.fetch_uvs(0)
     if "footprint" in needs and base.texture:

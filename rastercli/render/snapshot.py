@@ -110,6 +110,9 @@ class Snapshot:
         self.environment: EnvironmentLight | None = (
             base.environment if base else self._load_environment(self.log)
         )
+        self.backdrop = None
+        if isinstance(background := scene.image.background, ImageSource):
+            self.backdrop = resources.backdrop(background, scene.image.size, self.log)
         shader = partial(shaders.color_shader, tone=self.tone)
         self.world = self._world("color", shader, self.log, with_normals=self.draws.is_lit)
 

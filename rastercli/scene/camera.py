@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rastercli.core.lazy import lazy
 from rastercli.core.portable import Array, dot, invert_affine, matmul
+from rastercli.scene.lens import Distortion
 
 OPENCV_FROM_OPENGL = np.diag([1.0, -1.0, -1.0, 1.0])  # and back
 
@@ -35,6 +36,7 @@ class Viewpoint:
     near: float
     far: float
     perspective: bool
+    distortion: Distortion | None = None
 
     @property
     def eye(self) -> Array:

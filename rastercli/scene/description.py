@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 
 from rastercli.core.color import Rgba, srgb_to_linear
 from rastercli.core.errors import Location
+from rastercli.scene.lens import Distortion
 from rastercli.scene.material import Material, Shading
 from rastercli.scene.model import Model
 from rastercli.scene.origin import Origin
-from rastercli.texture.maps import Bitmap, Filter
+from rastercli.texture.maps import Bitmap, Filter, ImageSource
 
 Vector = tuple[float, float, float]
 Row = tuple[float, float, float, float]
@@ -42,6 +43,7 @@ class Color(Struct, frozen=True):
 
 
 WHITE = Color((1.0, 1.0, 1.0, 1.0), (1.0, 1.0, 1.0, 1.0))
+TRANSPARENT = Color((0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 0.0))
 BLACK = Color((0.0, 0.0, 0.0, 1.0), (0.0, 0.0, 0.0, 1.0))
 
 
@@ -52,7 +54,7 @@ def color_from_srgb(srgb: Rgba) -> Color:
 
 class Image(Struct, frozen=True):
     size: tuple[int, int] = (1280, 720)  # width, height
-    background: Color | Literal["environment"] = color_from_srgb(
+    background: Color | ImageSource | Literal["environment"] = color_from_srgb(
         (0x20 / 255, 0x24 / 255, 0x2B / 255, 1.0)
     )
     samples: int = 4
@@ -95,6 +97,7 @@ class Camera(Struct, frozen=True):
     intrinsics: Intrinsics | None = None
     near: float | None = None
     far: float | None = None
+    distortion: Distortion | None = None
     view_index: int | None = None  # not a key: its entry of `views`, for Origin.locate_camera
 
 

@@ -13,6 +13,7 @@ from rastercli.scene.description import Camera, Scene
 from rastercli.scene.extent import Extent
 from rastercli.scene.layout import Layout
 from rastercli.scene.pose import Pose, find_pose, look_along
+from rastercli.scene.warp import make_warp
 
 FOV = 45.0
 
@@ -59,7 +60,14 @@ def _fit_view(scene: Scene, camera: Camera, extent: Extent) -> Viewpoint:
     elif distance is None:
         distance = 2.0 * extent.radius(pose.anchor)
     world_from_view = pose_matrix(pose.axes, pose.anchor + pose.axes[:, 2] * distance)
-    return Viewpoint(scene.image.size, world_from_view, window, 0.0, 0.0, perspective)
+    size, distortion = scene.image.size, camera.distortion if any(camera.distortion or ()) else None
+    if distortion and make_warp(distortion, window, size) is None:
+        raise RasterError(
+            "this distortion folds over inside the image; check that it is [k1, k2, p1, p2, k3], "
+            "and that image.size is the size that the camera was calibrated at",
+            scene.origin.locate_camera(camera.view_index, "distortion"),
+        )
+    return Viewpoint(size, world_from_view, window, 0.0, 0.0, perspective, distortion)
 
 
 def _with_depth_range(view: Viewpoint, scene: Scene, camera: Camera, extent: Extent) -> Viewpoint:

@@ -7,7 +7,9 @@ is `record_NAME` in pipeline/shade/record.py, and a picture's is `NAME` in outpu
 from math import nan
 from typing import Literal, NamedTuple
 
-Need = Literal["uvs", "footprint", "normal"]  # what a material's program has to work out
+Need = Literal[
+    "uvs", "footprint", "normal", "base_color"
+]  # what a material's program has to work out
 
 PNG16_MAX = 65_535
 DEPTH_SCALE = 1000.0  # png16 codes to a unit, unless --depth-scale says otherwise
@@ -33,6 +35,17 @@ OUTPUTS = {
     "normal": Output(
         "float32", 3, needs="normal", png16=(1, PNG16_MAX / 2), is_bounded=True, picture=("normal",)
     ),
+    "view_normal": Output(
+        "float32",
+        3,
+        needs="normal",
+        png16=(1, PNG16_MAX / 2),
+        is_bounded=True,
+        picture=("view_normal",),
+    ),
+    "albedo": Output(
+        "float32", 3, needs="base_color", png16=(0, PNG16_MAX), is_bounded=True, picture=("albedo",)
+    ),
     "position": Output("float32", 3, picture=("position",)),
     "barycentric": Output(
         "float32", 3, png16=(0, PNG16_MAX), is_bounded=True, picture=("barycentric",)
@@ -49,3 +62,4 @@ OUTPUTS = {
 }
 ARRAYS = tuple(name for name, one in OUTPUTS.items() if one.dtype and not one.is_internal)
 PICTURES = tuple(name for name, one in OUTPUTS.items() if one.picture is not None)
+DOCUMENTS = ("camera", "boxes")  # what else `--data` can ask for: JSON, not arrays

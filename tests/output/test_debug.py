@@ -25,7 +25,10 @@ def arrays(height, width, empty):
     counts = random.integers(1, 40, (height, width), np.int32) * (not empty)
     return {
         **{name: floats() for name in ("mip", "anisotropy", "edge_distance")},
-        **{name: floats(3) for name in ("normal", "position", "barycentric")},
+        **{
+            name: floats(3)
+            for name in ("normal", "view_normal", "albedo", "position", "barycentric")
+        },
         "depth": np.nan_to_num(floats()),
         "uv": floats(2),
         "object": counts,

@@ -53,6 +53,8 @@ def _bytes_of_text(text: str, at: At, also: tuple[str, ...]) -> tuple[int, ...]:
         return ImageColor.getrgb(text)
     if re.fullmatch(_HEX, f"#{text}"):
         raise at.mismatch(_FORMS, text, f'did you mean "#{text}"?')
+    if also and re.search(r"\.\w{3,4}$", text):
+        raise at.mismatch(_FORMS, text, "for a picture, write {file: PATH}")
     guess = nearest(text, [*_css_names(), *also])
     raise at.mismatch(_FORMS, text, guess if guess.endswith("?") else None)
 

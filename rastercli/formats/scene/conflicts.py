@@ -12,7 +12,7 @@ Pairs = frozenset[frozenset[str]]
 
 _AIM = ("position", "look_at", "direction", "up", "azimuth", "elevation")
 _WHOLE_POSE = ("camera_to_world", "world_to_camera", "from_file")
-_PERSPECTIVE_ONLY = ("fov", "intrinsics")
+_PERSPECTIVE_ONLY = ("fov", "intrinsics", "distortion")
 
 
 def _pairs(*groups: Iterator[tuple[str, str]]) -> Pairs:
@@ -24,6 +24,7 @@ CAMERA = _pairs(
     combinations(_WHOLE_POSE, 2),
     product(["direction"], ["look_at", "azimuth", "elevation"]),
     combinations(["fov", "height", "frustum", "intrinsics"], 2),
+    product(["distortion"], ["fov", "height", "frustum"]),
 )
 TRANSFORM = _pairs(product(["matrix"], ["scale", "rotate", "translate"]))
 OBJECT = TRANSFORM | _pairs(combinations(["mesh", "shape"], 2))

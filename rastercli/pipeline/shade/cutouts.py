@@ -13,7 +13,7 @@ from rastercli.pipeline.state.viewport import SUBPIXELS
 
 
 @kernel
-def _is_solid(tile: Tile, covered: Coverage) -> Mask:
+def is_solid(tile: Tile, covered: Coverage) -> Mask:
     """Where the samples miss the cut-out's holes."""
     f, viewport, id = tile.fragments, tile.region.viewport, covered.triangle.id
     choose_primitive(tile, id)
@@ -35,4 +35,4 @@ def keep_nearest_cutout(tile: Tile) -> None:
         window_z = z_of(tile, covered)
         winners = mask_of(covered.lanes) & is_in_front(window_z, id, visible)
         if any_of(winners):
-            keep(visible, winners & _is_solid(tile, covered), window_z, id)
+            keep(visible, winners & is_solid(tile, covered), window_z, id)

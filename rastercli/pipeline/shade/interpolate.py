@@ -57,6 +57,9 @@ def evaluate_fragments(f: Fragments, program: Program, ids: Ints) -> None:
         f.region.set_up_planes(f)
         run_steps(program.per_primitive, f)
     f.region.find_weights(f)
+    widen = f.region.widen_footprints
+    if widen is not None:
+        widen.run(f, widen.settings)
     run_program(f, program)
 
 

@@ -23,7 +23,7 @@ from rastercli.jit import (
     select,
     sqrt,
 )
-from rastercli.jit.lanemath import TINY
+from rastercli.jit.lanemath import TINY, dot, normalize
 from rastercli.mesh.mesh import TRIANGLE
 from rastercli.pipeline.shade.interpolate import on_plane, within_triangle
 from rastercli.pipeline.state.fragments import Fragments
@@ -42,6 +42,9 @@ class Target(Struct):
     words: Buffer[Int32]  # the region's rows x columns x channels, of any 32-bit type
     channels: int
     eye: Triple
+    right: Triple  # the camera's axes
+    up: Triple
+    back: Triple
 
 
 @kernel
@@ -112,11 +115,30 @@ def record_uv(f: Fragments, target: Target) -> None:
         _put(f, target, 1, interpolate(f.weights, f.primitives.v[0]))
 
 
+@kernel
+def _normal(f: Fragments) -> Vec3:
+    """Lines and points that have none face the eye."""
+    return f.surface.normal if len(f.primitives.geometry.normals.values) else f.to_eye
+
+
 @entry
 def record_normal(f: Fragments, target: Target) -> None:
-    """In world space. Lines and points that have none face the eye."""
-    has_normals = len(f.primitives.geometry.normals.values) > 0
-    _put_vector(f, target, f.surface.normal if has_normals else f.to_eye)
+    """In world space."""
+    _put_vector(f, target, _normal(f))
+
+
+@entry
+def record_view_normal(f: Fragments, target: Target) -> None:
+    """In view space."""
+    n = _normal(f)
+    in_view = Vec3(dot(n, target.right), dot(n, target.up), dot(n, target.back))
+    _put_vector(f, target, normalize(in_view))
+
+
+@entry
+def record_albedo(f: Fragments, target: Target) -> None:
+    """The base colour."""
+    _put_vector(f, target, f.surface.base_color)
 
 
 @entry

@@ -13,12 +13,15 @@ from rastercli.jit import (
     all_of,
     entry,
     float_bits,
+    gather_quads,
     kernel,
+    lane_numbers,
     load,
     maximum,
     minimum,
     select,
     sqrt,
+    store,
     store_square,
 )
 from rastercli.jit.lanemath import TINY, clamp
@@ -71,6 +74,12 @@ def srgb_byte(linear: Floats) -> Ints:
 
 
 @kernel
+def _srgb_word(color: Vec3, alpha: Floats) -> Ints:
+    words = srgb_byte(color.x) | (srgb_byte(color.y) << 8) | (srgb_byte(color.z) << 16)
+    return words | (Ints(alpha * 255.0 + 0.5) << 24)
+
+
+@kernel
 def _encode(sums: BlockColors, resolve: Resolve) -> Ints:
     is_empty = load(sums.alpha, 0) == 0.0
     if all_of(is_empty):
@@ -78,8 +87,7 @@ def _encode(sums: BlockColors, resolve: Resolve) -> Ints:
     color, alpha = _over_background(sums, resolve)
     if resolve.background_alpha < 1.0:
         color *= 1.0 / maximum(alpha, TINY)
-    words = srgb_byte(color.x) | (srgb_byte(color.y) << 8) | (srgb_byte(color.z) << 16)
-    return select(is_empty, resolve.background_word, words | (Ints(alpha * 255.0 + 0.5) << 24))
+    return select(is_empty, resolve.background_word, _srgb_word(color, alpha))
 
 
 @kernel
@@ -127,3 +135,14 @@ def resolve_depth(tile: Tile, target: DepthTarget) -> None:
     """Write the depth buffer itself."""
     for block in range(TILE_BLOCKS):
         write_block(tile, target.words, block, float_bits(tile.visible[block].window_z))
+
+
+@entry
+def encode_srgb(linear: Buffer[Float32], words: Buffer[Int32]) -> None:
+    """As `resolve_srgb`, for a row of pixels that is already over its background."""
+    last = len(linear) // 4 - 1
+    for start in range(0, last + 1, LANES):
+        red, green, blue, alpha = gather_quads(linear, minimum(lane_numbers() + start, last))
+        store(
+            words, start, _srgb_word(Vec3(red, green, blue) * (1.0 / maximum(alpha, TINY)), alpha)
+        )

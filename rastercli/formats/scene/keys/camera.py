@@ -4,15 +4,17 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from msgspec import structs
 
 from rastercli.formats.scene import conflicts
 from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, gives, optional
 from rastercli.formats.scene.keys.changes import CHANGE_FIELDS
-from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, describe
+from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, describe, is_list
 from rastercli.formats.scene.scalars import ANY, COUNT, POSITIVE, Keyword, Number, Text, any_case
-from rastercli.formats.scene.vectors import VECTOR, AffineMatrix, Direction
+from rastercli.formats.scene.vectors import VECTOR, AffineMatrix, Direction, Fixed
 from rastercli.scene import description
+from rastercli.scene.lens import Distortion
 
 MOST_VIEWS = 1_000_000_000
 _ELEVATION = Number(-90, 90)
@@ -32,6 +34,24 @@ class _FromFile(Rule):
 
     def schema(self, definitions: Definitions) -> Schema:
         return {"anyOf": [{"type": ["boolean", "string"]}, COUNT.schema(definitions)]}
+
+
+class _Distortion(Rule):
+    def read(self, value: Any, at: At) -> Distortion:
+        if isinstance(value, np.ndarray):  # OpenCV gives one row
+            value = value.ravel()
+        if not is_list(value) or len(value) < 4:
+            raise at.mismatch("[k1, k2, p1, p2, k3], or its first four", value)
+        numbers = Fixed(len(value)).read(value, at)
+        if any(numbers[5:]):
+            raise at.error(
+                "OpenCV's rational and prism models are not supported; calibrate without"
+            )
+        return Distortion(*numbers[:5])
+
+    def schema(self, definitions: Definitions) -> Schema:
+        five = {"prefixItems": [ANY.schema(definitions)] * 5, "items": {"const": 0}}
+        return {"type": "array", "minItems": 4, **five}
 
 
 class _ViewName(Text):
@@ -69,6 +89,10 @@ def _camera(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> descr
         raise at.child(written, "near" if "near" in written else "far").error(
             f"near ({camera.near:g}) must be less than far ({camera.far:g}); "
             "swap them, or leave them out to have them fitted"
+        )
+    if camera.distortion and camera.intrinsics is None:
+        raise at.child(written, "distortion").error(
+            "this needs 'intrinsics'; add fx, fy, cx and cy"
         )
     if camera.projection == "orthographic":
         for key in ("fov", "intrinsics"):
@@ -129,6 +153,7 @@ _FIELDS = {
     "height": optional(POSITIVE, "Height of an orthographic view, in world units."),
     "frustum": optional(_FRUSTUM, "An off-centre view, for either projection."),
     "intrinsics": optional(_INTRINSICS, "A pinhole camera as OpenCV has it."),
+    "distortion": optional(_Distortion(), "OpenCV's [k1, k2, p1, p2, k3], or its first four."),
     "near": optional(ANY, "Distance to the near plane. Left out, fitted to the scene."),
     "far": optional(ANY, "Distance to the far plane. Left out, fitted to the scene."),
 }

@@ -8,13 +8,14 @@ from msgspec import structs
 from rastercli.core.errors import nearest
 from rastercli.formats.scene import arrays, conflicts
 from rastercli.formats.scene.colors import ColorRule
-from rastercli.formats.scene.containers import Field, ListOf, Record, optional
+from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, optional
 from rastercli.formats.scene.keys.lights import LIGHT
 from rastercli.formats.scene.keys.objects import CHANGEABLE, TRANSFORM_NAMES
 from rastercli.formats.scene.merging import copy_table, merge
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, describe
-from rastercli.formats.scene.scalars import ANY, accent_forms
+from rastercli.formats.scene.scalars import ANY, File, accent_forms
 from rastercli.scene.description import Changes, InlineMesh, ObjectPath, Scene, SceneObject
+from rastercli.texture.maps import ImageSource
 
 NO_ENVIRONMENT = "there is no environment to show; add environment: FILE"
 
@@ -50,7 +51,18 @@ class _ByName(Rule):
 
 TIME = optional(ANY, "Seconds: poses every animated model. Left out, they are at rest.")
 LIGHTS = optional(ListOf(LIGHT), "With none and no environment, a rig follows the camera.")
-BACKGROUND = Field(ColorRule("environment"), "A colour, transparent, or environment.")
+_PICTURE = Record(
+    "picture",
+    dict,
+    {"file": Field(File(), "An image, which is stretched to fill the frame.")},
+    required=("file",),
+    build=lambda values, at, written: ImageSource(values["file"], named_at=at.where),
+    other_names={"path": "file", "image": "file"},
+)
+BACKGROUND = Field(
+    MappingOr(_PICTURE, ColorRule("environment")),
+    "A colour, transparent, environment, or {file: photo.jpg}.",
+)
 CHANGE_FIELDS = {
     "time": TIME,
     "lights": LIGHTS,
