@@ -124,7 +124,8 @@ def reflect_environment(point: ShadingPoint, light: EnvironmentLight) -> None:
     u, v = _to_map(light, surface.normal)
     diffuse = albedo.diffuse * _look_up(light.maps, Ints(light.maps.roughest), u, v)
     glossy = albedo.glossy * _glossy(light, surface.normal, point.to_eye, surface.roughness)
-    point.radiance += (diffuse + glossy) * (surface.occlusion * light.intensity)
+    arriving = diffuse * point.arriving.diffuse + glossy * point.arriving.glossy
+    point.radiance += arriving * (surface.occlusion * light.intensity)
 
 
 @kernel

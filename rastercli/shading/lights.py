@@ -1,6 +1,6 @@
 """Lights. Each is a short program: sample it, perhaps narrow or shadow it, and reflect it."""
 
-from rastercli.jit import Struct, Triple, any_of, entry, maximum, run_steps, sqrt
+from rastercli.jit import Struct, Triple, Vec3, any_of, entry, maximum, run_steps, sqrt
 from rastercli.jit.lanemath import TINY, clamp, dot, normalize
 from rastercli.shading.brdf import brdf, directional_albedo, reflect
 from rastercli.shading.surface import ShadingPoint
@@ -20,6 +20,7 @@ class LightSettings(Struct):
 def illuminate(point: ShadingPoint) -> None:
     """Writes the radiance: the surface's own, and then what each of the view's lights adds."""
     point.radiance = point.surface.emission + point.surface.baked
+    point.arriving.diffuse = point.arriving.glossy = Vec3(1.0, 1.0, 1.0)
     run_steps(point.view_steps, point)
 
 
@@ -58,7 +59,8 @@ def reflect_light(point: ShadingPoint) -> None:
 def reflect_ambient(point: ShadingPoint, light: LightSettings) -> None:
     """Adds light that is the same from all round."""
     albedo = directional_albedo(point.surface, point.to_eye)
-    point.radiance += (albedo.diffuse + albedo.glossy) * light.color * point.surface.occlusion
+    shares = albedo.diffuse * point.arriving.diffuse + albedo.glossy * point.arriving.glossy
+    point.radiance += shares * light.color * point.surface.occlusion
 
 
 @entry
@@ -74,4 +76,5 @@ def reflect_gradient(point: ShadingPoint, light: LightSettings) -> None:
     )
     glossy = albedo.glossy * (2.4 + 2.0 * height / sqrt(height * height + blur * blur))
     diffuse = albedo.diffuse * (1.0 + 0.35 * dot(surface.normal, light.to_light))
-    point.radiance += (diffuse + glossy) * light.color * surface.occlusion
+    arriving = diffuse * point.arriving.diffuse + glossy * point.arriving.glossy
+    point.radiance += arriving * light.color * surface.occlusion

@@ -72,6 +72,13 @@ class LightSample(Struct):
     incoming: Vec3
 
 
+class Arriving(Struct):
+    """Of the light from all round that is being added: the share that arrives, if rays say so."""
+
+    diffuse: Vec3
+    glossy: Vec3
+
+
 class ShadingPoint(Struct):
     """What each step of a shader is given."""
 
@@ -85,6 +92,7 @@ class ShadingPoint(Struct):
     to_eye: Vec3  # a unit vector
     depth: Floats  # along the view axis
     light: Inline[LightSample]
+    arriving: Inline[Arriving]
     radiance: Vec3  # toward the eye
 
 
