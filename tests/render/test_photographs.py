@@ -123,3 +123,10 @@ def test_each_view_has_its_own_photograph_stretched_and_explained(tmp_path, rast
     for x, y in ((150, 5), (165, 125)):
         trace = json.loads(raster("explain", "s.json", x, y, "--view", "b", "--json").stdout)
         assert trace["rgba"] == second[y, x].tolist() and bool(trace["winner"]) == (y > 5)
+
+
+@pytest.mark.parametrize("wrap", [np.asarray, Image.fromarray, lambda one: {"file": one}])
+def test_a_photograph_may_come_from_python(wrap):
+    photo = np.random.default_rng(1).integers(0, 256, (150, 200, 3), np.uint8)
+    frame = Renderer(through(None, [BALL])).render(background=wrap(photo))
+    assert np.array_equal(frame.color[:60, :, :3], photo[:60])

@@ -12,8 +12,9 @@ from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record,
 from rastercli.formats.scene.keys.lights import LIGHT
 from rastercli.formats.scene.keys.objects import CHANGEABLE, TRANSFORM_NAMES
 from rastercli.formats.scene.merging import copy_table, merge
+from rastercli.formats.scene.python_values import IMAGE
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, describe
-from rastercli.formats.scene.scalars import ANY, File, accent_forms
+from rastercli.formats.scene.scalars import ANY, accent_forms
 from rastercli.scene.description import Changes, InlineMesh, ObjectPath, Scene, SceneObject
 from rastercli.texture.maps import ImageSource
 
@@ -54,13 +55,22 @@ LIGHTS = optional(ListOf(LIGHT), "With none and no environment, a rig follows th
 _PICTURE = Record(
     "picture",
     dict,
-    {"file": Field(File(), "An image, which is stretched to fill the frame.")},
+    {"file": Field(IMAGE, "An image, which is stretched to fill the frame.")},
     required=("file",),
-    build=lambda values, at, written: ImageSource(values["file"], named_at=at.where),
+    build=lambda values, at, written: ImageSource.of(values["file"], named_at=at.where),
     other_names={"path": "file", "image": "file"},
 )
+
+
+class _Background(MappingOr):
+    def read(self, value: Any, at: At) -> Any:
+        """From Python, an array or a Pillow image stands for the whole mapping."""
+        is_picture = getattr(value, "ndim", 0) > 1 or hasattr(value, "getbands")
+        return super().read({"file": value} if is_picture else value, at)
+
+
 BACKGROUND = Field(
-    MappingOr(_PICTURE, ColorRule("environment")),
+    _Background(_PICTURE, ColorRule("environment")),
     "A colour, transparent, environment, or {file: photo.jpg}.",
 )
 CHANGE_FIELDS = {
