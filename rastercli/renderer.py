@@ -18,7 +18,7 @@ from rastercli.core.files import LoadLog, refuse_overwrite
 from rastercli.core.forks import fork_waits
 from rastercli.formats.scene.keys.changes import ChangeReader
 from rastercli.formats.scene.load import SceneSource, load_scene
-from rastercli.formats.scene.views import override_camera, read_changes
+from rastercli.formats.scene.views import override_camera, read_changes, resized
 from rastercli.output.camera_file import camera_record
 from rastercli.output.images import image_format, save_image
 from rastercli.output.png import encode_png
@@ -110,7 +110,7 @@ class Renderer:
     def render(
         self,
         data: Iterable[str] = (),
-        camera: Mapping[str, Any] | None = None,
+        camera: Mapping[str, Any] | str | os.PathLike[str] | None = None,
         *,
         objects: Mapping[str, Mapping[str, Any]] | None = None,
         time: float | None = None,
@@ -132,8 +132,8 @@ class Renderer:
             given = {"objects": objects, "time": time, "lights": lights, "background": background}
             given = {key: value for key, value in given.items() if value is not None}
             changes = read_changes(self._change_reader, scene, given) if given else None
-            snapshot = self._snapshot.changed(changes)
             keys = scene.camera if camera is None else override_camera(scene, camera)
+            snapshot = self._snapshot.changed(resized(scene, keys.size, changes))
             rendering = render(snapshot, keys, data=names)
             pixels = rendering.whole()
             arrays: dict[str, Any] = {**pixels.data, "boxes": rendering.boxes}

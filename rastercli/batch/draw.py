@@ -15,6 +15,7 @@ from rastercli.batch.jobs import Drawn, Extra, Job, OnProgress, Session
 from rastercli.batch.names import STANDARD_OUTPUT
 from rastercli.core.errors import RasterError
 from rastercli.core.files import refuse_overwrite, write_whole
+from rastercli.formats.scene.views import image_size
 from rastercli.output.animation import animation_writer
 from rastercli.output.camera_file import boxes_json, camera_json
 from rastercli.output.data import data_writer
@@ -57,7 +58,7 @@ class JobRenderer:
         self._session = session
         self._recipe = session.recipe
         self._threads = threads
-        self._height = snapshot.scene.image.size[1]
+        self._height = image_size(snapshot.scene, job.views[0])[1]
 
     def render(self, on_progress: OnProgress) -> tuple[Drawn, ...]:
         job, kind = self._job, self._recipe.format

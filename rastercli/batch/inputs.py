@@ -10,34 +10,39 @@ from typing import NamedTuple
 
 from rastercli.core import limits
 from rastercli.core.errors import RasterError
-from rastercli.core.files import LoadLog
+from rastercli.core.files import LoadLog, file_identity
 from rastercli.core.root import ANYWHERE, Root
 from rastercli.core.text import to_utf8
 from rastercli.formats.models import MESH_SUFFIXES
 
 SCENE_SUFFIXES = (".yaml", ".yml")
+_BASES = ("extends", "preset")
 _SKIPPED_FOLDERS = ("golden", "__MACOSX")
 
 
-def find_inputs(paths: Iterable[Path | str], root: Root = ANYWHERE) -> list[Path]:
+def find_inputs(
+    paths: Iterable[Path | str], root: Root = ANYWHERE, preset: str | None = None
+) -> list[Path]:
     """Each scene or mesh file once, in the order given, and each folder in name order.
 
     A folder means the scene files in it and below it or, if it has none, the mesh files. A named
     file is passed on unread, so that one that is missing fails alone when it is loaded. So is
-    whatever leads outside the root.
+    whatever leads outside the root. The file that --preset names is no input of a folder.
     """
     found: dict[str, Path] = {}
     for path in map(Path, paths):
-        for file in _inputs_in(path, root) if root.has_folder(path) else [path]:
+        for file in _inputs_in(path, root, preset) if root.has_folder(path) else [path]:
             found.setdefault(os.path.abspath(file), file)
     return list(found.values())
 
 
-def _inputs_in(folder: Path, root: Root) -> list[Path]:
+def _inputs_in(folder: Path, root: Root, preset: str | None) -> list[Path]:
     files: list[Path] = []
     outside: list[Path] = []
     for path in _walk(folder, root):
         (files if root.holds(path) else outside).append(path)
+    if preset and (identity := file_identity(Path(preset))):
+        files = [file for file in files if file_identity(file) != identity]
     scenes = [
         file
         for file in files
@@ -98,18 +103,25 @@ class _Outline(NamedTuple):
     has_objects: bool
     bases: list[Path]
     is_foreign: bool = False  # most of its keys are no scene's
+    presets: tuple[Path, ...] = ()
 
 
 def _without_bases(files: list[Path], root: Root) -> list[Path]:
-    """Drop the files that others extend and that have nothing to draw, even by inheritance."""
+    """Drop the files that others extend and that have nothing to draw, even by inheritance.
+
+    Drop their presets too.
+    """
     outline = cache(partial(_outline, root=root))
 
     def draws(file: Path, trail: tuple[Path, ...]) -> bool:
-        has_objects, bases, _ = outline(file)
+        has_objects, bases, *_ = outline(file)
         return has_objects or file in trail or any(draws(base, (*trail, file)) for base in bases)
 
     real = {file: Path(os.path.realpath(file)) for file in files}
     extended = {base for file in real.values() for base in outline(file).bases}
+    presets = {preset for file in real.values() for preset in outline(file).presets}
+    presets -= extended | {file for file in real.values() if file in outline(file).presets}
+    files = [file for file in files if real[file] not in presets]
     return [file for file in files if real[file] not in extended or draws(real[file], ())]
 
 
@@ -129,15 +141,18 @@ def _outline(file: Path, root: Root) -> _Outline:
             if isinstance(event, yaml.ScalarEvent) and depth == 1 and key is None:
                 key = event.value
                 keys[key] = []
-                if key == "objects" and b"extends" not in text:
+                if key == "objects" and b"extends" not in text and b"preset" not in text:
                     break
                 continue
-            if isinstance(event, yaml.ScalarEvent) and key == "extends":
+            if isinstance(event, yaml.ScalarEvent) and key in _BASES:
                 keys[key].append(event.value)
             if depth == 1:
                 key = None
-        bases = [Path(os.path.realpath(file.parent / name)) for name in keys.get("extends", ())]
+        bases, presets = (
+            [Path(os.path.realpath(file.parent / name)) for name in keys.get(base, ())]
+            for base in _BASES
+        )
     except (RasterError, yaml.YAMLError, ValueError):
         return _Outline(True, [])
-    known = sum(key in Scene.__struct_fields__ or key == "extends" for key in keys)
-    return _Outline("objects" in keys, bases, 2 * known < len(keys))
+    known = sum(key in Scene.__struct_fields__ or key in _BASES for key in keys)
+    return _Outline("objects" in keys, bases, 2 * known < len(keys), tuple(presets))

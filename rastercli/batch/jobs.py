@@ -23,6 +23,7 @@ class Recipe:
     fps: float | None = None
     strict: bool = False
     depth_scale: float = DEPTH_SCALE
+    preset: str | None = None
 
     @property
     def arrays(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from rastercli.core.errors import RasterError, nearest
@@ -43,17 +43,27 @@ class Destination:
 
     def image_path(self, source: Path, view: str | None) -> Path:
         """Where the image of this view of this input goes."""
-        values = {"scene": source.stem, "view": _ONLY_VIEW if view is None else view}
-        for field, value in values.items():
-            if self.is_folder or field in self.fields:
-                _check_name(value, field, source)
-        values["ext"] = source.suffix[1:]
+        return Path(self.namer(source)(view))
+
+    def namer(self, source: Path) -> Callable[[str | None], str]:
+        """As `image_path`, for the many views of one input."""
+        if self.is_folder or "scene" in self.fields:
+            _check_name(source.stem, "scene", source)
+        values = {"scene": source.stem, "ext": source.suffix[1:]}
         if "folder" in self.fields:
             values["folder"] = mirrored_folder(source, self._common_folder)
-        name = _FIELD.sub(lambda field: values[field[1]], self._pattern)
-        if self.is_folder:
-            name += f"/{source.stem}.png" if view is None else f"/{source.stem}.{view}.png"
-        return self._prefix / name
+        pieces = [_FIELD.sub(lambda f: values[f[1]], one) for one in self._pattern.split("{view}")]
+        pieces[0] = os.path.join(self._prefix, "") + pieces[0]
+
+        def name(view: str | None) -> str:
+            if view is not None and (self.is_folder or "view" in self.fields):
+                _check_name(view, "view", source)
+            text = (_ONLY_VIEW if view is None else view).join(pieces)
+            if self.is_folder:
+                text += f"/{source.stem}.png" if view is None else f"/{source.stem}.{view}.png"
+            return text
+
+        return name
 
 
 def common_folder(files: Sequence[Path]) -> str | None:

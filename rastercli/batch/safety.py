@@ -3,14 +3,13 @@
 import os
 import sys
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.batch.jobs import Job
 from rastercli.batch.named_files import files_of_scene, paths_in
 from rastercli.batch.plan import Entry, Plan
 from rastercli.core.errors import RasterError, shell_word, short_path
@@ -18,14 +17,16 @@ from rastercli.core.files import LoadLog, file_identity, refuse_overwrite
 from rastercli.formats.models import load_model
 
 _CASE_BLIND = sys.platform in ("darwin", "win32")
+_JOBS_A_REPORT = 256
 _MODELS_THAT_NAME_IMAGES = (".obj", ".gltf", ".glb", ".ply")
 
 
 class _Output(NamedTuple):
     entry: Entry
-    job: Job
-    path: Path
+    view: str | None
+    path: str
     real: str  # with every link resolved
+    exists: bool
 
 
 def check_plan(plan: Plan) -> None:
@@ -35,9 +36,9 @@ def check_plan(plan: Plan) -> None:
         return
     # Eight bytes an output, where a set of paths would take a hundred megabytes a million.
     hashes, occupied = array("q"), set()
-    for output in _outputs(plan):
+    for output in _outputs(plan, "images named"):
         hashes.append(hash(_folded(output.real)))
-        if os.path.exists(output.real):
+        if output.exists:
             occupied.add(os.path.dirname(output.real))
     ordered = np.frombuffer(hashes, np.int64)
     ordered.sort()
@@ -45,9 +46,9 @@ def check_plan(plan: Plan) -> None:
         _refuse_collision(plan, set(repeated.tolist()))
     if occupied:
         inputs = {key: path for path in _inputs(plan, occupied) if (key := file_identity(path))}
-        for output in _outputs(plan):
-            if (key := file_identity(output.path)) in inputs:
-                refuse_overwrite([output.path], [inputs[key]])
+        for output in _outputs(plan, "images checked against the inputs"):
+            if output.exists and (key := file_identity(output.path)) in inputs:
+                refuse_overwrite([Path(output.path)], [inputs[key]])
 
 
 def _check_stream(plan: Plan) -> None:
@@ -58,16 +59,24 @@ def _check_stream(plan: Plan) -> None:
         )
 
 
-def _outputs(plan: Plan) -> Iterator[_Output]:
-    real_folder: Callable[[str], str] = lru_cache(maxsize=64)(os.path.realpath)
-    for entry in plan.entries:
-        for job in () if entry.error else plan.all_jobs(entry, plan.scene(entry)):
-            for path in job.outputs(plan.recipe):
-                folder, name = os.path.split(path)
-                real = os.path.join(real_folder(folder), name)
-                yield _Output(
-                    entry, job, path, os.path.realpath(real) if os.path.islink(real) else real
-                )
+def _outputs(plan: Plan, purpose: str) -> Iterator[_Output]:
+    @lru_cache(maxsize=64)
+    def resolve(folder: str) -> tuple[str, bool]:
+        real = os.path.realpath(folder)
+        return os.path.join(real, ""), os.path.isdir(real)
+
+    jobs = ((entry, *job) for entry in plan.entries for job in plan.outputs(entry))
+    for done, (entry, view, paths) in enumerate(jobs):
+        if done % _JOBS_A_REPORT == 0:
+            plan.on_progress(purpose, done, plan.jobs_in_all_shards)
+        folder, name = os.path.split(paths[0])  # a job's files are all in one
+        (real_folder, is_there), start = resolve(folder), len(paths[0]) - len(name)
+        for path in paths:
+            real = real_folder + path[start:]
+            exists = is_there and os.path.lexists(real)
+            if exists and os.path.islink(real):
+                real = os.path.realpath(real)
+            yield _Output(entry, view, path, real, exists)
 
 
 def _folded(path: str) -> str:
@@ -76,19 +85,19 @@ def _folded(path: str) -> str:
 
 def _refuse_collision(plan: Plan, suspects: set[int]) -> None:
     seen: dict[str, _Output] = {}
-    for output in _outputs(plan):
+    for output in _outputs(plan, "names compared"):
         if hash(key := _folded(output.real)) not in suspects:
             continue
         if (first := seen.setdefault(key, output)) is not output:
-            raise RasterError(_collision(first, output), output.path)
+            raise RasterError(_collision(first, output), Path(output.path))
 
 
 def _collision(first: _Output, second: _Output) -> str:
-    if first.job is second.job:
+    if first.entry is second.entry and first.view == second.view:
         return "--debug and --data would both write this file; use another --data-format"
     one, other = first.entry.source, second.entry.source
     if first.entry is second.entry:
-        a, b = (output.job.views[0].name for output in (first, second))
+        a, b = first.view, second.view
         return (
             f"the views {a!r} and {b!r} of {short_path(one)} would write the same file; "
             f"give -o a folder, a .gif, or a pattern such as {shell_word('out/{scene}.{view}.png')}"

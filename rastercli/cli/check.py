@@ -14,6 +14,7 @@ from rastercli.core.root import Root
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @options.size_option
 @options.settings_option
+@options.preset_option
 @options.root_option
 @options.strict_option
 @options.json_option
@@ -21,6 +22,7 @@ def command(
     inputs: tuple[str, ...],
     size: str | None,
     settings: tuple[str, ...],
+    preset: str | None,
     root: Root,
     strict: bool,
     as_json: bool,
@@ -35,8 +37,8 @@ def command(
     from rastercli.core.assets import AssetCache
     from rastercli.render.check import check_scene
 
-    overrides, cache, entries = options.scene_overrides(settings, size), AssetCache(), []
-    for path in find_inputs(map(Path, inputs), root):
+    overrides, cache, entries = options.scene_overrides(settings, size, preset), AssetCache(), []
+    for path in find_inputs(map(Path, inputs), root, preset):
         errors, warnings = check_scene(path, overrides, cache, root)
         is_sound = not (errors or (strict and warnings))
         entries.append({"scene": str(path), "ok": is_sound, "errors": errors, "warnings": warnings})

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 )
 @options.size_option
 @options.settings_option
+@options.preset_option
 @options.root_option
 @options.threads_option
 @options.json_option
@@ -41,6 +42,7 @@ def command(
     view: str | None,
     size: str | None,
     settings: tuple[str, ...],
+    preset: str | None,
     root: Root,
     threads: int | None,
     as_json: bool,
@@ -59,7 +61,7 @@ def command(
 
     if output:
         image_format(output)
-    scene = load_within(root, scene_file, options.scene_overrides(settings, size))
+    scene = load_within(root, scene_file, options.scene_overrides(settings, size, preset))
     chosen, written = _view_of(scene, view), load_snapshot(scene, threads=threads)
     snapshot = written.changed(chosen.changes)
     for text in dict.fromkeys([*written.log.warnings, *snapshot.log.warnings]):

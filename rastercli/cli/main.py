@@ -22,6 +22,7 @@ COMMANDS = {
     "compare": "Compare two images or two folders.",
     "export": "Describe a rendered batch for NeRF, COLMAP or COCO tools.",
     "mipmap": "Write a texture's mip levels and a labelled sheet.",
+    "preset": "List the built-in presets, or print one.",
     "schema": "Print the scene file's JSON Schema.",
     "warmup": "Compile every kernel ahead of time.",
 }

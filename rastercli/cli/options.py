@@ -10,11 +10,19 @@ from rastercli.core import limits
 from rastercli.core.errors import nearest
 from rastercli.core.notice import on_first_compile
 from rastercli.core.root import Root
+from rastercli.presets import is_name, why_unknown
 
 
 def _share_compiling(_: click.Context, __: click.Parameter, threads: int | None) -> int | None:
     on_first_compile(None if threads == 1 else compile_ahead, "head start")
     return threads
+
+
+def _check_preset(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
+    """Here, a slip is one message and not one for each input."""
+    if text is not None and is_name(text) and (problem := why_unknown(text)):
+        raise click.BadParameter(problem)
+    return text
 
 
 settings_option = click.option(
@@ -25,6 +33,12 @@ settings_option = click.option(
     help="Override a scene key, such as render.filter=trilinear. Repeatable.",
 )
 size_option = click.option("--size", metavar="WxH", help="Override the image size, as in 640x480.")
+preset_option = click.option(
+    "--preset",
+    metavar="NAME|FILE",
+    callback=_check_preset,
+    help="Start every scene from this built-in preset, or from your own. See raster preset.",
+)
 threads_option = click.option(
     "--threads",
     type=click.IntRange(1, limits.THREADS),
@@ -47,11 +61,13 @@ quiet_option = click.option(
 )
 
 
-def scene_overrides(settings: Iterable[str], size: str | None) -> dict[str, Any]:
-    """What --set and --size say, as `load_scene` takes it."""
+def scene_overrides(
+    settings: Iterable[str], size: str | None, preset: str | None = None
+) -> dict[str, Any]:
+    """What --set, --size and --preset say, as `load_scene` takes it."""
     from rastercli.formats.scene.load import parse_setting, parse_size
 
-    overrides: dict[str, Any] = {}
+    overrides: dict[str, Any] = {} if preset is None else {"preset": preset}
     for key, value in map(parse_setting, settings):
         overrides.pop(key, None)  # a key given again takes effect in its later place
         overrides[key] = value

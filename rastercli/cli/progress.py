@@ -43,19 +43,34 @@ class Progress:
         return f"{status}, {pace}, {duration((self._total - done) / rate)} left"
 
 
-class Lines(Progress):
-    """Ever further apart, so that a day's log stays short."""
+class _Schedule:
+    """Lines come ever further apart, so that a day's log stays short."""
 
+    def __init__(self) -> None:
+        self._gap = _FIRST_LINE_SECONDS
+        self._due = time.monotonic() + self._gap
+
+    def is_due(self) -> bool:
+        if is_due := (now := time.monotonic()) >= self._due:
+            self._gap = min(2 * self._gap, _MOST_LINE_SECONDS)
+            self._due = now + self._gap
+        return is_due
+
+
+class PlanningLines(_Schedule):
+    def update(self, counted: str, done: int, total: int) -> None:
+        if done and self.is_due():
+            console.note(f"planning: {done:,}/{total:,} {counted}")
+
+
+class Lines(Progress):
     def __init__(self, total: int) -> None:
         super().__init__(total)
-        self._gap = _FIRST_LINE_SECONDS
-        self._due = self._started + self._gap
+        self._schedule = _Schedule()
         console.note(f"rendering {total:,} images")
 
     def update(self, done: int, drawn: int) -> None:
-        if (now := time.monotonic()) >= self._due and done < self._total:
-            self._gap = min(2 * self._gap, _MOST_LINE_SECONDS)
-            self._due = now + self._gap
+        if done < self._total and self._schedule.is_due():
             console.note(self._status(done, drawn))
 
 

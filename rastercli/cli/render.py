@@ -46,6 +46,7 @@ def _check_depth_scale(_: click.Context, __: click.Parameter, scale: float) -> f
 )
 @options.size_option
 @options.settings_option
+@options.preset_option
 @options.names_option("--debug", PICTURES, "Also write these pictures, as OUT.NAME.png")
 @click.option("--no-legend", is_flag=True, help="Leave the legend off debug pictures.")
 @options.names_option("--data", (*ARRAYS, *DOCUMENTS), "Also write these, as OUT.NAME.npy")
@@ -84,6 +85,7 @@ def command(
     output: str | None,
     size: str | None,
     settings: tuple[str, ...],
+    preset: str | None,
     debug: tuple[str, ...],
     no_legend: bool,
     data: tuple[str, ...],
@@ -113,6 +115,7 @@ def command(
     from rastercli.batch.names import Destination
     from rastercli.batch.plan import Plan, Shard
     from rastercli.batch.safety import check_plan
+    from rastercli.cli.progress import PlanningLines
     from rastercli.cli.render_report import Report
     from rastercli.core.threads import choose_threads
     from rastercli.output.animation import check_fps
@@ -125,11 +128,12 @@ def command(
         _check_standard_output(as_json=as_json, scheduler=scheduler)
     if quiet:
         on_first_compile(None)
-    sources = find_inputs(map(Path, inputs), root)
+    sources = find_inputs(map(Path, inputs), root, preset)
     destination = Destination(output, sources)
     recipe = Recipe(
         destination.format, settings, size, debug, not no_legend, data, data_format, fps, strict
     )
+    recipe = replace(recipe, preset=preset)
     if data_format == "png16" and "depth" in data:
         recipe = replace(recipe, depth_scale=depth_scale)
     elif depth_scale != DEPTH_SCALE:
@@ -137,9 +141,9 @@ def command(
     if fps is not None:
         check_fps(destination.format, fps, "give another --fps")
     check_storable(recipe.arrays, data_format)
-    plan = Plan(
-        sources, options.scene_overrides(settings, size), destination, recipe, Shard(*shard), root
-    )
+    overrides = options.scene_overrides(settings, size, preset)
+    on_progress = (lambda *_: None) if quiet else PlanningLines().update
+    plan = Plan(sources, overrides, destination, recipe, Shard(*shard), root, on_progress)
     check_plan(plan)
 
     # A lone image leaves nothing else in the user's folder, unless asked to.

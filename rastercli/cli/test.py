@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from rastercli.batch.inputs import find_inputs
-from rastercli.cli.options import root_option, strict_option, threads_option
+from rastercli.cli import options
 from rastercli.cli.verdicts import Verdicts, verdict_options
+from rastercli.core.errors import shell_word
 from rastercli.core.root import Root
 from rastercli.golden.result import Status
 from rastercli.golden.tolerance import Tolerance
@@ -19,12 +20,18 @@ from rastercli.golden.tolerance import Tolerance
 )
 @click.option("--update", is_flag=True, help="Write the golden images that are missing or fail.")
 @verdict_options
-@root_option
-@strict_option
-@threads_option
+@options.size_option
+@options.settings_option
+@options.preset_option
+@options.root_option
+@options.strict_option
+@options.threads_option
 def command(
     inputs: tuple[Path, ...],
     update: bool,
+    size: str | None,
+    settings: tuple[str, ...],
+    preset: str | None,
     root: Root,
     strict: bool,
     threads: int | None,
@@ -40,11 +47,16 @@ def command(
 
     Exit status: 0 all match, 1 an image differs or has no golden image, 2 a scene is broken.
     """
-    from rastercli.golden.runner import Runner  # --help need not load the renderer
+    from rastercli.golden.runner import Overrides, Runner  # --help need not load the renderer
 
     limits = Tolerance(max_delta, max_pixels, max_flip)
-    runner = Runner(limits, root, update=update, strict=strict, threads=threads)
-    scenes = find_inputs(inputs, root)
+    given = [("--preset", preset), *(("--set", one) for one in settings), ("--size", size)]
+    overrides = Overrides(
+        options.scene_overrides(settings, size, preset),
+        "".join(f" {flag} {shell_word(text)}" for flag, text in given if text),
+    )
+    runner = Runner(limits, root, overrides, update=update, strict=strict, threads=threads)
+    scenes = find_inputs(inputs, root, preset)
     verdicts = Verdicts("raster test", **outputs)
     verdicts.protect(scenes)
     for scene in scenes:

@@ -127,10 +127,10 @@ def refuse_overwrite(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             )
 
 
-def file_identity(path: Path) -> Hashable | None:
+def file_identity(path: Path | str) -> Hashable | None:
     """What all the names of one file have in common. None if there is no such file."""
     try:
-        status = path.stat()
+        status = os.stat(path)
     except (OSError, ValueError):
         return None
     if not status.st_ino:  # some network and cloud drives number every file 0

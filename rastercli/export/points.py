@@ -7,8 +7,7 @@ import numpy as np
 from rastercli.core.color import linear_to_srgb
 from rastercli.core.portable import Array, invert_affine, transform_points
 from rastercli.export.shots import CameraFile, Shot
-
-_UNDISTORT_STEPS = 50
+from rastercli.scene.lens import Distortion
 
 
 class Points(NamedTuple):
@@ -39,15 +38,9 @@ def sample_points(shot: Shot, camera: CameraFile, count: int, seed: int) -> Poin
 def _rays(pixels: np.ndarray, camera: CameraFile) -> Array:
     """In the camera's space, with z = 1."""
     (fx, _, cx), (_, fy, cy), _ = camera.K
-    k1, k2, p1, p2, k3 = camera.distortion
-    x, y = seen_x, seen_y = (pixels[:, 0] - cx) / fx, (pixels[:, 1] - cy) / fy
-    for _ in range(_UNDISTORT_STEPS if any(camera.distortion) else 0):
-        r2 = x * x + y * y
-        radial = 1 + r2 * (k1 + r2 * (k2 + r2 * k3))
-        x, y = (
-            (seen_x - 2 * p1 * x * y - p2 * (r2 + 2 * x * x)) / radial,
-            (seen_y - 2 * p2 * x * y - p1 * (r2 + 2 * y * y)) / radial,
-        )
+    x, y = (pixels[:, 0] - cx) / fx, (pixels[:, 1] - cy) / fy
+    if any(camera.distortion):
+        x, y = Distortion(*camera.distortion).invert(x, y)
     return np.column_stack([x, y, np.ones_like(x)])
 
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from rastercli.batch.inputs import SCENE_SUFFIXES
 from rastercli.batch.names import check_view_names
@@ -22,15 +23,27 @@ from rastercli.golden.tolerance import Tolerance
 _INPUT_SUFFIXES = (*SCENE_SUFFIXES, ".json", *MESH_SUFFIXES)
 
 
+class Overrides(NamedTuple):
+    keys: dict[str, Any]
+    options: str  # as they were typed
+
+
 class Runner:
     """`limits` override each scene's own. Meshes and textures are shared between scenes."""
 
     def __init__(
-        self, limits: Tolerance, root: Root, *, update: bool, strict: bool, threads: int | None
+        self,
+        limits: Tolerance,
+        root: Root,
+        overrides: Overrides,
+        *,
+        update: bool,
+        strict: bool,
+        threads: int | None,
     ) -> None:
         self.files_read: set[Path] = set()
         self._limits, self._update, self._threads = limits, update, threads
-        self._strict, self._root = strict, root
+        self._strict, self._root, self._overrides = strict, root, overrides
         self._assets = AssetCache()
         self._owners: dict[str, Path] = {}  # each golden file's scene
         self._finished: set[Path] = set()  # scenes whose every golden file is known, less suffix
@@ -67,12 +80,12 @@ class Runner:
             yield Result(short_path(path), Status.ERROR, message)
 
     def _results(self, path: Path) -> Iterator[Result]:
-        check_view_names(loaded := load_within(self._root, path))
+        check_view_names(loaded := load_within(self._root, path, self._overrides.keys))
         images = SceneImages(loaded, self._assets, self._threads)
         self.files_read.update(images.files)
         tolerance = self._limits.over(images.tolerance)
         scene = short_path(path)
-        command = f"raster test {shell_word(scene)} --update"
+        command = f"raster test {shell_word(scene)}{self._overrides.options} --update"
         if self._root.folder:
             command += f" --root {shell_word(short_path(self._root.folder))}"
         for ending, image in images:

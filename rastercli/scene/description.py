@@ -76,6 +76,11 @@ class Intrinsics(Struct, frozen=True):
     cx: float
     cy: float
 
+    def sides(self, size: tuple[int, int]) -> tuple[float, float, float, float]:
+        """Left, right, bottom and top of an image of this size, in view space."""
+        (width, height), x, y = size, self.cx + 0.5, self.cy + 0.5
+        return -x / self.fx, (width - x) / self.fx, (y - height) / self.fy, y / self.fy
+
 
 class Camera(Struct, frozen=True):
     """What is left out is None. Keys that say the same thing never come together."""
@@ -98,6 +103,9 @@ class Camera(Struct, frozen=True):
     near: float | None = None
     far: float | None = None
     distortion: Distortion | None = None
+    size: tuple[int, int] | None = None  # of the image that the lens was calibrated for
+    margin: float | None = None
+    circles: bool = False  # not a key: with a margin, it is one of an orbit or a sphere
     view_index: int | None = None  # not a key: its entry of `views`, for Origin.locate_camera
 
 
@@ -122,6 +130,12 @@ class View(Struct, frozen=True):
 class Orbit(Struct, frozen=True):
     count: int = 36
     elevation: float | None = None
+
+
+class Sphere(Struct, frozen=True):
+    count: int = 32
+    seed: int = 0
+    elevation: tuple[float, float] = (-90.0, 90.0)
 
 
 class Frames(Struct, frozen=True):
@@ -269,7 +283,7 @@ class Scene(Struct, frozen=True, eq=False):
     version: int = 1
     image: Image = Image()
     camera: Camera = Camera()
-    views: tuple[View, ...] | Orbit | Frames | None = None  # read them with views.iter_views
+    views: tuple[View, ...] | Orbit | Sphere | Frames | None = None  # see views.iter_views
     time: float | None = None  # None leaves models at rest
     render: Render = Render()
     lights: tuple[Light, ...] | None = None

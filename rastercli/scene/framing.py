@@ -17,7 +17,8 @@ from rastercli.scene.warp import make_warp
 
 FOV = 45.0
 
-_FILL = 0.88  # how much of the image a fitted scene spans
+_FILL = 0.88  # how much of the image a fitted scene spans, unless `margin` says
+_STEEP = 45.0  # degrees of elevation past which turning might cross the pole
 _CLEARANCE = 0.1  # of the scene's radius, for a scene that is a line toward the camera
 _LARGEST = 1e38  # kernels hold the camera in float32
 _TURNS = 3
@@ -50,13 +51,13 @@ def _fit_view(scene: Scene, camera: Camera, extent: Extent) -> Viewpoint:
     pose = find_pose(camera, extent, scene.origin)
     window = _given_window(scene, camera)
     if pose.distance is None and camera.look_at is None and not pose.orbits:
-        if camera.direction is None and perspective:
+        if camera.direction is None and perspective and abs(camera.elevation or 0.0) <= _STEEP:
             pose = _turned(pose, extent, window, camera)
-        pose = _placed_freely(pose, extent, window, perspective)
-    window = window or _fitted_window(scene, pose, extent)
+        pose = _placed_freely(pose, extent, window, camera)
+    window = window or _fitted_window(scene, pose, extent, _fill(camera))
     distance = pose.distance
     if distance is None and perspective:
-        distance = _fitted_distance(pose, window, extent)
+        distance = _fitted_distance(pose, window, extent, _fill(camera))
     elif distance is None:
         distance = 2.0 * extent.radius(pose.anchor)
     world_from_view = pose_matrix(pose.axes, pose.anchor + pose.axes[:, 2] * distance)
@@ -99,9 +100,7 @@ def _centred(half_height: float, scene: Scene) -> Window:
 
 def _given_window(scene: Scene, camera: Camera) -> Window | None:
     if lens := camera.intrinsics:
-        width, height = scene.image.size
-        x, y = lens.cx + 0.5, lens.cy + 0.5
-        return Window(-x / lens.fx, (width - x) / lens.fx, (y - height) / lens.fy, y / lens.fy)
+        return Window(*lens.sides(camera.size or scene.image.size))
     if camera.projection == "orthographic":
         if camera.frustum:
             return Window(*structs.astuple(camera.frustum))
@@ -125,27 +124,32 @@ def _in_view_space(pose: Pose, extent: Extent) -> tuple[Array, Array, Array]:
     )
 
 
-def _fitted_window(scene: Scene, pose: Pose, extent: Extent) -> Window:
+def _fitted_window(scene: Scene, pose: Pose, extent: Extent, fill: float) -> Window:
     width, height = scene.image.size
     if pose.orbits:
         half_width = half_height = extent.radius(pose.anchor)
     else:
         x, y, _ = _in_view_space(pose, extent)
         half_width, half_height = float(np.abs(x).max()), float(np.abs(y).max())
-    return _centred(max(half_height, half_width * height / width) / _FILL or 1.0, scene)
+    return _centred(max(half_height, half_width * height / width) / fill or 1.0, scene)
+
+
+def _fill(camera: Camera) -> float:
+    return _FILL if camera.margin is None else 1.0 - 2.0 * camera.margin
 
 
 def _room(low: float, high: float) -> float:
     """The slope that stays in view on both sides of the axis."""
-    return _FILL * (min(-low, high) if low < 0.0 < high else (high - low) / 2)
+    return min(-low, high) if low < 0.0 < high else (high - low) / 2
 
 
-def _placed_freely(pose: Pose, extent: Extent, window: Window | None, perspective: bool) -> Pose:
+def _placed_freely(pose: Pose, extent: Extent, window: Window | None, camera: Camera) -> Pose:
     """With nothing to look at, it may slide sideways too, until the scene's outline is centred."""
     x, y, z = _in_view_space(pose, extent)
+    fill, perspective = _fill(camera), camera.projection == "perspective"
     sides = np.reshape(window or (0.0,) * 4, (2, 2))
     middles = sides.mean(axis=1)
-    slopes = middles[:, None] + (sides - middles[:, None]) * _FILL if perspective else sides * 0.0
+    slopes = middles[:, None] + (sides - middles[:, None]) * fill if perspective else sides * 0.0
     # Where each side of the frustum crosses the anchor's plane when it touches the scene.
     lows = np.array([(x + slopes[0, 0] * z).min(), (y + slopes[1, 0] * z).min()])
     highs = np.array([(x + slopes[0, 1] * z).max(), (y + slopes[1, 1] * z).max()])
@@ -165,14 +169,14 @@ def _turned(pose: Pose, extent: Extent, window: Window | None, camera: Camera) -
     """
     wanted, up = pose.axes[:, 2], None if camera.up is None else np.array(camera.up)
     for _turn in range(_TURNS):
-        axes, anchor, distance, _ = _placed_freely(pose, extent, window, True)
+        axes, anchor, distance, _ = _placed_freely(pose, extent, window, camera)
         stands = normalize(anchor + axes[:, 2] * (distance or 0.0) - pose.anchor)
         pose = pose._replace(axes=look_along(stands - wanted - axes[:, 2], up))
     return pose
 
 
-def _fitted_distance(pose: Pose, window: Window, extent: Extent) -> float:
-    across, up = _room(window.left, window.right), _room(window.bottom, window.top)
+def _fitted_distance(pose: Pose, window: Window, extent: Extent, fill: float) -> float:
+    across, up = fill * _room(window.left, window.right), fill * _room(window.bottom, window.top)
     radius = extent.radius(pose.anchor)
     if pose.orbits:
         slope = min(across, up)

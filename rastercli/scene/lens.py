@@ -37,8 +37,8 @@ class Distortion(NamedTuple):
         )
 
     @np.errstate(all="ignore")
-    def undo(self, seen_x: Array, seen_y: Array, tolerance: float) -> tuple[Array, Array] | None:
-        """For a grid, by Newton's method, walking out from the centre. None if it folds over."""
+    def invert(self, seen_x: Array, seen_y: Array) -> tuple[Array, Array]:
+        """By Newton's method, walking out from the centre."""
         x, y = np.zeros_like(seen_x), np.zeros_like(seen_y)
         for step in range(1, _STAGES + _LAST_STEPS):
             share, (at_x, at_y), (a, b, c) = (
@@ -51,6 +51,12 @@ class Distortion(NamedTuple):
                 x - (c * off_x - b * off_y) / determinant,
                 y - (a * off_y - b * off_x) / determinant,
             )
+        return x, y
+
+    @np.errstate(all="ignore")
+    def undo(self, seen_x: Array, seen_y: Array, tolerance: float) -> tuple[Array, Array] | None:
+        """For a grid. None if it folds over."""
+        x, y = self.invert(seen_x, seen_y)
         is_sound = (np.abs(np.subtract(self.apply(x, y), (seen_x, seen_y))) <= tolerance).all()
         border = np.pad(np.zeros((len(x) - 2, x.shape[1] - 2), bool), 1, constant_values=True)
         shares = np.arange(1, _RAY_CHECKS + 1)[:, None] / _RAY_CHECKS

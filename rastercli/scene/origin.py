@@ -16,6 +16,7 @@ class Origin:
     warnings: tuple[str, ...] = ()
     document: Any = field(default=None, repr=False)  # as written, after extends and overrides
     root: Root = ANYWHERE  # holds for all that is loaded later, too
+    size_is_set: bool = False  # by the scene itself. If not, a calibrated camera's own size holds
 
     @property
     def name(self) -> str:

@@ -33,7 +33,7 @@ class Pose(NamedTuple):
     axes: Array  # 3 x 3; the columns are right, up and back
     anchor: Array  # a point on its line of sight
     distance: float | None = 0.0  # how far back from there it stands; None: so that all fits
-    orbits: bool = False  # given by angles, so it keeps one distance and scale all the way round
+    orbits: bool = False  # it keeps one distance and scale all the way round
 
 
 def look_along(forward: Array, up: Array | None = None) -> Array:
@@ -66,7 +66,8 @@ def find_pose(camera: Camera, extent: Extent, origin: Origin) -> Pose:
         return Pose(_axes(camera, target - eye, up, origin), eye)
     axes = _from_angles(camera, _Y if up is None else up)
     distance = None if eye is None else float(length(target - eye))
-    return Pose(axes, target, distance, (camera.azimuth, camera.elevation) != (None, None))
+    has_angles = (camera.azimuth, camera.elevation) != (None, None)
+    return Pose(axes, target, distance, has_angles and (camera.margin is None or camera.circles))
 
 
 def _axes(camera: Camera, forward: Array, up: Array | None, origin: Origin) -> Array:
@@ -89,10 +90,14 @@ def _from_angles(camera: Camera, up: Array) -> Array:
     return np.stack([right, cross(back, right), back], axis=1)
 
 
+def flattens(matrix: Array) -> bool:
+    return bool(abs(determinant(normalize(matrix[:3, :3]))) <= _FLAT)
+
+
 def _from_matrix(camera: Camera, origin: Origin) -> Pose:
     key = "camera_to_world" if camera.camera_to_world else "world_to_camera"
     matrix = np.array(getattr(camera, key))
-    if abs(determinant(normalize(matrix[:3, :3]))) <= _FLAT:
+    if flattens(matrix):
         raise RasterError(
             f"{key} flattens space; its upper 3 x 3 should be a rotation",
             origin.locate_camera(camera.view_index, key),

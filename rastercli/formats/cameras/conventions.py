@@ -2,9 +2,11 @@
 
 import struct
 
+from rastercli.scene.lens import Distortion
+
 # Both centre the first pixel at (0.5, 0.5). OpenCV, and so `intrinsics`, centre it at (0, 0).
 HALF_PIXEL = 0.5
-DISTORTION = ("k1", "k2", "p1", "p2", "k3")  # in OpenCV's order
+DISTORTION = Distortion._fields  # they name them as OpenCV does
 
 # COLMAP's lens models, each at its number, with the parameters of those that OpenCV's can hold.
 COLMAP_MODELS = {

@@ -12,7 +12,7 @@ Pairs = frozenset[frozenset[str]]
 
 _AIM = ("position", "look_at", "direction", "up", "azimuth", "elevation")
 _WHOLE_POSE = ("camera_to_world", "world_to_camera", "from_file")
-_PERSPECTIVE_ONLY = ("fov", "intrinsics", "distortion")
+_PERSPECTIVE_ONLY = ("fov", "intrinsics", "K", "distortion")
 
 
 def _pairs(*groups: Iterator[tuple[str, str]]) -> Pairs:
@@ -23,8 +23,11 @@ CAMERA = _pairs(
     product(_WHOLE_POSE, _AIM),
     combinations(_WHOLE_POSE, 2),
     product(["direction"], ["look_at", "azimuth", "elevation"]),
-    combinations(["fov", "height", "frustum", "intrinsics"], 2),
     product(["distortion"], ["fov", "height", "frustum"]),
+    combinations(["fov", "height", "frustum", "intrinsics", "K"], 2),
+)
+VIEWS = _pairs(
+    combinations(["sphere", "file"], 2), product(["sphere", "file"], ["orbit", "frames"])
 )
 TRANSFORM = _pairs(product(["matrix"], ["scale", "rotate", "translate"]))
 OBJECT = TRANSFORM | _pairs(combinations(["mesh", "shape"], 2))
@@ -47,6 +50,8 @@ def displaced(pairs: Pairs, newer: Mapping[str, Any]) -> set[str]:
     if pairs is CAMERA:
         if "position" in keys:  # the other way round, the older position sets the distance
             gone |= {"azimuth", "elevation"}
+        if "size" in keys:  # a whole calibration
+            gone.add("distortion")
         if keys.intersection(_PERSPECTIVE_ONLY):
             gone.add("projection")
         if "projection" in keys:

@@ -9,14 +9,14 @@ from typing import Any
 
 from msgspec import structs
 
-from rastercli.core import limits
 from rastercli.core.errors import Location, RasterError, short_path
 from rastercli.core.files import LoadLog, file_identity
 from rastercli.core.forks import fork_waits
 from rastercli.core.root import ANYWHERE, Root
-from rastercli.core.text import decode_text
+from rastercli.formats.cameras.own import with_camera_files
 from rastercli.formats.models import MESH_SUFFIXES
 from rastercli.formats.scene import merging
+from rastercli.formats.scene.documents import Document, extended, preset_of, read_document
 from rastercli.formats.scene.keys.top import SCENE
 from rastercli.formats.scene.python_values import with_copies
 from rastercli.formats.scene.reading import (
@@ -27,9 +27,8 @@ from rastercli.formats.scene.reading import (
     TooManyProblems,
     describe,
 )
-from rastercli.formats.scene.scalars import File
 from rastercli.formats.scene.vectors import Size
-from rastercli.formats.scene.views import with_end
+from rastercli.formats.scene.views import with_calibrated_sizes, with_end
 from rastercli.formats.scene.yaml_reader import read_value, read_yaml
 from rastercli.scene.description import Frames, Scene
 from rastercli.scene.origin import Origin
@@ -38,8 +37,7 @@ from rastercli.scene.tree import Table
 SceneSource = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | None
 
-_EXAMPLE = "a scene needs at least objects: [{shape: cube}]"
-_SCENE_SUFFIXES = (".yaml", ".yml", ".json")
+_BASES = ("extends", "preset")
 
 
 @fork_waits()
@@ -111,38 +109,65 @@ def _load(source: SceneSource, overrides: Mapping[str, Any], reading: Reading) -
     elif isinstance(source, str | os.PathLike):
         path = Path(source).absolute()
         is_mesh = path.suffix.lower() in MESH_SUFFIXES
-        document = _bare_mesh(path, reading.log.root) if is_mesh else _read_file(path, reading)
+        document = _bare_mesh(path, reading.log.root) if is_mesh else read_document(path, reading)
     else:
         raise RasterError(f"a scene is a path or a dict, not {describe(source)}")
     at = At(reading, fallback=Location(path) if path else None)
-    if "extends" in overrides:
-        document = merging.Override("extends", overrides["extends"]).apply(document)
-    document = _extended(document, at)
-    for key, value in overrides.items():
-        try:
-            if key != "extends":
-                document = merging.Override(key, value).apply(document)
-        except RasterError as error:
-            reading.report(error)
+    document = with_camera_files(_composed(document, overrides, at), at)
     if path is None or overrides:
         document = with_copies(document, at)
     _look_ahead(document, reading)
     scene = SCENE.read(document, at)
     log = reading.log
-    origin = Origin(path, tuple(log.files), tuple(log.warnings), document, log.root)
-    scene = structs.replace(scene, origin=origin)
+    origin = Origin(
+        path, tuple(log.files), tuple(log.warnings), document, log.root, reading.size_is_set
+    )
+    scene = with_calibrated_sizes(structs.replace(scene, origin=origin))
     if isinstance(scene.views, Frames) and not (reading.problems or reading.missing_files):
         scene = structs.replace(scene, views=with_end(scene, scene.views))
     return scene
 
 
+def _composed(document: Document, overrides: Mapping[str, Any], at: At) -> Document:
+    """The preset, then the files that the document extends, the document, and the overrides."""
+    for key in _BASES:
+        if key in overrides:
+            document = merging.Override(key, overrides[key]).apply(document)
+    document = extended(document, at, {file_identity(file): file for file in at.reading.log.files})
+    preset = preset_of(document, at, {})
+    defaults = preset.pop("objects", None)
+    document = merging.copy_table(merging.merge(preset, document), without=_BASES)
+    for key, value in overrides.items():
+        try:
+            if key not in _BASES:
+                document = merging.Override(key, value).apply(document)
+        except RasterError as error:
+            at.reading.report(error)
+    # A preset's size gives way to that of cameras that the scene brings.
+    size, file = (_value_at(document, *keys) for keys in (("image", "size"), ("views", "file")))
+    is_presets = size is _value_at(preset, "image", "size")
+    at.reading.size_is_set = size is not None and (
+        not is_presets or (file is not None and file is _value_at(preset, "views", "file"))
+    )
+    return merging.with_object_defaults(document, defaults) if defaults else document
+
+
+def _value_at(document: Document, outer: str, inner: str) -> Any:
+    return table.get(inner) if isinstance(table := document.get(outer), Mapping) else None
+
+
 def _look_ahead(document: Mapping[str, Any], reading: Reading) -> None:
-    """Views need the camera and objects the materials, yet problems come in the file's order."""
-    needed = merging.copy_table(document, without=document.keys() - {"camera", "materials"})
+    """Views need the camera and size, and objects the materials, yet problems come in order."""
+    ahead = Reading(LoadLog(root=reading.log.root))
     with contextlib.suppress(TooManyProblems):
-        values, _ = SCENE.read_keys(needed, At(Reading(LoadLog(root=reading.log.root))))
-        reading.camera = values.get("camera", reading.camera)
-        reading.materials = values.get("materials", reading.materials)
+        for key in ("image", "camera", "materials"):
+            needed = merging.copy_table(document, without=document.keys() - {key})
+            if (value := SCENE.read_keys(needed, At(ahead))[0].get(key)) is None:
+                continue
+            if key == "image":
+                reading.size = ahead.size = value.size
+            else:
+                setattr(reading, key, value)
 
 
 def _bare_mesh(path: Path, root: Root) -> Table:
@@ -151,52 +176,3 @@ def _bare_mesh(path: Path, root: Root) -> Table:
     document = Table()
     document["objects"], document.places["objects"] = [{"mesh": path}], Location(path)
     return document
-
-
-def _read_file(path: Path, reading: Reading, named_at: Location | None = None) -> Table:
-    size = 0
-    with contextlib.suppress(OSError, ValueError):  # the read says what is wrong
-        size = reading.log.root.require(path, named_at).stat().st_size
-    if size > limits.SCENE_BYTES:
-        raise RasterError(
-            f"this is larger than the limit of {limits.SCENE_BYTES >> 20} MB for a scene file; "
-            "move large meshes to mesh files",
-            path,
-        )
-    text = decode_text(reading.log.read(path, named_at), path, reading.log)
-    try:
-        document = read_yaml(text, path)
-        if document is None:
-            raise RasterError(f"this file is empty; {_EXAMPLE}", Location(path, 1))
-        if not isinstance(document, Table):
-            raise RasterError(
-                f"expected KEY: VALUE lines, not {describe(document)}; {_EXAMPLE}",
-                Location(path, 1),
-            )
-    except RasterError as error:
-        if path.suffix.lower() in (*_SCENE_SUFFIXES, ""):
-            raise
-        raise RasterError(
-            f"this is neither a scene ({', '.join(_SCENE_SUFFIXES)}) nor a mesh that raster reads "
-            f"({', '.join(sorted(MESH_SUFFIXES))}); convert it to one of those",
-            path,
-        ) from error
-    return document
-
-
-def _extended(document: Mapping[str, Any], at: At) -> Mapping[str, Any]:
-    """The document laid over the chain of files that it extends."""
-    reading, chain = at.reading, [document]
-    while (name := chain[-1].get("extends")) is not None:
-        here = at.child(chain[-1], "extends")
-        path = File().read(name, here)
-        if file_identity(reading.log.root.require(path)) in map(file_identity, reading.log.files):
-            circle = " -> ".join(file.name for file in [*reading.log.files, path])
-            raise here.error(f"this scene extends itself, in a cycle: {circle}; break the cycle")
-        if len(chain) >= limits.SCENE_DEPTH:
-            raise here.error(f"more than the limit of {limits.SCENE_DEPTH} files extend each other")
-        chain.append(_read_file(path, reading, here.where))
-    merged = chain.pop()
-    for newer in reversed(chain):
-        merged = merging.merge(merged, newer)
-    return merging.copy_table(merged, without=["extends"])

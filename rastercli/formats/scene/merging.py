@@ -21,6 +21,7 @@ _SHORTHANDS = {
     "environment": "map",
     "displacement": "map",
 }
+_PASSED_DOWN = ("scale", "rotate", "translate", "matrix", "instances", "material", "visible")
 
 
 def copy_table(mapping: Mapping[str, Any], without: Any = ()) -> Table:
@@ -52,6 +53,8 @@ def _displaced(keys: Keys, newer: Mapping[str, Any]) -> set[str]:
     match keys:
         case ("camera",) | ("views", int()):
             return conflicts.displaced(conflicts.CAMERA, newer)
+        case ("views",):
+            return conflicts.displaced(conflicts.VIEWS, newer)
         case ("objects", *_, int()) | ("views", int(), "objects", str()):
             return conflicts.displaced(conflicts.OBJECT, newer)
     return set()
@@ -77,6 +80,32 @@ def merge(older: Mapping[str, Any], newer: Mapping[str, Any], keys: Keys = ()) -
                 value = merge(below, value, (*keys, key))
         merged[key], merged.places[key] = value, place_of(newer, key)
     return merged
+
+
+def with_object_defaults(document: Mapping[str, Any], defaults: Mapping[str, Any]) -> Table:
+    """Each object laid over the defaults. Those that pass down to children go in only once."""
+    of_models = copy_table(defaults, without=_PASSED_DOWN)
+    of_outermost = copy_table(defaults, without=of_models)
+    done: dict[tuple[int, bool], Any] = {}  # what an alias repeats stays shared
+
+    def fill(parent: Mapping[str, Any], key: str, depth: int) -> Table:
+        filled = copy_table(parent)
+        if isinstance(parent.get(key), list | tuple) and depth < limits.SCENE_DEPTH:
+            filled[key] = copy_items(parent[key])
+            filled[key][:] = [fill_object(entry, depth) for entry in parent[key]]
+        return filled
+
+    def fill_object(entry: Any, depth: int) -> Any:
+        if isinstance(entry, Mapping) and (key := (id(entry), depth == 0)) not in done:
+            done[key] = entry
+            filled = fill(entry, "children", depth + 1)
+            if depth == 0:
+                filled = merge(of_outermost, filled, ("objects", 0))
+            is_model = entry.get("mesh") is not None or entry.get("shape") is not None
+            done[key] = merge(of_models, filled) if is_model else filled
+        return done.get((id(entry), depth == 0), entry)
+
+    return fill(document, "objects", 0)
 
 
 class Override:

@@ -11,7 +11,7 @@ import numpy as np
 
 from rastercli.core.errors import Location, RasterError
 from rastercli.core.files import LoadLog
-from rastercli.scene.description import Camera
+from rastercli.scene.description import Camera, Image
 from rastercli.scene.material import Material
 from rastercli.scene.tree import Key, place_of
 
@@ -38,6 +38,8 @@ class Reading:
     problems: list[RasterError] = field(default_factory=list)
     missing_files: list[RasterError] = field(default_factory=list)
     camera: Camera = field(default_factory=Camera)  # what views start from
+    size: tuple[int, int] = Image().size
+    size_is_set: bool = False  # as Origin has it
     materials: dict[str, Material] = field(default_factory=dict)
     # What an alias repeats is read once. The node is kept so that its id is not used again.
     shared: dict[tuple[int, int], tuple[Any, Any]] = field(default_factory=dict)

@@ -99,6 +99,20 @@ class AffineMatrix(Rule):
         return self.rows.schema(definitions) | {"prefixItems": [row, row, row, last]}
 
 
+class PoseMatrix(AffineMatrix):
+    """A camera's, which may leave out the last row, as [R | t] does."""
+
+    upper = Fixed(3, Fixed(4))
+
+    def read(self, value: Any, at: At) -> tuple[Any, ...]:
+        if is_list(value) and len(value) == 3:
+            return (*self.upper.read(value, at), _AFFINE_ROW)
+        return super().read(value, at)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return super().schema(definitions) | {"minItems": 3}
+
+
 class Size(Rule):
     """[width, height], or WxH as on the command line."""
 

@@ -1,29 +1,24 @@
-"""The keys of `camera` and `views`."""
+"""The keys of `camera`, which a view has too."""
 
-import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from msgspec import structs
 
+from rastercli.formats.cameras.own import LABELS
 from rastercli.formats.scene import conflicts
-from rastercli.formats.scene.containers import Field, ListOf, MappingOr, Record, gives, optional
-from rastercli.formats.scene.keys.changes import CHANGE_FIELDS
-from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, describe, is_list
-from rastercli.formats.scene.scalars import ANY, COUNT, POSITIVE, Keyword, Number, Text, any_case
-from rastercli.formats.scene.vectors import VECTOR, AffineMatrix, Direction, Fixed
+from rastercli.formats.scene.containers import Field, MappingOr, Record, gives, optional
+from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, is_list
+from rastercli.formats.scene.scalars import ANY, COUNT, POSITIVE, Keyword, Number, any_case, pattern
+from rastercli.formats.scene.vectors import VECTOR, Direction, Fixed, PoseMatrix, Size
 from rastercli.scene import description
 from rastercli.scene.lens import Distortion
 
-MOST_VIEWS = 1_000_000_000
-_ELEVATION = Number(-90, 90)
+ELEVATION = Number(-90, 90)
 # Empty or all dots, a drive letter, a folder separator or a control character.
-_UNSAFE_NAME = r"^[. ]*$|^[A-Za-z]:|[/\\\x00-\x1f\x7f]"
-
-
-def numbered_view(index: int) -> str:
-    return f"{index:04d}"
+UNSAFE_NAME = r"^[. ]*$|^[A-Za-z]:|[/\\\x00-\x1f\x7f]"
 
 
 class _FromFile(Rule):
@@ -54,19 +49,6 @@ class _Distortion(Rule):
         return {"type": "array", "minItems": 4, **five}
 
 
-class _ViewName(Text):
-    def read(self, value: Any, at: At) -> str:
-        if re.search(_UNSAFE_NAME, name := super().read(value, at)):
-            raise at.error(
-                f"{describe(name)} cannot be part of a file name, or could lead out of the output "
-                "folder; use a plain name, without / or \\"
-            )
-        return name
-
-    def schema(self, definitions: Definitions) -> Schema:
-        return super().schema(definitions) | {"not": {"type": "string", "pattern": _UNSAFE_NAME}}
-
-
 def _frustum(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.Frustum:
     for low, high in (("left", "right"), ("bottom", "top")):
         if values[low] >= values[high]:
@@ -83,7 +65,21 @@ def overlay(
     return description.Camera(**kept | values)
 
 
-def _camera(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.Camera:
+def _with_lens_of_k(values: dict[str, Any], at: At) -> dict[str, Any]:
+    """A camera file's K serves either projection."""
+    values = dict(values)
+    lens = values.pop("K")
+    if values.get("projection") != "orthographic":
+        return values | {"intrinsics": lens}
+    sides = lens.sides(values.get("size", at.reading.size))
+    return values | {"frustum": description.Frustum(*sides)}
+
+
+def build_camera(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.Camera:
+    if "size" in values and not values.keys() & {"K", "intrinsics"}:
+        raise at.child(written, "size").error("goes with K or intrinsics; did you mean image.size?")
+    if "K" in values:
+        values = _with_lens_of_k(values, at)
     camera = overlay(at.reading.camera, values, [k for k, v in written.items() if v is None])
     if camera.near is not None and camera.far is not None and camera.near >= camera.far:
         raise at.child(written, "near" if "near" in written else "far").error(
@@ -132,15 +128,57 @@ _INTRINSICS = Record(
     },
     required=("fx", "fy", "cx", "cy"),
 )
-_FIELDS = {
+
+
+class _IntrinsicMatrix(Rule):
+    rows = Fixed(3, Fixed(3), noun="rows of 3 numbers")
+
+    def read(self, value: Any, at: At) -> description.Intrinsics:
+        (fx, skew, cx), (zero, fy, cy), last = self.rows.read(value, at)
+        if zero or last != (0, 0, 1):
+            raise at.error(
+                "expected [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]; it may need transposing"
+            )
+        if skew:
+            raise at.child(value, 0).error(f"raster has no skew; make the {skew:g} a 0")
+        if min(fx, fy) <= 0:
+            raise at.error("the focal lengths must be above 0; to flip an axis, change the pose")
+        return description.Intrinsics(fx, fy, cx, cy)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        focal, zero, row = POSITIVE.schema(definitions), {"const": 0}, Fixed(3).schema(definitions)
+        rows = [row | {"prefixItems": first} for first in ([focal, zero], [zero, focal])]
+        return self.rows.schema(definitions) | {"prefixItems": [*rows, {"const": [0, 0, 1]}]}
+
+
+@dataclass(frozen=True)
+class OrCameraFile(Rule):
+    """Only the schema differs: cameras/own.py has turned such a file into keys by now."""
+
+    keys: Record
+
+    def read(self, value: Any, at: At) -> Any:
+        return self.keys.read(value, at)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        contents = self.keys.mapping_schema(definitions) | {"required": ["K"]}
+        contents["properties"] = {key: {} for key in LABELS} | {
+            key: {"$ref": f"#/$defs/{self.keys.name}/properties/{key}"}
+            for key in self.keys.fields
+            if key not in LABELS
+        }
+        return {"anyOf": [self.keys.schema(definitions), contents, pattern(r".*\.json")]}
+
+
+CAMERA_FIELDS = {
     "position": optional(VECTOR, "Where the camera is. Left out, it backs off to see everything."),
     "look_at": optional(VECTOR, "The point it looks at. Left out, the scene's centre."),
     "direction": optional(Direction(), "The way it looks, in place of look_at."),
     "up": optional(Direction(), "The world direction that is up in the image. Left out, +Y."),
     "azimuth": optional(ANY, "Degrees round look_at, about the up axis."),
-    "elevation": optional(_ELEVATION, "Degrees above look_at."),
-    "camera_to_world": optional(AffineMatrix(), "The whole pose, as 4 rows of 4."),
-    "world_to_camera": optional(AffineMatrix(), "The pose's inverse, as 4 rows of 4."),
+    "elevation": optional(ELEVATION, "Degrees above look_at."),
+    "camera_to_world": optional(PoseMatrix(), "The whole pose, as 3 or 4 rows of 4."),
+    "world_to_camera": optional(PoseMatrix(), "The pose's inverse, as 3 or 4 rows of 4."),
     "axes": Field(
         Keyword(description.Axes),
         "The matrix's camera axes: opengl (y up, z back) or opencv (y down, z forward).",
@@ -152,12 +190,22 @@ _FIELDS = {
     ),
     "height": optional(POSITIVE, "Height of an orthographic view, in world units."),
     "frustum": optional(_FRUSTUM, "An off-centre view, for either projection."),
-    "intrinsics": optional(_INTRINSICS, "A pinhole camera as OpenCV has it."),
+    "intrinsics": optional(
+        MappingOr(_INTRINSICS, _IntrinsicMatrix()),
+        "A pinhole camera as OpenCV has it: by name, or its K.",
+    ),
+    "K": optional(
+        _IntrinsicMatrix(), "The lens as --data camera writes it, for either projection."
+    ),
+    "size": optional(Size(), "The image that K or intrinsics is for. They scale to any other."),
+    "margin": optional(
+        Number(0, 0.5, below=True), "The share of the image that fitting leaves free on each side."
+    ),
     "distortion": optional(_Distortion(), "OpenCV's [k1, k2, p1, p2, k3], or its first four."),
     "near": optional(ANY, "Distance to the near plane. Left out, fitted to the scene."),
     "far": optional(ANY, "Distance to the far plane. Left out, fitted to the scene."),
 }
-_OTHER_NAMES = {
+OTHER_NAMES = {
     **dict.fromkeys(["eye", "location", "translate", "origin", "pos"], "position"),
     **dict.fromkeys(["target", "center", "centre", "at"], "look_at"),
     **dict.fromkeys(["matrix", "pose", "transform_matrix"], "camera_to_world"),
@@ -169,10 +217,10 @@ _OTHER_NAMES = {
 CAMERA = Record(
     "camera",
     description.Camera,
-    _FIELDS,
-    build=_camera,
+    CAMERA_FIELDS,
+    build=build_camera,
     conflicting=conflicts.CAMERA,
-    other_names=_OTHER_NAMES,
+    other_names=OTHER_NAMES,
     extra_schema={
         "if": {
             "required": ["projection"],
@@ -187,80 +235,4 @@ CAMERA = Record(
             },
         },
     },
-)
-
-
-def _view(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.View:
-    index = int(at.key)
-    name = values.pop("name", numbered_view(index))
-    keys = {key: value for key, value in values.items() if key not in CHANGE_FIELDS}
-    return description.View(name, _camera(keys | {"view_index": index}, at, written))
-
-
-class _ViewList(ListOf):
-    def read(self, value: Any, at: At) -> tuple[description.View, ...] | None:  # type: ignore[override]
-        views = super().read(value, at)
-        first_use: dict[str, int] = {}
-        for view in views:
-            index = view.camera.view_index
-            if (first := first_use.setdefault(view.name, index)) != index:
-                here = at.child(value, index).child(value[index], "name")
-                message = f"duplicate view name {describe(view.name)}, as in views.{first}"
-                at.reading.report(here.error(f"{message}; give each view its own"))
-        return views or None
-
-
-_VIEW = Record(
-    "view",
-    description.View,
-    {
-        "name": optional(_ViewName(), "Goes in the file's name. Left out, 0000, 0001, ..."),
-        **_FIELDS,
-        **CHANGE_FIELDS,
-    },
-    build=_view,
-    conflicting=conflicts.CAMERA,
-    other_names=_OTHER_NAMES,
-    extra_schema=CAMERA.extra_schema,
-)
-_ORBIT = Record(
-    "orbit",
-    description.Orbit,
-    {
-        "count": Field(Number(1, MOST_VIEWS, whole=True), "How many views, evenly spaced."),
-        "elevation": optional(_ELEVATION, "Degrees above look_at. Left out, the camera's, or 20."),
-    },
-)
-_FRAMES = Record(
-    "frames",
-    description.Frames,
-    {
-        "fps": Field(POSITIVE, "Frames a second."),
-        "start": Field(ANY, "The first frame's time, in seconds."),
-        "end": optional(ANY, "Frames stop short of this. Left out, the longest clip's length."),
-    },
-    other_names={"rate": "fps", "duration": "end", "stop": "end"},
-)
-
-
-def _views(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> Any:
-    if not values:
-        raise at.error("this names no views; give orbit, frames, or a list")
-    if "frames" in values:
-        return structs.replace(values["frames"], orbit=values.get("orbit"))
-    return values["orbit"]
-
-
-VIEWS = MappingOr(
-    Record(
-        "views",
-        dict,
-        {
-            "orbit": optional(_ORBIT, "Views on a circle round look_at, named 0000, 0001, ..."),
-            "frames": optional(_FRAMES, "A view for each moment. With orbit, they make one turn."),
-        },
-        build=_views,
-        extra_schema={"anyOf": [gives("orbit"), gives("frames")]},
-    ),
-    _ViewList(_VIEW),
 )

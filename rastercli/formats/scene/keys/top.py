@@ -8,7 +8,7 @@ from msgspec import structs
 
 from rastercli.core.errors import RasterError
 from rastercli.formats.scene.containers import Field, ListOf, Record, optional
-from rastercli.formats.scene.keys.camera import CAMERA, VIEWS
+from rastercli.formats.scene.keys.camera import CAMERA, OrCameraFile
 from rastercli.formats.scene.keys.changes import (
     BACKGROUND,
     LIGHTS,
@@ -19,6 +19,7 @@ from rastercli.formats.scene.keys.changes import (
 from rastercli.formats.scene.keys.lights import ENVIRONMENT
 from rastercli.formats.scene.keys.materials import MATERIALS
 from rastercli.formats.scene.keys.objects import OBJECT
+from rastercli.formats.scene.keys.views import VIEWS
 from rastercli.formats.scene.reading import At, Definitions, Reported, Rule, Schema
 from rastercli.formats.scene.scalars import (
     ANY,
@@ -138,11 +139,14 @@ SCENE = Record(
     description.Scene,
     {
         "objects": Field(ListOf(OBJECT), "What is drawn."),
-        "camera": optional(CAMERA, "What is left out is chosen to show everything."),
+        "camera": optional(OrCameraFile(CAMERA), "What is left out is chosen to show everything."),
         "image": optional(_IMAGE, "The picture's size, background and sampling."),
         "version": Field(OneOfNumbers(1), "The version of the scene format."),
         "extends": optional(File(), "A scene to start from. Mappings merge; lists replace."),
-        "views": optional(VIEWS, "Several images from one load: a list, an orbit, or frames."),
+        "preset": optional(File(), "A built-in preset's name, or a file, to lie under all else."),
+        "views": optional(
+            VIEWS, "Several images from one load: listed, generated, or from a file."
+        ),
         "render": optional(_RENDER, "How surfaces are drawn."),
         "time": TIME,
         "lights": LIGHTS,

@@ -184,3 +184,14 @@ def test_depth_scale(run):
     assert read("scene.camera.json")["depth_scale"] == 10
     assert "skipped" not in run(f"{far} --data-format png16 --depth-scale 1 --resume").stderr
     assert "above 0" in run(f"{far} --depth-scale nan", 2).stderr
+
+
+def test_coco_takes_names_and_whole_boxes_from_the_boxes_data(run):
+    run("render scene.yaml --data object,boxes -o out/{view}.png")
+    assert run("export out --format coco").stderr == ""
+    entries = read("out/annotations.json")["annotations"]
+    assert any(entry["area"] < entry["full_pixels"] for entry in entries)
+    for entry in entries:
+        box = read(f"out/{VIEWS[entry['image_id'] - 1]}.boxes.json")[entry["object_id"] - 1]
+        assert (entry["bbox"], entry["area"]) == (box["box"], box["pixels"])
+        assert all(entry[key] == box[key] for key in ("name", "full_box", "camera_from_object"))
