@@ -11,7 +11,7 @@ from rastercli.core.errors import RasterError, located, nearest, short_path
 from rastercli.core.files import LoadLog
 from rastercli.core.notice import on_first_compile
 from rastercli.mipmap.names import output_names
-from rastercli.mipmap.options import Container, Layout, MipFilter, MipOptions
+from rastercli.mipmap.options import Compression, Container, Layout, MipFilter, MipOptions
 from rastercli.texture.maps import Colorspace, Wrap
 
 if TYPE_CHECKING:
@@ -64,6 +64,7 @@ def _cutoff(_: click.Context, __: click.Parameter, cutoff: float | None) -> floa
 )
 @click.option("--separate-alpha", is_flag=True, help="Do not weight colour by alpha.")
 @_choice("--format", Container, "png", "A PNG for each level, or the whole chain in one file.")
+@_choice("--compress", Compression, None, "Block compression, for --format dds or ktx2.")
 @_choice("--layout", Layout, "sheet", "Of NAME.sheet.png. williams is the 1983 packing.")
 @json_option
 @quiet_option
@@ -80,8 +81,7 @@ def command(
     from rastercli.mipmap.job import mipmap_texture
 
     options = MipOptions(**choices)
-    if options.normal_map and options.colorspace == "srgb":
-        raise click.UsageError("a normal map is linear; leave out --colorspace srgb")
+    _check_together(options)
     if quiet:
         on_first_compile(None)
     entries: list[dict[str, Any]] = []
@@ -106,10 +106,23 @@ def command(
         context.exit(console.BAD_INPUT)
 
 
+def _check_together(options: MipOptions) -> None:
+    if options.only_data and options.colorspace == "srgb":
+        what = "a normal map" if options.normal_map else str(options.compress).upper()
+        raise click.UsageError(f"{what} is linear; leave out --colorspace srgb")
+    if options.compress and options.format == "png":
+        raise click.UsageError("--compress needs --format dds or --format ktx2")
+    if options.compress == "bc7" and options.format == "dds-legacy":
+        raise click.UsageError("dds-legacy cannot hold BC7; use --format dds, or --compress bc3")
+    if options.compress == "bc4" and options.normal_map:
+        raise click.UsageError("BC4 has one channel; for a normal map, use --compress bc5")
+
+
 def _document(report: "TextureReport", options: MipOptions) -> dict[str, Any]:
     return {
         "filter": options.filter,
         "format": options.format,
+        "compress": options.compress,
         "colorspace": report.colorspace,
         "channels": report.channels,
         "bits": report.bits,
@@ -125,16 +138,20 @@ def _document(report: "TextureReport", options: MipOptions) -> dict[str, Any]:
 
 def _table(report: "TextureReport", options: MipOptions) -> list[str]:
     channels = ("grey", "grey and alpha", "RGB", "RGBA")[report.channels - 1]
+    texels = options.compress.upper() if options.compress else f"{report.bits}-bit {channels}"
     curve = "sRGB" if report.colorspace == "srgb" else "linear"
     has_coverage = report.levels[0].coverage is not None
     lines = [
-        f"{short_path(report.texture)}: {report.bits}-bit {channels}, {curve}, "
-        f"{options.filter} filter",
-        f"level {'size':^15} {'bytes':>13}" + "  coverage" * has_coverage,
+        f"{short_path(report.texture)}: {texels}, {curve}, {options.filter} filter",
+        f"level {'size':^15} {'bytes':>13}"
+        + f"{'PSNR':>10}" * bool(options.compress)
+        + "  coverage" * has_coverage,
     ]
     for number, level in enumerate(report.levels):
         kept = f"{level.coverage:10.1%}" if has_coverage else ""
-        lines.append(f"{number:5} {level.width:6} x {level.height:<6} {level.bytes:13,}{kept}")
+        psnr = f"{level.psnr:7.1f} dB" if level.psnr is not None else f"{'exact':>10}"
+        size = f"{level.width:6} x {level.height:<6} {level.bytes:13,}"
+        lines.append(f"{number:5} {size}{psnr if options.compress else ''}{kept}")
     lines.append(f"total {report.bytes:29,}  {report.overhead:.1%} overhead over level 0")
     first, last = report.levels[0].file, report.levels[-1].file
     files = short_path(first) + (f" to {last.name}" if last != first else "")

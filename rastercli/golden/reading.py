@@ -16,7 +16,8 @@ from rastercli.golden.pixels import as_image
 
 _SUFFIXES = (
     *(".png", ".apng", ".jpg", ".jpeg", ".webp", ".gif", ".tif", ".tiff", ".exr", ".hdr", ".bmp"),
-    *(".tga", ".dds", ".psd", ".avif", ".pbm", ".pgm", ".ppm", ".pnm", ".pfm", ".npy"),
+    *(".tga", ".dds", ".ktx2", ".psd", ".avif", ".pbm", ".pgm", ".ppm", ".pnm", ".pfm"),
+    ".npy",
 )
 _HEADER_BYTES = 4096
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from rastercli.core.color import srgb_to_linear
-from rastercli.texture.texels import Component, full_scale, has_alpha_channel, linear_values, strips
+from rastercli.texture.texels import Component, has_alpha_channel, linear_values, strips
 
 # The sRGB curve's slope is at most 12.92, so a bucket this fine holds at most one step of code.
 _BUCKETS_PER_CODE = 16
@@ -43,10 +43,3 @@ def recode(pixels: np.ndarray, dtype: DTypeLike, *, from_srgb: bool, to_srgb: bo
             linear = linear_values(pixels[rows], Component(channel, from_srgb and channel < colors))
             result[rows, :, channel] = encode(linear, dtype, to_srgb and channel < colors)
     return result
-
-
-def as_rgba(pixels: np.ndarray) -> np.ndarray:
-    rgba = np.empty((*pixels.shape[:2], 4), pixels.dtype)
-    rgba[..., :3] = pixels[..., : 3 if pixels.shape[2] > 2 else 1]
-    rgba[..., 3] = pixels[..., -1] if has_alpha_channel(pixels) else full_scale(pixels)
-    return rgba

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw
 
-from rastercli.mipmap.codes import as_rgba, recode
+from rastercli.mipmap.codes import recode
 from rastercli.output.fonts import font
-from rastercli.texture.texels import has_alpha_channel
+from rastercli.texture.texels import as_rgba, has_alpha_channel
 
 Size = tuple[int, int]
 

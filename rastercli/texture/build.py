@@ -14,6 +14,7 @@ from rastercli.texture.texels import (
     has_transparency,
     linear_values,
     scalar_component,
+    with_normal_z,
 )
 
 
@@ -37,6 +38,7 @@ def build_color(
 
 def build_vectors(pixels: np.ndarray) -> MipChain:
     """A normal map. Its vectors are averaged and left short, for the shader to normalise."""
+    pixels = with_normal_z(pixels)
     return fill_chain(_empty(pixels, VECTOR), pixels, color_components(pixels, srgb=False))
 
 

@@ -8,11 +8,15 @@ from rastercli.texture.texels import LARGEST, Component, strips
 _ABOVE_OPAQUE = 1.02  # a threshold that no alpha reaches, by more than an 8-bit step
 
 
+def first_passing_code(cutoff: float, bits: int = 8, srgb: bool = False) -> int:
+    return int(np.searchsorted(decoding_table(bits, srgb), cutoff))
+
+
 def coverage(pixels: np.ndarray, alpha: Component, cutoff: float) -> float:
     """The share of texels that an alpha test keeps."""
     height, width = pixels.shape[:2]
     if pixels.dtype.kind == "u":  # compare codes, which spares decoding them
-        cutoff = int(np.searchsorted(decoding_table(8 * pixels.itemsize, alpha.srgb), cutoff))
+        cutoff = first_passing_code(cutoff, 8 * pixels.itemsize, alpha.srgb)
     parts = (pixels[rows, :, alpha.channel] >= cutoff for rows in strips(height, width))
     return sum(int(np.count_nonzero(part)) for part in parts) / (height * width)
 

@@ -35,6 +35,25 @@ def has_transparency(pixels: np.ndarray) -> bool:
     return has_alpha_channel(pixels) and bool(pixels[..., -1].min() < full_scale(pixels))
 
 
+def as_rgba(pixels: np.ndarray) -> np.ndarray:
+    rgba = np.empty((*pixels.shape[:2], 4), pixels.dtype)
+    rgba[..., :3] = pixels[..., : 3 if pixels.shape[2] > 2 else 1]
+    rgba[..., 3] = pixels[..., -1] if has_alpha_channel(pixels) else full_scale(pixels)
+    return rgba
+
+
+def with_normal_z(pixels: np.ndarray) -> np.ndarray:
+    """A normal map with no blue at all, as from BC5, gets the z that makes each vector unit."""
+    if pixels.shape[2] < 3 or pixels[0, 0, 2] or pixels[..., 2].any():
+        return pixels
+    normals, one = pixels.copy(), full_scale(pixels)
+    for rows in strips(*pixels.shape[:2]):
+        x, y = (pixels[rows, :, channel] * np.float64(2 / one) - 1 for channel in (0, 1))
+        blue = (np.sqrt(np.maximum(1 - x * x - y * y, 0)) + 1) * (one / 2)
+        normals[rows, :, 2] = blue if pixels.dtype.kind == "f" else np.rint(blue)
+    return normals
+
+
 def color_components(pixels: np.ndarray, srgb: bool) -> list[Component]:
     """Red, green and blue, which in a grey image are one and the same."""
     return [Component(index if pixels.shape[2] > 2 else 0, srgb) for index in range(3)]

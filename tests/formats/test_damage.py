@@ -17,12 +17,15 @@ from rastercli.formats.images.decode import decode_bytes
 from rastercli.texture.build import build_color, build_scalar, build_vectors
 from rastercli.texture.classify import alpha_kind
 from tests.formats.image_files import DEEP, RGBA, decode, deep_png, deep_tiff, exr, hdr, png, saved
+from tests.formats.test_ktx2 import ktx2
 
 FLOATS = (DEEP[:3, :5] / 9999).astype(np.float32)
 SAMPLES = {
     **{k: saved(RGBA[..., :3], k) for k in ("PNG", "JPEG", "TGA", "BMP", "GIF", "WEBP", "DDS")},
     "palette PNG": saved(Image.fromarray(RGBA).quantize(4), "PNG"),
     "deep PNG": deep_png(DEEP[:4, :3]),
+    "KTX2": ktx2(RGBA, 43, KTXswizzle="bgra"),
+    "BC7 KTX2": ktx2(RGBA, 146),
     "TIFF": saved(RGBA, "TIFF"),
     "deep TIFF": deep_tiff(DEEP[:3, :3]),
     "float TIFF": deep_tiff(FLOATS, ">", extra=1),

@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from rastercli.mipmap.containers import write_dds, write_ktx2, write_legacy_dds
+from rastercli.formats.images.gpu import TEXEL_FORMATS
+from rastercli.mipmap.containers import Blocks, write_dds, write_ktx2, write_legacy_dds
 
 ROOT = Path(__file__).parents[2]
 SIZES = [(37, 91), (18, 45), (9, 22), (4, 11), (2, 5), (1, 2), (1, 1)]
@@ -78,10 +79,38 @@ def test_deep_dds(dtype, dxgi_format):
     assert dds[148:] == b"".join(level.tobytes() for level in levels)
 
 
-@pytest.mark.skipif(
+needs_ktx_parse = pytest.mark.skipif(
     not (shutil.which("node") and (ROOT / "node_modules/ktx-parse").is_dir()),
     reason="needs Node, and: npm install --no-save --no-package-lock --prefix . ktx-parse@2",
 )
+
+
+@needs_ktx_parse
+@pytest.mark.parametrize(
+    ("name", "srgb", "model", "samples"),
+    [
+        ("bc1", True, 128, [(0, 0, 63)]),
+        ("bc3", True, 130, [(0x1F, 0, 63), (0, 64, 63)]),
+        ("bc4", False, 131, [(0, 0, 63)]),
+        ("bc5", False, 132, [(0, 0, 63), (1, 64, 63)]),
+        ("bc7", False, 134, [(0, 0, 127)]),
+    ],
+)
+def test_ktx_parse_reads_the_descriptor_of_blocks(tmp_path, name, srgb, model, samples):
+    format = TEXEL_FORMATS[name]
+    with open(tmp_path / "a.ktx2", "wb") as stream:
+        write_ktx2(stream, chain()[-1:], srgb, Blocks(format, [bytes(format.block_bytes)]))
+    command = ["node", "--input-type=module", "-e", READ_KTX, tmp_path / "a.ktx2"]
+    (found,) = json.loads(subprocess.check_output(command, cwd=ROOT))["dataFormatDescriptor"]
+    assert (found["colorModel"], found["transferFunction"]) == (model, 1 + srgb)
+    assert (found["texelBlockDimension"], found["bytesPlane"][0]) == (
+        [3, 3, 0, 0],
+        format.block_bytes,
+    )
+    assert [(s["channelType"], s["bitOffset"], s["bitLength"]) for s in found["samples"]] == samples
+
+
+@needs_ktx_parse
 @pytest.mark.parametrize(
     ("dtype", "srgb", "vulkan_format", "channel_types"),
     [

@@ -17,7 +17,7 @@ from rastercli.core.files import LoadLog
 from rastercli.core.hush import hushed
 from rastercli.formats.images.encoded import Encoded
 from rastercli.texture.maps import ImageSource
-from rastercli.texture.texels import strips
+from rastercli.texture.texels import full_scale, strips
 
 # Format: how its files begin, and the module in formats/ that reads it.
 _FORMATS = {
@@ -29,7 +29,8 @@ _FORMATS = {
     "WebP": (rb"RIFF....WEBP", "pillow"),
     "GIF": (rb"GIF8[79]a", "pillow"),
     "BMP": (rb"BM.{12}.\0\0\0", "pillow"),
-    "DDS": (rb"DDS \x7c", "pillow"),
+    "DDS": (rb"DDS \x7c", "dds"),
+    "KTX2": (rb"\xabKTX 20", "ktx2"),
     "PSD": (rb"8BPS", "pillow"),
     "AVIF": (rb"....ftypavi[fs]", "pillow"),
     "Netpbm": (rb"P[1-6fF]\s", "netpbm"),
@@ -37,7 +38,7 @@ _FORMATS = {
     "TGA": (rb".[\0\1][\1\2\3\x09\x0a\x0b].{13}[\1\x08\x0f\x10\x18\x20]", "pillow"),
 }
 _NOT_READ = {
-    rb"\xabKTX": "a KTX texture; convert it to PNG, for example with 'ktx extract'",
+    rb"\xabKTX": "a KTX 1 texture; convert it to KTX2, for example with 'ktx2ktx2'",
     rb"....ftyp(hei|mif)": "a HEIF image; convert it to PNG or JPEG",
     rb"(?i)\s*<(!doctype html|html)": "a web page, not an image; download the image again",
     rb"\s*(<\?xml.*)?<svg": "an SVG drawing; export it as PNG",
@@ -67,7 +68,7 @@ def decode_bytes(
     reader = import_module(f"rastercli.formats.images.{_FORMATS[name][1]}")
     try:
         with hushed():
-            pixels, rotated = reader.read(Encoded(data, path, name, max_side))
+            pixels, rotated, is_linear = reader.read(Encoded(data, path, name, max_side))
     except MemoryError as error:
         raise RasterError(
             "there is not enough memory for this image; scale it down", path
@@ -80,6 +81,8 @@ def decode_bytes(
             pixels = pixels[..., :-1]
         if pixels.dtype == np.float32:
             make_finite(pixels, path, log)
+        elif is_linear:
+            pixels = pixels / np.float32(full_scale(pixels))
     return np.ascontiguousarray(pixels)
 
 

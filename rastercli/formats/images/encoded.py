@@ -43,6 +43,7 @@ class Encoded(NamedTuple):
 class Decoded(NamedTuple):
     pixels: np.ndarray  # as stored, not turned
     rotated: bool = False  # the file asks viewers to turn or flip it
+    is_linear: bool = False  # though of whole numbers: a 16-bit GPU format, which is never sRGB
 
 
 def straighten_alpha(pixels: np.ndarray) -> None:
