@@ -129,3 +129,9 @@ def invert_affine(matrix: Array) -> Array:
     inverse[:3, :3] = cofactors(matrix).T / determinant(matrix)
     inverse[:3, 3] = -dot(inverse[:3, :3], matrix[:3, 3])
     return inverse
+
+
+def unfold_octahedron(points: Array, one: ArrayLike) -> Array:
+    """Unit vectors, from N x 2 points in the square from -`one` to `one`. Its middle is +Z."""
+    z = one - np.abs(points[:, :1]) - np.abs(points[:, 1:])
+    return normalize(np.hstack([points - np.copysign(np.maximum(-z, 0.0), points), z]))

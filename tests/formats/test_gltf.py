@@ -200,18 +200,17 @@ def test_lights_that_blender_marks_as_required_only_warn(read, gltf):
     assert (loaded.corners, len(loaded.warnings)) == (TRIANGLE, 1)
 
 
-def test_draco_is_refused_only_where_there_is_no_plain_copy(read, gltf):
+def test_draco_is_decoded_only_where_there_is_no_plain_copy(read, gltf):
     gltf.primitive["extensions"] = {DRACO: {}}
     assert read("a.glb", gltf.glb()).corners == TRIANGLE
     del gltf["accessors"][0]["bufferView"]
-    with pytest.raises(RasterError, match=DRACO):
+    with pytest.raises(RasterError, match="Draco data"):
         read("a.glb", gltf.glb())
 
 
 @pytest.mark.parametrize(
     ("members", "error"),
     [
-        ({"extensionsRequired": [DRACO]}, f"requires {DRACO}.*to convert it, run"),
         ({"extensionsRequired": ["ACME_x"], "nodes": 1}, "requires ACME_x.*export the model"),
         ({"asset": {"version": "1.0"}, "nodes": {}}, "version '1.0'.*gltf-pipeline"),
         ({"nodes": [{"mesh": 1}]}, r"meshes\[1\] is out of range"),

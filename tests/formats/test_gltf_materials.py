@@ -111,7 +111,7 @@ def test_images_may_be_embedded(surface, gltf):
     [
         ({"images": [{"uri": "gone.png"}]}, "cannot find the texture 'gone.png'"),
         ({"images": [{"uri": "http://example.invalid/t.png"}]}, "never fetches"),
-        ({"textures": [{}]}, "has no PNG, JPEG or WebP image"),
+        ({"textures": [{}]}, "has no image that raster reads"),
     ],
 )
 def test_an_image_that_is_not_at_hand_is_left_out(surface, members, warning):

@@ -1,12 +1,18 @@
 """Accessors as arrays: interleaved, sparse or quantised."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.document import Document
 from rastercli.formats.source import quoted
 
+if TYPE_CHECKING:
+    from rastercli.formats.gltf.draco import Decoded
+
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5124: "<i4", 5125: "<u4"}
+_DRACO = "KHR_draco_mesh_compression"
 _FLOAT = "<f4"
 _WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 _LONGEST_VECTOR = 4
@@ -16,6 +22,7 @@ class Accessors:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._arrays: dict[int, np.ndarray] = {}
+        self._streams: dict[int, Decoded] = {}  # Draco's, by buffer view
 
     def read(
         self, index: int, use: str, types: tuple[str, ...], rows: int | None = None
@@ -27,11 +34,36 @@ class Accessors:
             raise document.error(
                 f"{name} is {quoted(accessor.type)}, but {use} must be {' or '.join(types)}"
             )
-        if rows is not None and accessor.count != rows:
-            raise document.error(f"{name} has {accessor.count:,} values, but {use} needs {rows:,}")
+        count = len(self._arrays[index]) if index in self._arrays else accessor.count
+        if rows is not None and count != rows:
+            raise document.error(f"{name} has {count:,} values, but {use} needs {rows:,}")
         if index not in self._arrays:
             self._arrays[index] = self._decode(accessor, name)
         return self._arrays[index]
+
+    def of(self, primitive: schema.Primitive) -> tuple["Accessors", np.ndarray | None]:
+        """Those that hold a primitive's vertices, and its triangles if Draco stores them."""
+        document, draco = self._document, primitive.extensions.draco
+        accessors = document.gltf.accessors
+        plain = document.item(accessors, primitive.attributes["POSITION"], "accessors").buffer_view
+        if draco is None or (plain is not None and _DRACO not in document.gltf.extensions_required):
+            return self, None
+        decoded, name = self._stream(draco.buffer_view), f"bufferViews[{draco.buffer_view}]"
+        own = Accessors(document)  # primitives with different streams may name the same accessors
+        for use in filter(primitive.attributes.__contains__, draco.attributes):
+            accessor = document.item(accessors, index := primitive.attributes[use], "accessors")
+            values = decoded.attributes.get(draco.attributes[use])
+            if values is None or values.shape[1] != _WIDTHS.get(accessor.type):
+                raise document.error(f"the Draco data in {name} does not hold {quoted(use)}")
+            own._arrays[index] = _in_units(values, accessor)
+        return own, decoded.faces
+
+    def _stream(self, view: int) -> "Decoded":
+        from rastercli.formats.gltf.draco import decode_view
+
+        if view not in self._streams:
+            self._streams[view] = decode_view(self._document, view)
+        return self._streams[view]
 
     def check_range(self, values: np.ndarray, name: str, end: int) -> None:
         """That they are whole numbers below `end`."""
@@ -62,9 +94,7 @@ class Accessors:
             values[rows[:, 0]] = self._strided(
                 what.buffer_view, what.byte_offset, (sparse.count, shape[1]), dtype, name
             )
-        if accessor.normalized and dtype.kind != "f":
-            return np.maximum(values / np.iinfo(dtype).max, -1.0)
-        return values
+        return _in_units(values, accessor)
 
     def _strided(
         self, view: int, offset: int, shape: tuple[int, int], dtype: np.dtype, name: str
@@ -82,3 +112,9 @@ class Accessors:
                 f"bufferViews[{view}]"
             )
         return np.ndarray(shape, dtype, data, offset, (stride, dtype.itemsize))
+
+
+def _in_units(values: np.ndarray, accessor: schema.Accessor) -> np.ndarray:
+    if accessor.normalized and values.dtype.kind != "f" and accessor.component_type in _COMPONENTS:
+        return np.maximum(values / np.iinfo(_COMPONENTS[accessor.component_type]).max, -1.0)
+    return values

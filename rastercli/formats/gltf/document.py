@@ -15,6 +15,7 @@ import msgspec
 
 from rastercli.core.errors import Location, RasterError
 from rastercli.core.files import LoadLog
+from rastercli.core.root import OutsideRoot
 from rastercli.core.text import decode_text
 from rastercli.formats.find import FileFinder
 from rastercli.formats.gltf import schema
@@ -26,6 +27,7 @@ T = TypeVar("T")
 # file unpacks to, in vectors and corners, is bounded by its size.
 FREE_VALUES = 20_000_000
 VALUES_A_BYTE = 4
+_UNPACKED_BYTES_A_VALUE = 16
 
 _LIGHTS = (
     "KHR_lights_punctual"  # which Blender marks as required, though the model is whole without
@@ -33,21 +35,19 @@ _LIGHTS = (
 _SUPPORTED_EXTENSIONS = (
     _LIGHTS,
     "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
+    "EXT_texture_avif",
     "EXT_texture_webp",
+    "KHR_draco_mesh_compression",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_specular",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
+    "KHR_texture_basisu",
     "KHR_texture_transform",
 )
-DRACO = "KHR_draco_mesh_compression"
-_CONVERSIONS = {
-    DRACO: "run 'gltf-transform copy IN.glb OUT.glb', or import and export it in Blender",
-    "EXT_meshopt_compression": "run 'gltf-transform copy IN.glb OUT.glb'",
-    "KHR_texture_basisu": "run 'gltf-transform ktxdecompress IN.glb OUT.glb'",
-}
-_EXPORT_WITHOUT = "export the model again without it, for example from Blender"
 
 _GLB_HEADER = struct.Struct("<4sII")  # magic, version, length
 _CHUNK_HEADER = struct.Struct("<I4s")  # length, type
@@ -66,6 +66,7 @@ class Document:
         self._check_readable(self.convert(tree, schema.Preamble))
         self.gltf = self.convert(tree, schema.Gltf)
         self._buffers: dict[int, memoryview] = {}
+        self._unpacked: dict[int, memoryview] = {}  # by view
         self._files: dict[Path, bytes] = {}
         self._allowance = FREE_VALUES + VALUES_A_BYTE * len(source.data)
         self._spent = 0
@@ -77,6 +78,7 @@ class Document:
         other._clip = clip
         other.finder = FileFinder(other.source.path, other.source.log)
         other._buffers, other._files, other._spent = dict(self._buffers), dict(self._files), 0
+        other._unpacked = dict(self._unpacked)
         return other
 
     def error(self, problem: str, remedy: str = "export the model again") -> RasterError:
@@ -85,12 +87,6 @@ class Document:
 
     def warn(self, message: str) -> None:
         self.source.log.warn(message, self.source.path)
-
-    def lacking(self, extensions: list[str]) -> RasterError:
-        return self.error(
-            f"the file requires {', '.join(extensions)}, which raster does not read",
-            f"to convert it, {_CONVERSIONS.get(extensions[0], _EXPORT_WITHOUT)}",
-        )
 
     def spend(self, values: int, name: str) -> None:
         """Call before making this many vectors or corners."""
@@ -107,12 +103,47 @@ class Document:
         return items[index]
 
     def view(self, index: int) -> memoryview:
-        view = self.item(self.gltf.buffer_views, index, "bufferViews")
+        view, name = (
+            self.item(self.gltf.buffer_views, index, "bufferViews"),
+            f"bufferViews[{index}]",
+        )
+        if (packed := view.extensions.meshopt or view.extensions.older_meshopt) is None:
+            return self._range(view, name)
+        if index not in self._unpacked:
+            plain = self._fallback(view, name)
+            self._unpacked[index] = self._unpack(packed, name) if plain is None else plain
+        return self._unpacked[index]
+
+    def _fallback(self, view: schema.BufferView, name: str) -> memoryview | None:
+        """The uncompressed copy of a compressed view, if the file has one."""
+        is_required = any("meshopt" in one for one in self.gltf.extensions_required)
+        if is_required or (
+            view.buffer and not self.item(self.gltf.buffers, view.buffer, "buffers").uri
+        ):
+            return None
+        try:
+            return self._range(view, name)
+        except OutsideRoot:
+            raise
+        except RasterError:
+            return None
+
+    def _unpack(self, packed: schema.Meshopt, name: str) -> memoryview:
+        from rastercli.formats.gltf.meshopt import decompress
+
+        data = self._range(packed, name)
+        self.spend(packed.count * max(packed.byte_stride, 1) // _UNPACKED_BYTES_A_VALUE, name)
+        try:
+            return decompress(data, packed)
+        except (ValueError, RuntimeError) as error:
+            raise self.error(f"the meshopt data in {name} is damaged ({error})") from error
+
+    def _range(self, view: schema.BufferRange, name: str) -> memoryview:
         if view.buffer not in self._buffers:
             self._buffers[view.buffer] = self._read_buffer(view.buffer)
         data = self._buffers[view.buffer][view.byte_offset : view.byte_offset + view.byte_length]
         if len(data) < view.byte_length:
-            raise self.error(f"bufferViews[{index}] runs past the end of its buffer")
+            raise self.error(f"{name} runs past the end of its buffer")
         return data
 
     def embedded(self, uri: str, name: str) -> bytes | None:
@@ -206,7 +237,10 @@ class Document:
         self._check_version(str(preamble.asset.version))
         required = preamble.extensions_required
         if lacking := [name for name in required if name not in _SUPPORTED_EXTENSIONS]:
-            raise self.lacking(lacking)
+            raise self.error(
+                f"the file requires {', '.join(lacking)}, which raster does not read",
+                "export the model again without it, for example from Blender",
+            )
         if _LIGHTS in required:
             self.warn(f"the file's own lights ({_LIGHTS}) are not used; add lights to the scene")
 

@@ -99,11 +99,8 @@ class Materials:
             return None
         document, gltf = self._document, self._document.gltf
         texture = document.item(gltf.textures, use.index, "textures")
-        source = texture.extensions.webp.source if texture.source is None else texture.source
-        if source is None:
-            document.warn(
-                f"textures[{use.index}] has no PNG, JPEG or WebP image, so it is left out"
-            )
+        if (source := texture.image) is None:
+            document.warn(f"textures[{use.index}] has no image that raster reads, and is left out")
             return None
         if source not in self._images:
             self._images[source] = self._image(source)

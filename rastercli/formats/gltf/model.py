@@ -78,6 +78,7 @@ class _Reader:
                 *attributes,
                 primitive.indices,
                 primitive.mode,
+                primitive.extensions.draco and primitive.extensions.draco.buffer_view,
                 node.weights,
                 node.skin,
                 second_set,

@@ -7,7 +7,7 @@ import numpy as np
 from rastercli.core.portable import Array
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors
-from rastercli.formats.gltf.document import DRACO, Document
+from rastercli.formats.gltf.document import Document
 from rastercli.mesh.build import attribute, with_alpha
 from rastercli.mesh.mesh import Mesh
 
@@ -21,32 +21,30 @@ _MORPHS_A_CORNER = 8  # for `Document.spend`: they take little time
 _CORNERS_A_SKINNED_VERTEX = 3
 
 
-def _is_stored(primitive: schema.Primitive, document: Document) -> bool:
-    index = primitive.attributes["POSITION"]
-    return document.item(document.gltf.accessors, index, "accessors").buffer_view is not None
-
-
 class Vertices:
     """Those that a primitive uses, which may be a few of many that it shares with others."""
 
     def __init__(
         self, primitive: schema.Primitive, accessors: Accessors, document: Document
     ) -> None:
-        if DRACO in primitive.extensions and not _is_stored(primitive, document):
-            raise document.lacking([DRACO])
+        accessors, faces = accessors.of(primitive)
         self._primitive, self._accessors, self._document = primitive, accessors, document
         self._stored = len(accessors.read(primitive.attributes["POSITION"], "POSITION", ("VEC3",)))
         self._used: slice | np.ndarray = slice(None)
         self._count = self._stored
-        if primitive.indices is None:
-            order: np.ndarray = np.arange(self._stored, dtype=np.int32)
+        order, mode = None if faces is None else faces.ravel(), int(primitive.mode)
+        if order is not None:
+            accessors.check_range(order, "the Draco data", self._stored)
+            mode = TRIANGLES if mode == TRIANGLE_STRIP else mode
+        elif primitive.indices is None:
+            order = np.arange(self._stored, dtype=np.int32)
         else:
             order = accessors.read(primitive.indices, "indices", ("SCALAR",))[:, 0]
             accessors.check_range(order, f"accessors[{primitive.indices}]", self._stored)
         if len(order) < self._stored:
             self._used, order = np.unique(order, return_inverse=True)
             self._count = int(order.max(initial=-1)) + 1
-        self._indices = _assemble(order.astype(np.int32, copy=False), primitive.mode)
+        self._indices = _assemble(order.astype(np.int32, copy=False), mode)
         document.spend(max(self._indices.size, len(order)), "a primitive")
 
     def raw_mesh(self, second_set: int) -> Mesh:

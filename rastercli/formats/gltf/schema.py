@@ -24,11 +24,26 @@ class Buffer(Part):
     uri: str | None = None
 
 
-class BufferView(Part):
+class BufferRange(Part):
     buffer: Index
     byte_length: Index
     byte_offset: Index = 0
     byte_stride: Annotated[int, Meta(ge=0, le=2**16)] = 0
+
+
+class Meshopt(BufferRange, kw_only=True):
+    count: Index
+    mode: Literal["ATTRIBUTES", "TRIANGLES", "INDICES"]
+    filter: Literal["NONE", "OCTAHEDRAL", "QUATERNION", "EXPONENTIAL", "COLOR"] = "NONE"
+
+
+class BufferViewExtensions(Struct):
+    meshopt: Meshopt | None = field(name="KHR_meshopt_compression", default=None)
+    older_meshopt: Meshopt | None = field(name="EXT_meshopt_compression", default=None)
+
+
+class BufferView(BufferRange):
+    extensions: BufferViewExtensions = field(default_factory=BufferViewExtensions)
 
 
 class SparseValues(Part):
@@ -75,12 +90,20 @@ class OtherSource(Part):
 
 class TextureExtensions(Struct):
     webp: OtherSource = field(name="EXT_texture_webp", default_factory=OtherSource)
+    avif: OtherSource = field(name="EXT_texture_avif", default_factory=OtherSource)
+    basis: OtherSource = field(name="KHR_texture_basisu", default_factory=OtherSource)
 
 
 class Texture(Part):
     source: Index | None = None
     sampler: Index | None = None
     extensions: TextureExtensions = field(default_factory=TextureExtensions)
+
+    @property
+    def image(self) -> int | None:
+        """The plain one is best: the others are, as a rule, lossy copies of it."""
+        others = self.extensions.webp, self.extensions.avif, self.extensions.basis
+        return next((one.source for one in (self, *others) if one.source is not None), None)
 
 
 class TextureTransform(Part):
@@ -149,13 +172,22 @@ class Material(Part):
     extensions: MaterialExtensions = field(default_factory=MaterialExtensions)
 
 
+class Draco(Part):
+    buffer_view: Index = 0
+    attributes: dict[str, Index] = field(default_factory=dict)  # their ids in the stream
+
+
+class PrimitiveExtensions(Struct):
+    draco: Draco | None = field(name="KHR_draco_mesh_compression", default=None)
+
+
 class Primitive(Part):
     attributes: dict[str, Index]
     indices: Index | None = None
     material: Index | None = None
     mode: Literal[0, 1, 2, 3, 4, 5, 6] = 4
     targets: list[dict[str, Index]] = field(default_factory=list)
-    extensions: dict[str, object] = field(default_factory=dict)
+    extensions: PrimitiveExtensions = field(default_factory=PrimitiveExtensions)
 
 
 class Mesh(Part):
@@ -256,6 +288,7 @@ class Gltf(Part):
     buffers: tuple[Buffer, ...] = ()
     animations: Any = ()  # each is checked when it is used, so a damaged one harms nothing else
     extensions: Any = None
+    extensions_required: tuple[str, ...] = ()
 
 
 def variant_names(gltf: Gltf) -> tuple[str, ...]:
