@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     "--output",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="Also draw the pixel's footprint and taps on its texture.",
+    help="Also draw the pixel's samples, the triangle's edges, and the taps on its texture.",
 )
 @click.option(
     "--view", metavar="NAME", help="Which of the scene's views. The default is the first."
@@ -53,7 +53,9 @@ def command(
     """
     # Imported here so that --help needs no NumPy.
     from rastercli.core.files import refuse_overwrite
+    from rastercli.explain.coverage_picture import draw_coverage
     from rastercli.explain.picture import draw_footprint
+    from rastercli.explain.sheet import draw_sheets
     from rastercli.explain.text import describe
     from rastercli.explain.trace import trace_pixel
     from rastercli.formats.scene.load import load_within
@@ -68,15 +70,14 @@ def command(
         console.warning(text)
     refuse_overwrite([output] if output else [], [*written.log.files, *snapshot.log.files])
     document, lookups = trace_pixel(snapshot, chosen.camera, x, y)
-    if output and lookups:
-        save_image(output, draw_footprint(lookups[0], (x, y)))
+    if output:
+        footprints = [draw_footprint(lookup, (x, y)) for lookup in lookups[:1]]
+        save_image(output, draw_sheets([draw_coverage(document), *footprints]))
         document["picture"] = str(output)
     if as_json:
         console.result_json(document)
     else:
         console.verbatim(describe(document) + "\n")
-    if output and not lookups:
-        console.warning(f"no texture shows at this pixel, so {output} was not written")
 
 
 def _view_of(scene: "Scene", name: str | None) -> "View":

@@ -7,6 +7,7 @@ import numpy as np
 
 from rastercli.explain.probe import Hit, Probe, Shaded, note_hits, note_shaded
 from rastercli.jit import LANES, Step, step
+from rastercli.pipeline.dispatch import Pass
 from rastercli.pipeline.draw import draw_region
 from rastercli.pipeline.state.bins import PLAIN_LIST
 from rastercli.pipeline.state.region import Region
@@ -25,21 +26,20 @@ class Capture(NamedTuple):
     linear: np.ndarray
     region: Region
     view_steps: Sequence[Step]
+    near_misses: list[int]  # ids of primitives that cover no sample, but pass within a subpixel
 
 
 def capture(rendering: Rendering, x: int, y: int, room: int = _FIRST_ROOM) -> Capture:
-    hits, shaded = Hit.table(room), Shaded.table(room)
-    probe = Probe(x=x, y=y, hits=hits, shaded=shaded)
+    shaded = Shaded.table(room)
+    probe = Probe(x=x, y=y, shaded=shaded)
     rows = range(y & -TILE, min((y & -TILE) + TILE, rendering.pinhole.size[1]))
-    drawing, world = rendering.color_pass(), rendering.snapshot.world
-    solid = [rasterizing_step(world, which, note_hits, probe) for which in solid_lists(world)]
-    blended = rasterizing_step(world, PLAIN_LIST, note_hits, probe, of_blended=True)
-    draw_region(drawing, rows, solid, [blended])
+    drawing = rendering.color_pass()
+    hits, nearby = _hits(drawing, rows, x, y), _ids_nearby(drawing, rows, x, y)
     drawing.on_shaded = step(note_shaded, probe)
     drawn = draw_colors(drawing, rows, rendering.snapshot, linear=True)
-    if (needed := max(probe.hit_count, probe.shaded_count)) > room:
-        return capture(rendering, x, y, needed)
-    hits, shaded = hits[: probe.hit_count], shaded[: probe.shaded_count]
+    if probe.shaded_count > room:
+        return capture(rendering, x, y, probe.shaded_count)
+    shaded = shaded[: probe.shaded_count]
     _, firsts = np.unique(shaded["id"] << 16 | shaded["coverage"], return_index=True)
     assert drawn.linear is not None
     return Capture(
@@ -49,4 +49,29 @@ def capture(rendering: Rendering, x: int, y: int, room: int = _FIRST_ROOM) -> Ca
         drawn.linear[y - rows.start, x],
         drawn.region,
         drawing.view_steps,
+        sorted(nearby.difference(hits["id"].tolist())),
     )
+
+
+def _hits(drawing: Pass, rows: range, x: int, y: int, room: int = _FIRST_ROOM) -> np.ndarray:
+    hits, world = Hit.table(room), drawing.world
+    probe = Probe(x=x, y=y, hits=hits)
+    solid = [rasterizing_step(world, which, note_hits, probe) for which in solid_lists(world)]
+    blended = rasterizing_step(world, PLAIN_LIST, note_hits, probe, of_blended=True)
+    draw_region(drawing, rows, solid, [blended])
+    if probe.hit_count > room:
+        return _hits(drawing, rows, x, y, probe.hit_count)
+    return hits[: probe.hit_count]
+
+
+def _ids_nearby(drawing: Pass, rows: range, x: int, y: int) -> set[int]:
+    """What covers the subpixel left of a sample or above it, as across a right or bottom edge."""
+    viewport, ids = drawing.viewport, set()
+    viewport.first_sample -= 1
+    for axis in ("sample_x", "sample_y"):
+        offsets = viewport.array(axis).copy()
+        viewport.update(**{axis: offsets - 1})
+        ids.update(_hits(drawing, rows, x, y)["id"].tolist())
+        viewport.update(**{axis: offsets})
+    viewport.first_sample += 1
+    return ids

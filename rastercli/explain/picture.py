@@ -8,17 +8,14 @@ from PIL import Image, ImageDraw
 
 from rastercli.core.color import linear_to_srgb
 from rastercli.explain.lookups import Sampled, texel_values
-from rastercli.output.fonts import font
-from rastercli.output.legend import Legend, Swatch, draw_legend
+from rastercli.explain.sheet import BLACK, FINE, SIDE, WHITE, Sheet
+from rastercli.output.legend import Legend, Swatch
 from rastercli.output.palettes import ORANGE, SKY, YELLOW, to_byte
 from rastercli.texture.maps import Wrap
 from rastercli.texture.mip_chain import COLOR, Level, chain_levels
 
-_SIDE, _GAP, _CAPTION = 420, 12, 28
-_FINE = 3  # panels are drawn this much larger and then shrunk, for smooth lines
 _FEWEST_TEXELS = 6  # across a close-up
 _FARTHEST = 1e6  # in uv; a footprint at the horizon has no end
-_PAPER, _WHITE, _BLACK = (28, 30, 34), (255, 255, 255), (0, 0, 0)
 
 
 class _Window(NamedTuple):
@@ -28,12 +25,11 @@ class _Window(NamedTuple):
     size: np.ndarray
 
     def to_pixels(self, uv: np.ndarray) -> list[tuple[float, float]]:
-        spots = ((np.reshape(uv, (-1, 2)) - self.low) / self.size).clip(-8, 9) * (_SIDE * _FINE)
-        return [(x, _SIDE * _FINE - y) for x, y in spots.tolist()]
+        spots = ((np.reshape(uv, (-1, 2)) - self.low) / self.size).clip(-8, 9) * (SIDE * FINE)
+        return [(x, SIDE * FINE - y) for x, y in spots.tolist()]
 
 
-def draw_footprint(sampled: Sampled, pixel: tuple[int, int]) -> np.ndarray:
-    """uint8 RGBA."""
+def draw_footprint(sampled: Sampled, pixel: tuple[int, int]) -> Sheet:
     sampled = sampled._replace(uv=_tame(sampled.uv), derivatives=_tame(sampled.derivatives))
     levels = chain_levels(sampled.chain.width, sampled.chain.height)
     used = sorted({level for level, _, _ in sampled.weights})
@@ -44,24 +40,15 @@ def draw_footprint(sampled: Sampled, pixel: tuple[int, int]) -> np.ndarray:
         size = f"{levels[level].width} x {levels[level].height}"
         caption = f"level {level} ({size}): {share:.1%} of the colour"
         panels.append((_detail(sampled, level, levels[level], window), caption))
-    sheet = Image.new(
-        "RGBA", (len(panels) * (_SIDE + _GAP) + _GAP, _SIDE + _CAPTION + _GAP), _PAPER
-    )
-    for index, (panel, caption) in enumerate(panels):
-        left = _GAP + index * (_SIDE + _GAP)
-        sheet.paste(panel.reduce(_FINE), (left, _CAPTION))
-        ImageDraw.Draw(sheet).text((left, 6), caption, _WHITE, font(14))
     swatches = [
         Swatch(ORANGE, "the pixel's square"),
         Swatch(SKY, "its ellipse"),
-        Swatch(np.array(_WHITE, np.uint8), "texels read; area is weight"),
+        Swatch(np.array(WHITE, np.uint8), "texels read; area is weight"),
         *([Swatch(YELLOW, "taps")] if sampled.filter != "ewa" else []),
     ]
     name = sampled.source.image.path.name
     title = f"Pixel {pixel} on {name}: {sampled.filter}, mip level {sampled.level:.2f}"
-    return np.concatenate(
-        [np.asarray(sheet), draw_legend(Legend(title, swatches=swatches), sheet.width)]
-    )
+    return Sheet(panels, Legend(title, swatches=swatches))
 
 
 def _tame(values: np.ndarray) -> np.ndarray:
@@ -108,22 +95,22 @@ def _wrapped(texels: np.ndarray, size: int, mode: Wrap) -> np.ndarray:
 
 
 def _texture(sampled: Sampled, number: int, level: Level, window: _Window) -> Image.Image:
-    u, v = window.low[:, None] + window.size[:, None] * ((np.arange(_SIDE) + 0.5) / _SIDE)
+    u, v = window.low[:, None] + window.size[:, None] * ((np.arange(SIDE) + 0.5) / SIDE)
     wrap_u, wrap_v = sampled.source.wrap
     columns = _wrapped(np.floor(u * level.width).astype(np.int64), level.width, wrap_u)
     rows = _wrapped(np.floor(v[::-1] * level.height).astype(np.int64), level.height, wrap_v)
     values = texel_values(sampled.chain, number, columns, rows[:, None])
     codes = to_byte(linear_to_srgb(values) if sampled.chain.encoding == COLOR else values)
-    image = Image.fromarray(np.broadcast_to(codes, (_SIDE, _SIDE, 3)).copy())
-    return image.resize((_SIDE * _FINE, _SIDE * _FINE), Image.Resampling.NEAREST)
+    image = Image.fromarray(np.broadcast_to(codes, (SIDE, SIDE, 3)).copy())
+    return image.resize((SIDE * FINE, SIDE * FINE), Image.Resampling.NEAREST)
 
 
 def _outline(
     pen: ImageDraw.ImageDraw, points: list[tuple[float, float]], color: np.ndarray
 ) -> None:
     """With a dark casing, so that it shows on any texture."""
-    for ink, width in ((_BLACK, 4), (tuple(color.tolist()), 2)):
-        pen.line([*points, *points[:2]], ink, width * _FINE, joint="curve")
+    for ink, width in ((BLACK, 4), (tuple(color.tolist()), 2)):
+        pen.line([*points, *points[:2]], ink, width * FINE, joint="curve")
 
 
 def _overview(sampled: Sampled, levels: list[Level], close_up: _Window) -> Image.Image:
@@ -132,7 +119,7 @@ def _overview(sampled: Sampled, levels: list[Level], close_up: _Window) -> Image
     size = texels.max() / texels
     is_clamped = np.array(sampled.source.wrap) == "clamp"
     window = _Window(np.where(is_clamped, 0, np.floor(sampled.uv)) + (1 - size) / 2, size)
-    number = min(max(0, math.ceil(math.log2(texels.max() / _SIDE))), len(levels) - 1)
+    number = min(max(0, math.ceil(math.log2(texels.max() / SIDE))), len(levels) - 1)
     panel = _texture(sampled, number, levels[number], window)
     reach = np.maximum(close_up.size, size / 40) / 2
     corners = sampled.uv + reach * [[-1, -1], [1, -1], [1, 1], [-1, 1]]
@@ -142,14 +129,14 @@ def _overview(sampled: Sampled, levels: list[Level], close_up: _Window) -> Image
 
 def _detail(sampled: Sampled, number: int, level: Level, window: _Window) -> Image.Image:
     panel = _texture(sampled, number, level, window)
-    pen, full = ImageDraw.Draw(panel, "RGBA"), _SIDE * _FINE
+    pen, full = ImageDraw.Draw(panel, "RGBA"), SIDE * FINE
     texels = np.array([level.width, level.height])
     texel = full / (window.size * texels).max()
-    if texel >= 5 * _FINE:
+    if texel >= 5 * FINE:
         for step in range(1, math.ceil((window.size * texels).max()) + 1):
             ((x, y),) = window.to_pixels((np.floor(window.low * texels) + step) / texels)
-            pen.line([(x, 0), (x, full)], (128, 128, 128, 150), _FINE)
-            pen.line([(0, y), (full, y)], (128, 128, 128, 150), _FINE)
+            pen.line([(x, 0), (x, full)], (128, 128, 128, 150), FINE)
+            pen.line([(0, y), (full, y)], (128, 128, 128, 150), FINE)
     turns = np.linspace(0, 2 * math.pi, 96, endpoint=False)
     circle = np.stack([np.cos(turns), np.sin(turns)], axis=1)
     for shape, color in ((circle, SKY), (np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]), ORANGE)):
@@ -158,9 +145,9 @@ def _detail(sampled: Sampled, number: int, level: Level, window: _Window) -> Ima
     for (of_level, column, row), weight in sampled.weights.items():
         if of_level == number:
             (centre,) = window.to_pixels(_texel_centre(sampled, level, column, row))
-            radius = min(0.38 * texel, 16 * _FINE) * math.sqrt(weight / heaviest)
-            pen.circle(centre, radius + _FINE, _WHITE, _BLACK, _FINE)
+            radius = min(0.38 * texel, 16 * FINE) * math.sqrt(weight / heaviest)
+            pen.circle(centre, radius + FINE, WHITE, BLACK, FINE)
     for tap in sampled.taps if sampled.filter != "ewa" else ():
         (centre,) = window.to_pixels(_nearest_copy(_tame(np.array(tap)), sampled))
-        pen.regular_polygon((*centre, 6 * _FINE), 4, 45, tuple(YELLOW.tolist()), _BLACK, _FINE)
+        pen.regular_polygon((*centre, 6 * FINE), 4, 45, tuple(YELLOW.tolist()), BLACK, FINE)
     return panel

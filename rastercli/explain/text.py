@@ -1,30 +1,29 @@
 """A trace, for people to read."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
 from rastercli.core.color import linear_to_srgb
 from rastercli.core.errors import printable
+from rastercli.explain.edge_text import edge_sections
+from rastercli.explain.words import Record, name_of, number, numbers, table
 from rastercli.scene.material import MAP_SLOTS
 
 _MOST_ROWS = 12  # of primitives or texels; --json has them all
 _SPACES = ("world", "view", "clip", "normalised", "window")
 
-Record = dict[str, Any]
-
 
 def describe(trace: Record) -> str:
     (x, y), (width, height), winner = trace["pixel"], trace["size"], trace["winner"]
-    moment = "" if trace["time"] is None else f" at {_number(trace['time'])} seconds"
+    moment = "" if trace["time"] is None else f" at {number(trace['time'])} seconds"
     heading = [f"Pixel ({x}, {y}) of {width} x {height} is {trace['hex']}{moment}"]
     if pinhole := trace.get("pinhole"):
         size = " x ".join(map(str, pinhole["size"]))
         heading.append(
-            f"Lens: its centre is pixel {_numbers(pinhole['pixel'])} of a pinhole image of {size}"
+            f"Lens: its centre is pixel {numbers(pinhole['pixel'])} of a pinhole image of {size}"
         )
-    sections = [heading, _coverage(trace)]
+    sections = [heading, _coverage(trace), *edge_sections(trace)]
     if winner:
         sections += [_vertices(winner), _weights(winner), *map(_lookup, winner["maps"])]
         sections += [_shading(winner)]
@@ -32,57 +31,42 @@ def describe(trace: Record) -> str:
     return "\n\n".join("\n".join(map(printable, section)) for section in sections)
 
 
-def _number(value: float | None) -> str:
-    return "?" if value is None else f"{value + 0.0:.6g}"
-
-
-def _numbers(values: Sequence[float | None]) -> str:
-    text = ", ".join(map(_number, values))
-    return text if len(values) == 1 else f"({text})"
-
-
 def _color(linear: Sequence[float | None]) -> str:
     """With the hex of its sRGB, as a colour picker would show it."""
     if None in linear or len(linear) < 3:
-        return _numbers(linear)
+        return numbers(linear)
     codes = np.floor(linear_to_srgb(np.clip(np.array(linear[:3]), 0, 1)) * 255 + 0.5)
-    return f"{_numbers(linear)} #{bytes(codes.astype(np.uint8)).hex()}"
-
-
-def _table(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
-
-def _name(one: Record) -> str:
-    part = "" if one["name"].partition("[")[0] == one["part"] else f", part {one['part']}"
-    return f"{one['kind']} {one['triangle']} of object {one['object']} ({one['name']}{part})"
+    return f"{numbers(linear)} #{bytes(codes.astype(np.uint8)).hex()}"
 
 
 def _more(count: int) -> list[str]:
     return [f"  and {count - _MOST_ROWS} more, which --json lists"] if count > _MOST_ROWS else []
 
 
+def _at_samples(samples: list[int]) -> str:
+    return f" at sample{'s' * (len(samples) > 1)} {', '.join(map(str, sorted(samples)))}"
+
+
 def _coverage(trace: Record) -> list[str]:
     primitives, positions = trace["primitives"], trace["sample_positions"]
     several = len(positions) > 1
-    where = f"its {len(positions)} samples" if several else f"its centre {_numbers(positions[0])}"
+    where = f"its {len(positions)} samples" if several else f"its centre {numbers(positions[0])}"
     if not primitives:
         return [f"Rasterize: no primitive covers {where}"]
     rows = [["primitive", "depth", "outcome"]]
     for one in primitives[:_MOST_ROWS]:
         outcomes = [
-            key.replace("_", " ") + (f" at {', '.join(map(str, sorted(one[key])))}" * several)
+            key.replace("_", " ") + _at_samples(one[key]) * several
             for key in ("visible", "cut_out", "hidden")
             if one[key]
         ]
-        wins = trace["winner"] and _name(one) == _name(trace["winner"])
+        wins = trace["winner"] and name_of(one) == name_of(trace["winner"])
         rows.append(
-            [_name(one), _number(one["depth"]), "wins: " * bool(wins) + "; ".join(outcomes)]
+            [name_of(one), number(one["depth"]), "wins: " * bool(wins) + "; ".join(outcomes)]
         )
     return [
         f"Rasterize: what covers {where}, nearest first",
-        *_table(rows),
+        *table(rows),
         *_more(len(primitives)),
     ]
 
@@ -94,46 +78,46 @@ def _vertices(winner: Record) -> list[str]:
     ]
     for space in _SPACES:
         rows.append(
-            [space, *(_numbers(v[space]) if v[space] else "behind the eye" for v in vertices)]
+            [space, *(numbers(v[space]) if v[space] else "behind the eye" for v in vertices)]
         )
     side = "front" if winner["front_facing"] else "back"
     seen = f", seen from the {side}" if winner["kind"] == "triangle" else ""
-    return [f"Transform: {_name(winner)}{seen}", *_table(rows)]
+    return [f"Transform: {name_of(winner)}{seen}", *table(rows)]
 
 
 def _weights(winner: Record) -> list[str]:
     weights, count = winner["barycentric"], len(winner["vertices"])
     is_affine = weights["interpolation"] == "affine"
     rows = [
-        ["on the screen", _numbers(weights["screen"][:count]), "used: affine" * is_affine],
-        ["perspective-correct", _numbers(weights["perspective_correct"][:count]), ""],
+        ["on the screen", numbers(weights["screen"][:count]), "used: affine" * is_affine],
+        ["perspective-correct", numbers(weights["perspective_correct"][:count]), ""],
     ]
-    return [f"Interpolate: barycentric weights at {_numbers(winner['shaded_at'])}", *_table(rows)]
+    return [f"Interpolate: barycentric weights at {numbers(winner['shaded_at'])}", *table(rows)]
 
 
 def _lookup(lookup: Record) -> list[str]:
     show = (
-        _color if MAP_SLOTS.get(lookup["map"], MAP_SLOTS["texture"]).holds == "color" else _numbers
+        _color if MAP_SLOTS.get(lookup["map"], MAP_SLOTS["texture"]).holds == "color" else numbers
     )
     (across, down), (major, minor) = lookup["texels_a_step"], lookup["footprint_axes"]
     texels, taps = lookup["texels"], lookup["taps"]
     in_taps = f" in {taps} taps" if taps > 1 and lookup["filter"] != "ewa" else ""
     facts = [
-        ["uv", _numbers(lookup["uv"])],
-        ["d(uv)/dx", f"{_numbers(lookup['duv_dx'])}: {_number(across)} texels a pixel"],
-        ["d(uv)/dy", f"{_numbers(lookup['duv_dy'])}: {_number(down)} texels a pixel"],
-        ["footprint", f"an ellipse of {_number(major)} x {_number(minor)} texels"],
-        ["mip level", _number(lookup["level"])],
+        ["uv", numbers(lookup["uv"])],
+        ["d(uv)/dx", f"{numbers(lookup['duv_dx'])}: {number(across)} texels a pixel"],
+        ["d(uv)/dy", f"{numbers(lookup['duv_dy'])}: {number(down)} texels a pixel"],
+        ["footprint", f"an ellipse of {number(major)} x {number(minor)} texels"],
+        ["mip level", number(lookup["level"])],
         ["reads", f"{len(texels)} texel{'s' * (len(texels) != 1)}{in_taps}"],
         ["value", show(lookup["value"])],
     ]
     rows = [["  level", "column", "row from top", "weight", "linear value"]]
     for texel in texels[:_MOST_ROWS]:
         place = f"  {texel['level']}", str(texel["column"]), str(texel["row"])
-        rows.append([*place, _number(texel["weight"]), show(texel["value"])])
+        rows.append([*place, number(texel["weight"]), show(texel["value"])])
     size, wrap = " x ".join(map(str, lookup["size"])), "/".join(dict.fromkeys(lookup["wrap"]))
     title = f"Sample {lookup['map']}: {lookup['file']} ({size}, {lookup['filter']}, {wrap})"
-    return [title, *_table(facts), *_table(rows), *_more(len(texels))]
+    return [title, *table(facts), *table(rows), *_more(len(texels))]
 
 
 def _shading(winner: Record) -> list[str]:
@@ -147,40 +131,40 @@ def _shading(winner: Record) -> list[str]:
     if "toned" in winner:
         rows.append(["exposed, tone-mapped", _color(winner["toned"])])
     if winner["alpha"] < 1:
-        rows.append(["alpha", _number(winner["alpha"])])
+        rows.append(["alpha", number(winner["alpha"])])
     material = f" with material '{winner['material']}'" if winner["material"] else ""
-    return [f"Shade: {'lit' if 'lights' in winner else 'unlit'}{material}", *_table(rows)]
+    return [f"Shade: {'lit' if 'lights' in winner else 'unlit'}{material}", *table(rows)]
 
 
 def _lighting(winner: Record) -> Iterator[list[str]]:
     surface = winner["surface"]
-    yield ["normal", _numbers(surface["normal"])]
-    yield ["to the eye", _numbers(surface["to_eye"])]
+    yield ["normal", numbers(surface["normal"])]
+    yield ["to the eye", numbers(surface["to_eye"])]
     names = [name for name, value in surface.items() if not isinstance(value, list)]
-    yield ["surface", ", ".join(f"{name} {_number(surface[name])}" for name in names)]
+    yield ["surface", ", ".join(f"{name} {number(surface[name])}" for name in names)]
     if any(surface["emitted_and_baked"]):
-        yield ["+ emission, lightmap", _numbers(surface["emitted_and_baked"])]
+        yield ["+ emission, lightmap", numbers(surface["emitted_and_baked"])]
     for light in winner["lights"]:
         why = ""
         if "n_dot_l" in light:
-            why = f" from {_numbers(light['incoming'])} at n.l = {_number(light['n_dot_l'])}"
+            why = f" from {numbers(light['incoming'])} at n.l = {number(light['n_dot_l'])}"
         if light.get("unshadowed") is not None:
             why += f", {1 - light['unshadowed']:.0%} in shadow"
-        yield [f"+ {light['type']} light", _numbers(light["adds"]) + why]
+        yield [f"+ {light['type']} light", numbers(light["adds"]) + why]
     yield ["= lit", _color(winner["lit"])]
 
 
 def _resolve(trace: Record) -> list[str]:
     fragments, background = trace["fragments"], trace["background"]
     rows = [
-        [_name(one), f"{_number(one['share'])} x {_color(one['color'])}"]
+        [name_of(one), f"{number(one['share'])} x {_color(one['color'])}"]
         for one in fragments[:_MOST_ROWS]
     ]
     if len(fragments) > _MOST_ROWS:
         rows.append(["", _more(len(fragments))[0].strip()])
     if trace["background_share"] > 1e-6:
-        behind = background if isinstance(background, str) else _numbers(background)
-        rows.append(["background", f"{_number(trace['background_share'])} x {behind}"])
-    rows.append(["= linear", _numbers(trace["linear"])])
-    rows.append(["= sRGB", f"{_numbers(trace['rgba'])} {trace['hex']}"])
-    return ["Resolve: shares of the pixel, in linear light", *_table(rows)]
+        behind = background if isinstance(background, str) else numbers(background)
+        rows.append(["background", f"{number(trace['background_share'])} x {behind}"])
+    rows.append(["= linear", numbers(trace["linear"])])
+    rows.append(["= sRGB", f"{numbers(trace['rgba'])} {trace['hex']}"])
+    return ["Resolve: shares of the pixel, in linear light", *table(rows)]

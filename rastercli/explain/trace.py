@@ -8,6 +8,7 @@ import numpy as np
 from rastercli.core.errors import RasterError
 from rastercli.core.portable import transform_points
 from rastercli.explain.capture import Capture, capture
+from rastercli.explain.edges import edge_functions
 from rastercli.explain.lookups import Sampled
 from rastercli.explain.replay import Replay
 from rastercli.mesh.mesh import PRIMITIVE_NAMES
@@ -60,6 +61,7 @@ def trace_pixel(snapshot: Snapshot, camera: Camera, x: int, y: int) -> Trace:
             [left + dx / 16, top + dy / 16] for dx, dy in SAMPLE_POSITIONS[samples]
         ],
         "primitives": tracer.primitives(),
+        "only_on_an_edge": tracer.only_on_an_edge(),
         "winner": winner,
         "fragments": fragments,
         "background": background,
@@ -76,8 +78,9 @@ class _Tracer:
         self, snapshot: Snapshot, view: Viewpoint, captured: Capture, pixel: tuple[int, int]
     ) -> None:
         self._snapshot, self._view, self.captured, self._pixel = snapshot, view, captured, pixel
-        self._names = snapshot.layout.names() if len(captured.hits) else []
-        self._part_names = snapshot.layout.part_names() if len(captured.hits) else []
+        is_hit = len(captured.hits) or captured.near_misses
+        self._names = snapshot.layout.names() if is_hit else []
+        self._part_names = snapshot.layout.part_names() if is_hit else []
         self._samples = np.arange(captured.region.viewport.samples)
 
     def _instance_of(self, id: int) -> int:
@@ -123,6 +126,7 @@ class _Tracer:
                     "visible": [],
                     "hidden": [],
                     "cut_out": [],
+                    "edges": self._edges(id),
                 }
             if (id, sample) in shown:
                 found[id]["visible"].append(sample)
@@ -131,6 +135,17 @@ class _Tracer:
                 in_hole = kinds[id] == CUTOUT and not is_closed[sample]
                 found[id]["cut_out" if in_hole else "hidden"].append(sample)
         return list(found.values())
+
+    def only_on_an_edge(self) -> list[dict[str, Any]]:
+        """Triangles that touch a sample, but that the top-left rule leaves with none."""
+        found = (
+            self._identify(id) | {"edges": self._edges(id)} for id in self.captured.near_misses
+        )
+        return [one for one in found if one["edges"] and one["edges"]["pieces"]]
+
+    def _edges(self, id: int) -> dict[str, Any] | None:
+        is_triangle = self._identify(id)["kind"] == "triangle"
+        return edge_functions(self.captured.region, id, self._pixel) if is_triangle else None
 
     def _depth(self, window_z: float) -> float:
         """Along the view axis, as far as the depth buffer in use can tell."""

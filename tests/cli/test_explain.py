@@ -6,6 +6,7 @@ from PIL import Image
 
 import rastercli
 from rastercli.explain.picture import draw_footprint
+from rastercli.explain.sheet import draw_sheets
 from rastercli.explain.text import describe
 from rastercli.explain.trace import trace_pixel
 from rastercli.render.rendering import render
@@ -90,7 +91,7 @@ def test_it_agrees_with_the_image(noise, filter, image):
             np.testing.assert_allclose(total, lookup["value"], atol=1e-5)
         if lookups:
             textured += 1
-            assert draw_footprint(lookups[0], (x, y)).shape[2] == 4
+            assert draw_sheets([draw_footprint(lookups[0], (x, y))]).shape[2] == 4
         if lookups and image == {"samples": 1}:
             assert winner["triangle"] == pixels.data["triangle"][y, x]
             assert winner["maps"][0]["level"] == pixels.data["mip"][y, x]
