@@ -102,7 +102,7 @@ class Renderer:
 
     def __getstate__(self) -> tuple[Scene, int | None]:
         """Only the scene travels. Its files are read again where it arrives."""
-        return self._snapshot.scene, self._threads
+        return self._snapshot.written, self._threads
 
     def __setstate__(self, state: tuple[Scene, int | None]) -> None:
         self._load(*state)

@@ -129,6 +129,8 @@ def _inputs(plan: Plan, occupied: set[str]) -> Iterator[Path]:
                 models.add(file)
     for file in models:
         try:
-            yield from paths_in(load_model(file, LoadLog(root=plan.root)))
+            yield from paths_in(model := load_model(file, LoadLog(root=plan.root)))
+            for variant in model.variants:
+                yield from paths_in(load_model(file, LoadLog(root=plan.root), variant=variant))
         except RasterError:
             continue  # its own job will report it

@@ -26,7 +26,12 @@ def may_be_animated(path: Path) -> bool:
 
 
 def load_model(
-    path: Path, log: LoadLog, named_at: Where = None, *, with_materials: bool = True
+    path: Path,
+    log: LoadLog,
+    named_at: Where = None,
+    *,
+    with_materials: bool = True,
+    variant: str | None = None,
 ) -> Model:
     """Read an OBJ, glTF, GLB, PLY or STL file. `named_at` is the line that asked for it.
 
@@ -44,7 +49,7 @@ def load_model(
         raise RasterError("the file is empty; export the model again", path)
     if data[:_START_BYTES].lstrip().lower().startswith((b"<!doctype html", b"<html")):
         raise RasterError("this is a web page, not a model; download the raw file", path)
-    source = Source(data, path, log, with_materials)
+    source = Source(data, path, log, with_materials, variant)
     del data  # so that a reader can let the bytes go
     model: Model = import_module(f"rastercli.formats.{reader}").read_model(source)
     return model

@@ -23,6 +23,7 @@ class Source:
     path: Path
     log: LoadLog
     with_materials: bool = True
+    variant: str | None = None  # which of the file's sets of materials
     has_warned_of_commas: bool = False
 
     def at(self, offset: int) -> Location:

@@ -23,6 +23,7 @@ from rastercli.render.uv_surfaces import warn_of_missing_uvs
 from rastercli.scene.changes import changed_scene
 from rastercli.scene.description import Scene, SceneObject
 from rastercli.scene.extent import Extent
+from rastercli.scene.file_lights import with_file_lights
 from rastercli.scene.framing import fit_view
 from rastercli.scene.layout import Layout, lay_out
 from rastercli.scene.material import Material
@@ -91,6 +92,7 @@ class _Checker:
             [*materials, *named, *(one.material for one, _ in draws.shader_keys)]
         )
         warn_of_missing_uvs(layout, draws, self.log)
+        with_file_lights(scene, layout, self.log)
         return layout, Instances(draws, layout).extent
 
     def _check_views(

@@ -11,7 +11,7 @@ from rastercli.pipeline.state.viewport import Viewport
 from rastercli.render.shadow_maps import LightView
 from rastercli.render.snapshot import Snapshot
 from rastercli.scene.camera import Viewpoint
-from rastercli.scene.description import AmbientLight, DirectionalLight, Light, SpotLight
+from rastercli.scene.description import AmbientLight, DirectionalLight, FileLights, Light, SpotLight
 from rastercli.shading import lights
 from rastercli.shading.environment import reflect_environment
 from rastercli.shading.lights import LightSettings
@@ -62,6 +62,7 @@ def _shadow(seen: LightView, view: Viewpoint, viewport: Viewport) -> Step:
 
 
 def _steps_of(light: Light, view: Viewpoint, shadow: Step | None) -> Iterator[Step]:
+    assert not isinstance(light, FileLights)
     settings = LightSettings(color=np.array(light.color.linear[:3]) * light.intensity)
     label = type(light).__name__.removesuffix("Light").lower()
     if isinstance(light, AmbientLight):
@@ -74,6 +75,9 @@ def _steps_of(light: Light, view: Viewpoint, shadow: Step | None) -> Iterator[St
     else:
         settings.update(from_eye=light.position - view.eye)
         yield step(lights.sample_point, settings)
+        if light.range:
+            settings.range = light.range
+            yield step(lights.fade_with_range, settings)
     if isinstance(light, SpotLight):
         edge, core = sin_cos([light.angle, light.angle * (1.0 - light.softness)])[1]
         settings.cone_edge, settings.cone_sharpness = (

@@ -81,7 +81,8 @@ class Resources:
         if not isinstance(mesh, Path):
             return self._own.get(mesh, lambda inner: inline_model(mesh, inner, entry.where), log)
         load = partial(load_model, mesh, named_at=entry.where, with_materials=with_materials)
-        return self.get((mesh, with_materials), load, log)
+        variant = entry.variant if with_materials else None
+        return self.get((mesh, with_materials, variant), partial(load, variant=variant), log)
 
     def pose(self, model: Model, clip: int, time: float, log: LoadLog) -> Pose:
         from rastercli.scene.animation import pose_at

@@ -39,6 +39,7 @@ from rastercli.scene.description import (
     SpotLight,
 )
 from rastercli.scene.extent import Extent, box_corners
+from rastercli.scene.file_lights import with_file_lights
 from rastercli.scene.framing import fit_view
 from rastercli.scene.layout import Layout
 from rastercli.scene.outputs import Need
@@ -101,6 +102,7 @@ class Snapshot:
                 self.layout, scene.render, resources, self.log, base.draws if base else None
             )
             warn_of_missing_uvs(self.layout, self.draws, self.log)
+        self.written, self.scene = scene, with_file_lights(scene, self.layout, self.log)
         is_still = base is not None and self.layout is base.layout
         self.instances: Instances = (
             base.instances if base and is_still else Instances(self.draws, self.layout)
@@ -119,7 +121,7 @@ class Snapshot:
     def changed(self, changes: Changes | None) -> "Snapshot":
         if changes is None:
             return self
-        scene = changed_scene(self.scene, changes)
+        scene = changed_scene(self.written, changes)
         other = Snapshot(scene, self.resources.for_changes(), self, only_moves(changes))
         other.log.warnings[:] = [one for one in other.log.warnings if one not in self.log.warnings]
         other.resources.forget_pixels()

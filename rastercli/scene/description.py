@@ -180,6 +180,7 @@ class DirectionalLight(Struct, frozen=True):
 
 class PointLight(Struct, frozen=True):
     position: Vector
+    range: float | None = None
     color: Color = WHITE
     intensity: float = 1.0
 
@@ -189,12 +190,20 @@ class SpotLight(Struct, frozen=True):
     direction: Vector = (0.0, -1.0, 0.0)
     angle: float = 30.0  # from the axis to the cone's edge; at most 90
     softness: float = 0.2  # the share of the angle over which the light fades
+    range: float | None = None
     color: Color = WHITE
     intensity: float = 1.0
     shadows: bool = False
 
 
-Light = AmbientLight | DirectionalLight | PointLight | SpotLight
+class FileLights(Struct, frozen=True):
+    """A snapshot's scene has the models' own lights in its place, with these keys."""
+
+    intensity: float = 1.0  # multiplies theirs
+    shadows: bool = False
+
+
+Light = AmbientLight | DirectionalLight | PointLight | SpotLight | FileLights
 
 
 class Environment(Struct, frozen=True):
@@ -254,6 +263,7 @@ class SceneObject(Struct, frozen=True, eq=False):
     visible: bool = True
     adjust: MaterialKeys = ()
     animation: str | int | None = None
+    variant: str | None = None
     parts: tuple[PartRule, ...] = ()
     where: Location | None = None  # not a key: the place of its mesh or shape
     written: Written | None = None  # not a key

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.color import Rgb
 from rastercli.core.errors import Where
 from rastercli.core.files import LoadLog
 from rastercli.core.lazy import lazy
@@ -49,6 +50,18 @@ class ModelCamera:
         return replace(self, model_from_camera=matrix)
 
 
+@dataclass(frozen=True)
+class ModelLight:
+    """A light stored in a model file, in a scene light's terms. It shines down its node's -Z."""
+
+    kind: Literal["directional", "point", "spot"]
+    color: Rgb
+    intensity: float
+    range: float | None
+    angle: float
+    softness: float
+
+
 @dataclass(frozen=True, eq=False)
 class Skin:
     """The J nodes that a mesh's vertices follow."""
@@ -78,6 +91,8 @@ class Node:
     weights: tuple[float, ...] = ()  # of the morph targets, at rest
     skin: Skin | None = None  # with one, the joints alone place its submeshes
     camera: ModelCamera | None = None  # at rest
+    light: ModelLight | None = None
+    visible: bool = True  # False also hides the nodes below it
 
 
 class Part(NamedTuple):
@@ -109,6 +124,7 @@ class Pose:
     nodes: NDArray[np.int32]  # N: the node that each belongs to
     model_from_mesh: Array  # N x 4 x 4
     cameras: tuple[ModelCamera, ...] = ()
+    lights: tuple[tuple[int, Array], ...] = ()  # the nodes that have one, with their matrices
 
     @lazy
     def primitives(self) -> int:
@@ -123,6 +139,7 @@ class Model:
     clips: tuple[Clip, ...] = ()
     up: Literal["y", "z"] = "y"  # as its file has it
     variants: tuple[str, ...] = ()  # the names of its sets of materials
+    needs_its_lights: bool = False  # its file says that it is not whole without them
 
     @classmethod
     def of(cls, submeshes: Iterable[Submesh], groups: Sequence[str] = ()) -> "Model":
@@ -139,6 +156,14 @@ class Model:
             if node.submeshes
             for name in node.groups or (node.name,)
         )
+
+    @lazy
+    def shown(self) -> list[bool]:
+        """For each node: whether it and all above it are visible."""
+        shown: list[bool] = []
+        for node in self.nodes:
+            shown.append(node.visible and (node.parent is None or shown[node.parent]))
+        return shown
 
     @lazy
     def hierarchy(self) -> Hierarchy:
@@ -158,7 +183,7 @@ class Model:
         self, submeshes: tuple[Submesh, ...], nodes: NDArray[np.int32], model_from_node: Array
     ) -> Pose:
         """The pose that has the nodes at these matrices."""
-        matrices, cameras = model_from_node[nodes], []
+        matrices, cameras, lights = model_from_node[nodes], [], []
         for index, node in self._unusual_nodes:
             rows = rows_of(nodes, index)
             if node.skin is not None:
@@ -168,7 +193,9 @@ class Model:
                 matrices[rows] = matmul(matrices[rows], instances)
             if node.camera is not None:
                 cameras.append(node.camera.placed(model_from_node[index]))
-        return Pose(submeshes, nodes, matrices, tuple(cameras))
+            if node.light is not None:
+                lights.append((index, model_from_node[index]))
+        return Pose(submeshes, nodes, matrices, tuple(cameras), tuple(lights))
 
     @lazy
     def deformable_nodes(self) -> list[int]:
@@ -183,7 +210,7 @@ class Model:
         return [
             (index, node)
             for index, node in enumerate(self.nodes)
-            if node.skin or node.camera or node.instances is not None
+            if node.skin or node.camera or node.light or node.instances is not None
         ]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -13,7 +13,7 @@ from rastercli.core.errors import RasterError, nearest
 from rastercli.core.portable import Array, matmul, transform_points
 from rastercli.scene.description import MaterialKeys, PartRule, SceneObject
 from rastercli.scene.material import Material, adjusted
-from rastercli.scene.model import Model, Pose
+from rastercli.scene.model import Model, ModelLight, Pose
 from rastercli.scene.transforms import transform_matrix
 
 _Y_FROM_Z_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
@@ -53,19 +53,42 @@ class Prototype:
     model: Model
     pose: Pose
     appearance: Appearance
-    of_parts: tuple[Appearance, ...] | None  # where `parts` has rules
+    of_parts: tuple[Appearance, ...] | None  # where `parts` has rules, or the file hides some
+    shown: list[bool]  # for each node
     object_from_model: Array | None  # what `up` and `normalize` do
 
     def part_names(self) -> list[str]:
         return [part.name or self.entry.label or "" for part in self.model.parts]
 
+    def lights(self) -> list[tuple[ModelLight, Array]]:
+        """Its model's own that are not hidden, with their matrices."""
+        return [
+            (light, matrix)
+            for node, matrix in self.pose.lights
+            if self.appearance.visible
+            and self.shown[node]
+            and (light := self.model.nodes[node].light)
+        ]
+
 
 def make_prototype(
     entry: SceneObject, model: Model, pose: Pose, appearance: Appearance
 ) -> Prototype:
-    has_rules = entry.parts and model.nodes  # a model that could not be read has none
-    of_parts = _apply_rules(entry, model, appearance) if has_rules else None
-    return Prototype(entry, model, pose, appearance, of_parts, _object_from_model(entry, model))
+    of_parts, shown = None, model.shown
+    if model.nodes:  # a model that could not be read has none
+        _check_variant(entry, model)
+        if entry.parts or not all(shown):
+            of_parts, shown = _apply_rules(entry, model, appearance)
+    upright = _object_from_model(entry, model)
+    return Prototype(entry, model, pose, appearance, of_parts, shown, upright)
+
+
+def _check_variant(entry: SceneObject, model: Model) -> None:
+    if (wanted := entry.variant) is not None and wanted not in model.variants:
+        remedy = (
+            nearest(wanted, model.variants) if model.variants else "it has none, so leave that out"
+        )
+        raise RasterError(f"this model has no variant {wanted!r}; {remedy}", entry.where)
 
 
 def choose_clip(entry: SceneObject, model: Model) -> int | None:
@@ -90,17 +113,18 @@ def _object_from_model(entry: SceneObject, model: Model) -> Array | None:
     is_z_up = (model.up if entry.up == "auto" else entry.up) == "z"
     if not (entry.normalize and model.rest.submeshes):
         return _Y_FROM_Z_UP if is_z_up else None
-    low, high = _bounds(model.rest)
+    low, high = _bounds(model)
     scale = 1.0 / (float((high - low).max()) or 1.0)
     centred = transform_matrix(scale, 0.0, -(0.5 * low + 0.5 * high) * scale)
     return matmul(_Y_FROM_Z_UP, centred) if is_z_up else centred
 
 
-def _bounds(pose: Pose) -> tuple[Array, Array]:
-    """Of its vertices, in the model's space."""
-    if pose not in _known_bounds:
-        ends = []
-        for submesh, matrix in zip(pose.submeshes, pose.model_from_mesh, strict=True):
+def _bounds(model: Model) -> tuple[Array, Array]:
+    """Of the vertices that its file shows, at rest."""
+    if (pose := model.rest) not in _known_bounds:
+        ends, is_shown = [], np.array(model.shown)[pose.nodes]
+        placed = zip(pose.submeshes, pose.model_from_mesh, strict=True)
+        for submesh, matrix in compress(placed, is_shown) if is_shown.any() else placed:
             for start in range(0, len(positions := submesh.mesh.positions), _VERTICES_AT_ONCE):
                 points = transform_points(matrix, positions[start : start + _VERTICES_AT_ONCE])
                 ends += [points.min(axis=0), points.max(axis=0)]
@@ -108,9 +132,13 @@ def _bounds(pose: Pose) -> tuple[Array, Array]:
     return _known_bounds[pose]
 
 
-def _apply_rules(entry: SceneObject, model: Model, whole: Appearance) -> tuple[Appearance, ...]:
+def _apply_rules(
+    entry: SceneObject, model: Model, whole: Appearance
+) -> tuple[tuple[Appearance, ...], list[bool]]:
+    """How each part looks, and whether each node is shown."""
     names = [part.name or entry.label or "" for part in model.parts]
-    appearances = [whole._replace(visible=True)] * len(names)
+    shown = model.shown
+    appearances = [whole._replace(visible=shown[part.node]) for part in model.parts]
     for rule in entry.parts:
         is_under: list[bool] = []  # for each node: whether it, or one above it, is named
         for node in model.nodes:
@@ -121,11 +149,15 @@ def _apply_rules(entry: SceneObject, model: Model, whole: Appearance) -> tuple[A
             for index, part in enumerate(model.parts)
             if is_under[part.node] or _matches(names[index], rule.pattern)
         ]
-        if not chosen:
+        if not (chosen or any(is_under[node] for node, _ in model.rest.lights)):
             raise _no_part(rule, chain(names, (node.name for node in model.nodes)))
         for index in chosen:
             appearances[index] = appearances[index].under(rule)
-    return tuple(appearances)
+        if rule.visible is not None:
+            shown = [
+                rule.visible if under else was for under, was in zip(is_under, shown, strict=True)
+            ]
+    return tuple(appearances), shown
 
 
 def _matches(name: str, pattern: str) -> bool:

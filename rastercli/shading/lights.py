@@ -14,6 +14,7 @@ class LightSettings(Struct):
     from_eye: Triple  # its position
     cone_edge: float  # the cosine at which a spot has faded out
     cone_sharpness: float
+    range: float
 
 
 @entry
@@ -36,6 +37,14 @@ def sample_point(point: ShadingPoint, light: LightSettings) -> None:
     offset = light.from_eye - point.from_eye
     point.light.to_light = normalize(offset)
     point.light.incoming = light.color / maximum(dot(offset, offset), TINY)
+
+
+@entry
+def fade_with_range(point: ShadingPoint, light: LightSettings) -> None:
+    """Dims the light sample by glTF's 1 - (distance / range)^4."""
+    offset = (light.from_eye - point.from_eye) / light.range
+    squared = dot(offset, offset)
+    point.light.incoming *= maximum(1.0 - squared * squared, 0.0)
 
 
 @entry

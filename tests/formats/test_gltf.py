@@ -194,12 +194,6 @@ def test_cameras(read, gltf):
     assert (flat.fov, flat.height, flat.near, flat.far) == (None, 4, None, 9)
 
 
-def test_lights_that_blender_marks_as_required_only_warn(read, gltf):
-    gltf["extensionsRequired"] = ["KHR_lights_punctual", "KHR_mesh_quantization"]
-    loaded = read("a.glb", gltf.glb())
-    assert (loaded.corners, len(loaded.warnings)) == (TRIANGLE, 1)
-
-
 def test_draco_is_decoded_only_where_there_is_no_plain_copy(read, gltf):
     gltf.primitive["extensions"] = {DRACO: {}}
     assert read("a.glb", gltf.glb()).corners == TRIANGLE

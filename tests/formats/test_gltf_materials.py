@@ -37,7 +37,7 @@ def pbr(**members):
         (pbr(metallicFactor=0.2, roughnessFactor=7), {"metallic": 0.2, "roughness": 1}),
         ({"alphaMode": "MASK", "alphaCutoff": 0.25}, {"alpha": "mask", "alpha_cutoff": 0.25}),
         ({"doubleSided": True}, {"cull_back": False}),
-        ({"extensions": {"KHR_materials_unlit": {}, "ACME_x": 1}}, {"shading": "unlit"}),
+        ({"extensions": {"KHR_materials_unlit": {}}}, {"shading": "unlit"}),
         ({"extensions": {"KHR_materials_specular": {"specularFactor": 0}}}, {"specular": 0}),
         ({"extensions": GLASS}, {"opacity": 1}),  # a metal lets no light through
         (

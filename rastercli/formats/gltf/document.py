@@ -19,6 +19,7 @@ from rastercli.core.root import OutsideRoot
 from rastercli.core.text import decode_text
 from rastercli.formats.find import FileFinder
 from rastercli.formats.gltf import schema
+from rastercli.formats.gltf.extensions import skipped
 from rastercli.formats.source import Source, quoted
 
 T = TypeVar("T")
@@ -29,22 +30,22 @@ FREE_VALUES = 20_000_000
 VALUES_A_BYTE = 4
 _UNPACKED_BYTES_A_VALUE = 16
 
-_LIGHTS = (
-    "KHR_lights_punctual"  # which Blender marks as required, though the model is whole without
-)
 _SUPPORTED_EXTENSIONS = (
-    _LIGHTS,
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_avif",
     "EXT_texture_webp",
     "KHR_draco_mesh_compression",
+    "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
     "KHR_materials_specular",
+    "KHR_materials_transmission",
     "KHR_materials_unlit",
+    "KHR_materials_variants",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
+    "KHR_node_visibility",
     "KHR_texture_basisu",
     "KHR_texture_transform",
 )
@@ -65,6 +66,8 @@ class Document:
         tree = self._parse_json(text)
         self._check_readable(self.convert(tree, schema.Preamble))
         self.gltf = self.convert(tree, schema.Gltf)
+        for name in skipped(tree, _SUPPORTED_EXTENSIONS, source.with_materials):
+            self.warn(f"raster does not read {quoted(name)}, and draws the model without it")
         self._buffers: dict[int, memoryview] = {}
         self._unpacked: dict[int, memoryview] = {}  # by view
         self._files: dict[Path, bytes] = {}
@@ -241,8 +244,6 @@ class Document:
                 f"the file requires {', '.join(lacking)}, which raster does not read",
                 "export the model again without it, for example from Blender",
             )
-        if _LIGHTS in required:
-            self.warn(f"the file's own lights ({_LIGHTS}) are not used; add lights to the scene")
 
     def _check_version(self, version: str) -> None:
         if version.partition(".")[0] != "2":

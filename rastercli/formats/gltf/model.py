@@ -10,6 +10,7 @@ from rastercli.core.portable import Array
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors
 from rastercli.formats.gltf.document import Document
+from rastercli.formats.gltf.lights import read_light
 from rastercli.formats.gltf.materials import Materials
 from rastercli.formats.gltf.nodes import Tree
 from rastercli.formats.gltf.primitives import Vertices
@@ -35,6 +36,7 @@ class _Reader:
         self._document = document
         self._accessors = Accessors(document)
         self._materials = Materials(document)
+        self._variants = schema.variant_names(document.gltf)
         self._tree = Tree(document, self._accessors)
         self._meshes: dict[Hashable, tuple[Submesh, ...]] = {}
         self._geometry: dict[Hashable, Submesh] = {}  # those that differ in material share arrays
@@ -42,13 +44,18 @@ class _Reader:
 
     def read(self) -> Model:
         tree, nodes = self._tree, self._tree.nodes()
-        model = Model(nodes, self._clips(nodes), variants=schema.variant_names(self._document.gltf))
+        needs_its_lights = "KHR_lights_punctual" in self._document.gltf.extensions_required
+        model = Model(
+            nodes, self._clips(nodes), variants=self._variants, needs_its_lights=needs_its_lights
+        )
         tree.check(matrices := model.hierarchy.rest)
         for index in tree.scene:
             stored, place = tree.stored[index], tree.places[index]
             node = nodes[place]
             if stored.camera is not None:
                 node.camera = tree.camera(stored, stored.camera, matrices[place])
+            if stored.extensions.light is not None:
+                node.light = read_light(self._document, stored.extensions.light)
             if stored.mesh is not None:
                 mesh = self._document.item(self._document.gltf.meshes, stored.mesh, "meshes")
                 node.name = node.name or schema.name_of(mesh.name) or f"node {index}"
@@ -72,7 +79,7 @@ class _Reader:
         for primitive in mesh.primitives:
             if "POSITION" not in primitive.attributes:
                 continue
-            material, second_set = self._materials.surface(primitive.material)
+            material, second_set = self._materials.surface(self._material_of(primitive))
             attributes = (tuple(one.items()) for one in (primitive.attributes, *primitive.targets))
             key = (
                 *attributes,
@@ -87,6 +94,16 @@ class _Reader:
                 self._geometry[key] = self._at_rest(primitive, second_set, node, matrices)
             submeshes.append(replace(self._geometry[key], materials=(material,)))
         return tuple(one for one in submeshes if len(one.mesh.indices))
+
+    def _material_of(self, primitive: schema.Primitive) -> int | None:
+        wanted, stored = self._document.source.variant, primitive.extensions.variants
+        if stored is None or wanted not in self._variants:
+            return primitive.material
+        mappings, index = (
+            self._document.convert(stored, schema.Mappings).mappings,
+            self._variants.index(wanted),
+        )
+        return next((one.material for one in mappings if index in one.variants), primitive.material)
 
     def _at_rest(
         self, primitive: schema.Primitive, second_set: int, node: Node, model_from_node: Array

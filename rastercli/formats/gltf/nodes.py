@@ -51,6 +51,7 @@ class Tree:
                 rotation=node.rotation,
                 scale=node.scale,
                 matrix=None if node.matrix is None else _affine(node.matrix),
+                visible=not node.extensions.visibility or node.extensions.visibility.visible,
             )
             for index in self.places
         )

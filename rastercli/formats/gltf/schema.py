@@ -1,5 +1,6 @@
 """The parts of a glTF document that raster reads, with the specification's defaults."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
@@ -172,6 +173,15 @@ class Material(Part):
     extensions: MaterialExtensions = field(default_factory=MaterialExtensions)
 
 
+class Mapping(Part):
+    material: Index
+    variants: tuple[Index, ...]
+
+
+class Mappings(Part):
+    mappings: tuple[Mapping, ...] = ()
+
+
 class Draco(Part):
     buffer_view: Index = 0
     attributes: dict[str, Index] = field(default_factory=dict)  # their ids in the stream
@@ -179,6 +189,7 @@ class Draco(Part):
 
 class PrimitiveExtensions(Struct):
     draco: Draco | None = field(name="KHR_draco_mesh_compression", default=None)
+    variants: Any = field(name="KHR_materials_variants", default=None)  # checked if one is chosen
 
 
 class Primitive(Part):
@@ -218,7 +229,38 @@ class Instancing(Part):
     attributes: dict[str, Index]
 
 
+class Spot(Part):
+    inner_cone_angle: Real = 0.0
+    outer_cone_angle: Annotated[float, Meta(gt=0, le=LARGEST)] = math.pi / 4
+
+
+class Light(Part):
+    type: Literal["directional", "point", "spot"]
+    color: Rgb = (1.0, 1.0, 1.0)
+    intensity: Factor = 1.0
+    range: Real = 0.0
+    spot: Spot = field(default_factory=Spot)
+
+
+class Lights(Part):
+    lights: list[Any]
+
+
+class LightExtensions(Struct):
+    punctual: Lights = field(name="KHR_lights_punctual")
+
+
+class LightUse(Part):
+    light: Index
+
+
+class Visibility(Part):
+    visible: bool = True
+
+
 class NodeExtensions(Struct):
+    light: Any = field(name="KHR_lights_punctual", default=None)
+    visibility: Visibility | None = field(name="KHR_node_visibility", default=None)
     instancing: Instancing | None = field(name="EXT_mesh_gpu_instancing", default=None)
 
 

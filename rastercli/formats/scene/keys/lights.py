@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rastercli.formats.scene.colors import COLOR
-from rastercli.formats.scene.containers import Field, Record
+from rastercli.formats.scene.containers import Field, Record, optional
 from rastercli.formats.scene.python_values import IMAGE
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema
 from rastercli.formats.scene.scalars import ANY, NOT_NEGATIVE, SHARE, Keyword, Number, Switch
@@ -13,6 +13,7 @@ from rastercli.scene import description
 
 _FIELDS = {
     "position": Field(VECTOR, "Where the light is. It falls off as 1/r^2."),
+    "range": optional(Number(0, above=True), "The distance at which it has faded out."),
     "direction": Field(Direction(), "The way the light travels."),
     "angle": Field(Number(0, 90, above=True), "Degrees from the axis to the cone's edge."),
     "softness": Field(SHARE, "The share of the angle over which the light fades."),
@@ -25,6 +26,7 @@ _MODELS = {
     "directional": description.DirectionalLight,
     "point": description.PointLight,
     "spot": description.SpotLight,
+    "from_file": description.FileLights,
 }
 
 

@@ -175,6 +175,7 @@ CHANGEABLE = {
     **_TRANSFORM_FIELDS,
     "parts": optional(_Parts(), "By name or glob: a material, adjust or visible. Later ones win."),
     "animation": optional(_Clip(), "The clip that `time` plays: a name, or an index from 0."),
+    "variant": optional(Text(), "Which of a glTF file's sets of materials, by name."),
 }
 
 
