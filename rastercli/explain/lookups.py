@@ -74,6 +74,9 @@ def sample_again(lookup: Lookup, step: Step, filter: str) -> Sampled:
     for level, column, row, weight, _, _ in reads.tolist():
         weights[level, column % levels[level].width, row % levels[level].height] += weight / total
 
+    if log.is_nearest:
+        filter = "nearest"
+
     def lane(name: str) -> np.ndarray:
         return lookup.array(name)[..., 0].astype(np.float64)
 

@@ -77,13 +77,13 @@ def _position(corners: Corners, vertices: Ints) -> Vec3:
 
 
 @kernel
-def _unit(vector: Vec3) -> Vec3:
+def unit(vector: Vec3) -> Vec3:
     length = sqrt(dot(vector, vector))
     return vector / select(length > 0.0, length, 1.0)
 
 
 @kernel
-def _arccos(cosine: Doubles) -> Doubles:
+def arccos(cosine: Doubles) -> Doubles:
     series = Doubles(0.0)
     for coefficient in _ARCCOS:
         series = series * abs(cosine) + coefficient
@@ -102,11 +102,11 @@ def _measure(corners: Corners) -> None:
         at_a, at_b = (numbers & 3) == 0, (numbers & 3) == 1
         leaving = select(at_a, b - a, select(at_b, c - b, a - c))
         arriving = select(at_a, a - c, select(at_b, b - a, c - b))
-        normal, cosine = _unit(cross(b - a, c - a)), -dot(_unit(leaving), _unit(arriving))
+        normal, cosine = unit(cross(b - a, c - a)), -dot(unit(leaving), unit(arriving))
         store(corners.x, start, normal.x)
         store(corners.y, start, normal.y)
         store(corners.z, start, normal.z)
-        store(corners.angle, start, _arccos(clamp(cosine, -1.0, 1.0)))
+        store(corners.angle, start, arccos(clamp(cosine, -1.0, 1.0)))
 
 
 class Rings(Struct):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rastercli.core.portable import Array
+from rastercli.core.portable import Array, determinant, dot
 from rastercli.jit import Buffer, Int32, Struct, entry, kernel, sqrt
-from rastercli.mesh.mesh import Attribute, Mesh
+from rastercli.mesh.mesh import ATTRIBUTES, TRIANGLE, Attribute, Mesh
 
 MorphTarget = dict[str, np.ndarray]  # V x 3 changes to "positions", "normals" or "tangents"
 Vector = tuple[float, float, float]
@@ -18,7 +18,7 @@ Matrix = tuple[Vector, Vector, Vector]  # by rows
 
 @dataclass(frozen=True, eq=False)
 class Deformable:
-    """An undeformed mesh whose normals and tangents, if any, are per vertex."""
+    """An undeformed mesh whose attributes are all per vertex."""
 
     raw: Mesh  # yet to pass `build_mesh`
     joints: NDArray[np.int32] | None = None  # V x K, into its skin's joints
@@ -26,7 +26,7 @@ class Deformable:
 
     def deformed(self, morphs: Iterable[tuple[float, MorphTarget]], skin: Array | None) -> Mesh:
         """Morphed by these weighted targets, then skinned by J x 4 x 4 matrices. It is raw too."""
-        raw = self.raw
+        raw, indices = self.raw, self.raw.indices
         vectors = {"positions": raw.positions.astype(np.float64, order="C")}
         for name in ("normals", "tangents"):
             if attribute := getattr(raw, name):
@@ -39,9 +39,26 @@ class Deformable:
             work.update(influences=self.joints.shape[1])
             work.update(has_normals="normals" in vectors, has_tangents="tangents" in vectors)
             _skin_vertices(work, len(raw.positions))
+            indices = self._wound(skin)
         positions = vectors.pop("positions")
-        others: dict[str, Any] = {name: Attribute(v, raw.indices) for name, v in vectors.items()}
-        return replace(raw, positions=positions, **others)
+        values = {name: one.values for name in ATTRIBUTES if (one := getattr(raw, name))} | vectors
+        others: dict[str, Any] = {name: Attribute(rows, indices) for name, rows in values.items()}
+        return replace(raw, positions=positions, indices=indices, **others)
+
+    def _wound(self, skin: Array) -> NDArray[np.int32]:
+        """A triangle that mostly follows joints that mirror is turned over, to keep its front."""
+        indices, signs = self.raw.indices, np.sign(determinant(skin))
+        if (
+            self.raw.topology != TRIANGLE
+            or self.weights is None
+            or not self.weights.size
+            or signs.min() >= 0
+        ):
+            return indices
+        is_mirrored = dot(self.weights, signs[self.joints]) < 0
+        return np.where(
+            is_mirrored[indices].sum(axis=1)[:, None] >= 2, indices[:, [0, 2, 1]], indices
+        )
 
 
 class Skinning(Struct):

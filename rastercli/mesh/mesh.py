@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.texture.maps import UvTransform
+
 POINT, LINE, TRIANGLE = 1, 2, 3  # the kinds of primitive, by their numbers of corners
 PRIMITIVE_NAMES = {POINT: "point", LINE: "line", TRIANGLE: "triangle"}
 ATTRIBUTES = ("uvs", "second_uvs", "normals", "tangents", "colors")
@@ -39,6 +41,8 @@ class Mesh:
     smoothing_groups: NDArray[np.int32] | None = None  # N; 0 is flat. None: use the crease angle
     material_slots: NDArray[np.int32] | None = None  # N: which material. None: all the first
     part_slots: NDArray[np.int32] | None = None  # N: which of its node's groups, if it has any
+    # The UV set and transform that MikkTSpace makes its tangents from, when they are first needed.
+    tangent_uvs: tuple[int, UvTransform] | None = None
 
     @property
     def topology(self) -> int:

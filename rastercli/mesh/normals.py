@@ -14,6 +14,15 @@ from rastercli.core.pool import in_slices
 from rastercli.core.portable import normalize, sin_cos
 from rastercli.jit import Buffer, Float32, Int32, Struct, entry, fetch_add, kernel, minimum, sqrt
 from rastercli.mesh.corners import Corners, Rings, find_rings, measure_corners
+from rastercli.mesh.fans import (
+    MEMBER,
+    UNSET,
+    Member,
+    clear_fans,
+    first_of_fan,
+    join_fans,
+    sort_keys,
+)
 from rastercli.mesh.mesh import Attribute, Mesh
 
 CREASE_ANGLE = 55.0  # faces that meet at more than this many degrees keep a sharp edge
@@ -22,8 +31,6 @@ _SMOOTH_COSINE = float(sin_cos(CREASE_ANGLE)[1])
 _NEIGHBOURS_ON_AN_EDGE = 3  # where more faces than two share one, each meets this many others
 _UP = (0.0, 1.0, 0.0)  # for a triangle with no area, which is never drawn
 _AT_ONCE = 2**13  # vertices or triangles
-_MEMBER = 2**32 - 1  # a key is a vertex or a group in its high half, and a member in its low half
-_UNSET = -1
 
 
 def unit_normals(mesh: Mesh, threads: int = 1) -> Attribute:
@@ -60,16 +67,6 @@ def _from_faces(mesh: Mesh, threads: int) -> Attribute:
 
     in_slices(copy_faces, len(values), _AT_ONCE, threads)
     return Attribute(values, None)
-
-
-class Member(Struct):
-    """A corner in a ring. The first of each fan holds what is true of the fan."""
-
-    leader: Int32  # an earlier member of its fan, or itself
-    row: Int32  # of the fan's normal
-    x: float  # the sum of the fan's weighted normals
-    y: float
-    z: float
 
 
 class Smoothing(Struct):
@@ -113,36 +110,6 @@ def _smooth(mesh: Mesh, threads: int) -> Attribute:
 
 
 @kernel
-def _sort(keys: Buffer[int], count: int) -> None:
-    """Shell's sort: a ring is small as a rule, but may be a whole mesh."""
-    gap = 1
-    while gap < count // 16:
-        gap = 3 * gap + 1
-    while gap:
-        for index in range(gap, count):
-            key, at = keys[index], index
-            while at >= gap and keys[at - gap] > key:
-                keys[at] = keys[at - gap]
-                at -= gap
-            keys[at] = key
-        gap //= 3
-
-
-@kernel
-def _first_of_fan(members: Buffer[Member], member: int) -> int:
-    while members[member].leader != member:
-        members[member].leader = members[members[member].leader].leader
-        member = members[member].leader
-    return member
-
-
-@kernel
-def _join(members: Buffer[Member], one: int, other: int) -> None:
-    one, other = _first_of_fan(members, one), _first_of_fan(members, other)
-    members[one].leader = members[other].leader = minimum(one, other)
-
-
-@kernel
 def _face(work: Smoothing, member: int) -> tuple[float, float, float]:
     at = work.first + member
     return work.corners.x[at], work.corners.y[at], work.corners.z[at]
@@ -164,14 +131,14 @@ def _join_smooth_edges(work: Smoothing) -> None:
                 far_end = rings.indices[3 * (number >> 2) + ((number & 3) + turn) % 3]
                 keys[count] = (rings.welded[far_end] << 32) | member
                 count += 1
-    _sort(keys, count)
+    sort_keys(keys, count)
     for at in range(count):
         for later in range(at + 1, minimum(at + 1 + _NEIGHBOURS_ON_AN_EDGE, count)):
             if keys[later] >> 32 != keys[at] >> 32:
                 break
-            one, other = keys[at] & _MEMBER, keys[later] & _MEMBER
+            one, other = keys[at] & MEMBER, keys[later] & MEMBER
             if _dot(_face(work, one), _face(work, other)) >= _SMOOTH_COSINE:
-                _join(work.members, one, other)
+                join_fans(work.members, one, other)
 
 
 @entry
@@ -180,16 +147,16 @@ def _join_groups(work: Smoothing) -> None:
     keys = work.keys
     for member in range(work.size):
         keys[member] = (work.groups[work.corners.numbers[work.first + member] >> 2] << 32) | member
-    _sort(keys, work.size)
+    sort_keys(keys, work.size)
     for at in range(1, work.size):
         if keys[at] >> 32 != 0 and keys[at] >> 32 == keys[at - 1] >> 32:
-            _join(work.members, keys[at - 1] & _MEMBER, keys[at] & _MEMBER)
+            join_fans(work.members, keys[at - 1] & MEMBER, keys[at] & MEMBER)
 
 
 @kernel
 def _sum_fans(work: Smoothing) -> None:
     for member in range(work.size):
-        fan = work.members[_first_of_fan(work.members, member)]
+        fan = work.members[first_of_fan(work.members, member)]
         (x, y, z), angle = _face(work, member), work.corners.angle[work.first + member]
         fan.x, fan.y, fan.z = fan.x + x * angle, fan.y + y * angle, fan.z + z * angle
 
@@ -203,9 +170,9 @@ def _write_row(work: Smoothing, row: int, normal: tuple[float, float, float]) ->
 
 @kernel
 def _row_of(work: Smoothing, vertex: int, member: int) -> int:
-    first = _first_of_fan(work.members, member)
+    first = first_of_fan(work.members, member)
     fan, face = work.members[first], _face(work, member)
-    if fan.row == _UNSET:
+    if fan.row == UNSET:
         length = sqrt(_dot((fan.x, fan.y, fan.z), (fan.x, fan.y, fan.z))) or 1.0
         fan.x, fan.y, fan.z = fan.x / length, fan.y / length, fan.z / length
         row = fetch_add(work.row_count, 0, 1) if first else vertex
@@ -224,9 +191,7 @@ def _average_fans(work: Smoothing, start: int, end: int) -> None:
     starts = work.rings.starts
     for vertex in range(start, end):
         work.first, work.size = starts[vertex] - starts[start], starts[vertex + 1] - starts[vertex]
-        for index in range(work.size):
-            member = work.members[index]
-            member.leader, member.row, member.x, member.y, member.z = index, _UNSET, 0.0, 0.0, 0.0
+        clear_fans(work.members, work.size)
         work.join(work)
         _sum_fans(work)
         for index in range(work.size):

@@ -64,7 +64,12 @@ class PreparedMesh:
             from rastercli.mesh.normals import unit_normals
 
             normals = unit_normals(self.mesh, self._threads)
-        return self.geometry.copy(normals=self._buffer(normals))
+        lit = self.geometry.copy(normals=self._buffer(normals))
+        if normals and self.mesh.tangent_uvs:
+            from rastercli.mesh.tangents import mikk_tangents
+
+            lit.tangents = self._buffer(mikk_tangents(self.mesh, normals, self._threads))
+        return lit
 
     @lazy
     def has_vertex_alpha(self) -> bool:

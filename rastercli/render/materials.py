@@ -81,6 +81,10 @@ class LoadedMaterial:
             mode == "auto"
             and self._is_translucent(texture if use_alpha else None, opacity_map, log)
         )
+        if (
+            not is_blended and material.alpha_cutoff <= 0.0
+        ):  # so even clear texels show their colour
+            use_alpha = False
         keeps_coverage = not is_blended and 0.0 < material.alpha_cutoff < material.opacity
         cutoff = material.alpha_cutoff / material.opacity if keeps_coverage else None
 
@@ -178,6 +182,7 @@ class LoadedMaterial:
             make_sampler,
             filter=map.filter or self.render.filter,
             wrap=map.wrap,
+            magnifies_nearest=map.magnifies_nearest,
             bias=self.render.mip_bias,
             forced_level=self.render.mip_level,
             max_anisotropy=self.render.max_anisotropy,

@@ -35,7 +35,9 @@ class Attributes(NamedTuple):
         is_surface = mesh.topology == TRIANGLE
         has = (one is not None for one in (mesh.uvs, mesh.normals, mesh.tangents, mesh.colors))
         uvs, normals, tangents, colors = has
-        return cls(is_surface, uvs, normals or is_surface, tangents, colors)
+        return cls(
+            is_surface, uvs, normals or is_surface, tangents or bool(mesh.tangent_uvs), colors
+        )
 
 
 class _Builder:
@@ -69,12 +71,14 @@ class _Builder:
             self.add(varyings.apply_vertex_colors, label="with_vertex_colors")
 
     def add_normal_maps(self, loaded: list[LoadedMap]) -> None:
-        if not (loaded and self._has.uvs and self._has.is_surface):
+        if not (loaded and self._has.uvs):
             return
         (u_scale, u_shear, _), (v_shear, v_scale, _) = loaded[0].source.transform
         is_upright = u_scale > 0 and v_scale > 0 and u_shear == v_shear == 0
-        if self._has.tangents and is_upright:
+        if self._has.tangents and (is_upright or loaded[0].source.keeps_tangents):
             self.fetch(normals.fetch_tangents)
+        elif not self._has.is_surface:
+            return
         else:
             self.fetch_uvs(loaded[0].source.uv_set)
             self.fetch(normals.derive_tangents, loaded[0].settings)
@@ -107,6 +111,10 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
         if material.transmission:  # toned before it divides by alpha, or no glint could be white
             lighting.insert(0, step(glass.thin_out_diffuse, factors))
             lighting.append(step(glass.let_light_through, factors))
+    elif loaded.is_lit and material.emits_without_normals:
+        surface.add(maps.start_emission, maps.Emission(color=material.emission))
+        surface.add_maps(*(one for one in loaded.lighting_maps(log) if one.slot == "emission_map"))
+        lighting.insert(0, step(maps.add_emission))
     shader = _shader(loaded, has, base, base.kind, material.alpha_cutoff)
     alpha = loaded.opacity if is_lit else loaded.shadow_opacity
     shader.update(surface=surface.program(loaded, alpha), lighting=lighting)

@@ -63,6 +63,7 @@ class Material:
     alpha: AlphaMode = "auto"
     shading: Shading | None = None  # None follows the scene's render.shading
     cull_back: bool = False  # a glTF material that is not double-sided
+    emits_without_normals: bool = False  # glTF adds emission to lines and points that are unlit
     opacity_map_replaces_alpha: bool = False  # MTL's map_d repeats the texture's own alpha
 
     opacity: float = _factor(1.0, "0 is invisible.")

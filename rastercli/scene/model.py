@@ -28,6 +28,7 @@ class Submesh:
     mesh: Mesh
     materials: tuple[Material, ...] = (Material(),)
     deformable: "Deformable | None" = None  # what a clip may morph or skin into another mesh
+    is_skinned: bool = False  # then its node's joints alone place it
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,7 @@ class Node:
     matrix: Array | None = None  # in place of those three
     instances: Array | None = None  # I x 4 x 4: its submeshes are drawn once under each
     weights: tuple[float, ...] = ()  # of the morph targets, at rest
-    skin: Skin | None = None  # with one, the joints alone place its submeshes
+    skin: Skin | None = None
     camera: ModelCamera | None = None  # at rest
     light: ModelLight | None = None
     visible: bool = True  # False also hides the nodes below it
@@ -187,7 +188,7 @@ class Model:
         for index, node in self._unusual_nodes:
             rows = rows_of(nodes, index)
             if node.skin is not None:
-                matrices[rows] = np.eye(4)
+                matrices[rows][[one.is_skinned for one in submeshes[rows]]] = np.eye(4)
             if node.instances is not None:
                 instances = node.instances.repeat(len(node.submeshes), axis=0)
                 matrices[rows] = matmul(matrices[rows], instances)

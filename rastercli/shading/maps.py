@@ -111,6 +111,24 @@ def apply_emission_map(point: ShadingPoint, map: SurfaceMap) -> None:
     point.surface.emission *= sample(point, map)
 
 
+class Emission(Struct):
+    """Of lines and points that have no normals, and so no lighting."""
+
+    color: Triple
+
+
+@entry
+def start_emission(point: ShadingPoint, emission: Emission) -> None:
+    """Writes emission alone."""
+    point.surface.emission = emission.color
+
+
+@entry
+def add_emission(point: ShadingPoint) -> None:
+    """Adds it to the unlit colour."""
+    point.radiance += point.surface.emission
+
+
 @entry
 def apply_lightmap(point: ShadingPoint, map: SurfaceMap) -> None:
     """Reads the base colour and metallic, and writes the baked light."""

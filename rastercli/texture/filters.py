@@ -41,6 +41,7 @@ from rastercli.texture.sampler import (
 _ROUND_ENOUGH = 1.05  # a footprint whose axes have no greater ratio takes a single tap
 _TAPS_A_SHORT_AXIS = 1.5
 _TAP_BLUR = 0.75  # of the short axis squared
+_ONE_TO_ONE = 1 / 256  # of a level, left for rounding errors
 
 
 @kernel
@@ -103,6 +104,23 @@ def sample_anisotropic(sampler: Sampler, lookup: Lookup) -> None:
     lookup.value = total * unit(chain) * (1.0 / total_weight)
 
 
+@entry
+def sample_nearest_if_magnified(sampler: Sampler, lookup: Lookup) -> None:
+    """Where a pixel spans more than a texel, the sampler's other filter answers."""
+    log2_texels = log2_longer_step(sampler.chain, lookup) + sampler.bias
+    is_magnified = log2_texels < sampler.lowest_level + _ONE_TO_ONE
+    if any_of(~is_magnified):
+        sampler.minify(sampler, lookup)
+    weight = select(is_magnified, Floats(1.0), Floats(0.0))
+    if lookup.log is not None and weight[0] > 0.0:
+        lookup.log.count, lookup.log.is_nearest = 0, True
+    finest = floor(Floats(sampler.lowest_level + 0.5))
+    tap = _wrapped_tap(sampler, lookup.u, lookup.v, weight)
+    value = nearest_tap(sampler, lookup, mip_level(sampler.chain, Ints(finest)), tap)
+    lookup.value = select(is_magnified, value * unit(sampler.chain), lookup.value)
+    lookup.level = select(is_magnified, finest, lookup.level)
+
+
 _FILTERS: dict[Filter, Any] = {
     "nearest": sample_nearest,
     "bilinear": sample_trilinear,
@@ -121,6 +139,7 @@ def make_sampler(
     bias: float,
     forced_level: float | None,
     max_anisotropy: float,
+    magnifies_nearest: bool = False,
 ) -> Sampler:
     lowest, highest = 0.0, float(chain.last_level)
     if forced_level is not None:
@@ -129,7 +148,8 @@ def make_sampler(
         highest = 0.0
     return Sampler(
         chain=chain,
-        filter=_FILTERS[filter],
+        filter=sample_nearest_if_magnified if magnifies_nearest else _FILTERS[filter],
+        minify=_FILTERS[filter],
         wrap_u=WRAP_MODES[wrap[0]],
         wrap_v=WRAP_MODES[wrap[1]],
         bias=bias,

@@ -61,6 +61,8 @@ class TextureMap:
     colorspace: Colorspace | None = None  # None: sRGB for colours, linear for data
     channel: Channel = "value"
     strength: float = 1.0  # of a normal, bump or occlusion map
+    magnifies_nearest: bool = False  # and `filter` is for minification alone
+    keeps_tangents: bool = False  # as in glTF, `transform` does not turn the mesh's tangents
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,7 @@ class TexelLog(Struct):
 
     reads: Buffer[TexelRead]
     count: int
+    is_nearest: bool  # in place of the filter that was asked for
 
 
 class Lookup(Struct):
@@ -72,6 +73,7 @@ class Sampler(Struct):
 
     chain: MipChain
     filter: "Callable[[Sampler, Lookup], None]"
+    minify: "Callable[[Sampler, Lookup], None]"  # for `sample_nearest_if_magnified` to call
     wrap_u: int
     wrap_v: int
     bias: float

@@ -80,7 +80,7 @@ def test_samplers(surface):
     sampler = {"wrapS": 33071, "wrapT": 33648, "magFilter": 9728}
     loaded = surface(textured(), samplers=[sampler], textures=[{"source": 0, "sampler": 0}])
     texture = loaded.material.texture
-    assert (texture.wrap, texture.filter) == (("clamp", "mirror"), "nearest")
+    assert (texture.wrap, texture.magnifies_nearest) == (("clamp", "mirror"), True)
 
 
 def test_a_texture_transform_acts_in_gltfs_own_uv_space(surface, gltf):

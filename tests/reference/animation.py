@@ -112,11 +112,14 @@ class Glb:
         for weight, target in zip(weights, primitive.get("targets", ()), strict=False):
             for name, index in target.items():
                 values[name][:, :3] += weight * self.array(index)
+        order = np.arange(len(values["POSITION"]))
+        if "indices" in primitive:
+            order = self.array(primitive["indices"])[:, 0].astype(int)
         if "skin" in node:
-            self.skin(values, self.tree["skins"][node["skin"]], matrices)
-        if "indices" not in primitive:
-            return values
-        order = self.array(primitive["indices"])[:, 0].astype(int)
+            is_mirrored = self.skin(values, self.tree["skins"][node["skin"]], matrices)
+            for triangle in order.reshape(-1, 3):
+                if sum(is_mirrored[triangle]) >= 2:
+                    triangle[1], triangle[2] = triangle[2], triangle[1]
         return {name: rows[order] for name, rows in values.items()}
 
     def skin(self, values, skin, matrices):
@@ -138,3 +141,4 @@ class Glb:
             tangents = values["TANGENT"]
             tangents[:, :3] = unit(np.einsum("vij,vj->vi", linear, tangents[:, :3]))
             tangents[:, 3] *= np.sign(np.linalg.det(linear))
+        return (weights * (np.linalg.det(joints) < 0)[chosen.astype(int)]).sum(axis=1) > 0.5

@@ -52,6 +52,7 @@ _SUPPORTED_EXTENSIONS = (
 
 _GLB_HEADER = struct.Struct("<4sII")  # magic, version, length
 _CHUNK_HEADER = struct.Struct("<I4s")  # length, type
+_LATER_VERSION = re.compile(r"2\.0*[1-9]\d*|([3-9]|[1-9]\d+)(\.\d+)?")
 _NETWORK = re.compile(r"//|(?!file:)[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 
 
@@ -218,7 +219,7 @@ class Document:
         path = self.source.path
         text = decode_text(data, path, self.source.log).rstrip("\0\x1a \n")
         try:
-            return json.loads(text, object_hook=_without_nulls, strict=False)
+            return json.loads(text, object_hook=_tidied, strict=False)
         except json.JSONDecodeError as error:
             raise RasterError(
                 f"this is not valid JSON ({error.msg.removesuffix(' at')}); correct it or, if "
@@ -238,6 +239,11 @@ class Document:
 
     def _check_readable(self, preamble: schema.Preamble) -> None:
         self._check_version(str(preamble.asset.version))
+        if _LATER_VERSION.fullmatch(least := str(preamble.asset.min_version)):
+            raise self.error(
+                f"the file needs a reader of glTF {quoted(least)}, and raster reads 2.0",
+                "export it as glTF 2.0",
+            )
         required = preamble.extensions_required
         if lacking := [name for name in required if name not in _SUPPORTED_EXTENSIONS]:
             raise self.error(
@@ -253,6 +259,9 @@ class Document:
             )
 
 
-def _without_nulls(members: dict[str, Any]) -> dict[str, Any]:
-    """Some exporters write null for what they should leave out."""
+def _tidied(members: dict[str, Any]) -> dict[str, Any]:
+    """Some exporters write null for what they should leave out, and 5126.0 for a constant."""
+    for key in ("componentType", "mode"):
+        if isinstance(value := members.get(key), float) and value.is_integer():
+            members[key] = int(value)
     return {key: value for key, value in members.items() if value is not None}

@@ -11,7 +11,7 @@ from rastercli.formats.glass import as_glass
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.document import Document
 from rastercli.mesh.build import fraction
-from rastercli.scene.material import AlphaMode, Material
+from rastercli.scene.material import MAP_SLOTS, AlphaMode, Material
 from rastercli.texture.maps import IDENTITY, Channel, ImageSource, TextureMap, UvTransform, Wrap
 
 _NEAREST = 9728
@@ -22,7 +22,14 @@ _ALPHA_MODES: dict[str, AlphaMode] = {"OPAQUE": "opaque", "MASK": "mask", "BLEND
 
 class Surface(NamedTuple):
     material: Material
-    second_set: int  # the n of the TEXCOORD_n that its maps with uv_set 1 read
+    uv_sets: tuple[int, int] = (0, 1)  # the n of the TEXCOORD_n that each `uv_set` stands for
+
+    @property
+    def tangent_uvs(self) -> tuple[int, UvTransform] | None:
+        """Those of its normal map, if it has one."""
+        slots = (name for name, slot in MAP_SLOTS.items() if slot.holds == "normals")
+        map = next(filter(None, (getattr(self.material, name) for name in slots)), None)
+        return map and (map.uv_set, map.transform)
 
 
 class Materials:
@@ -30,20 +37,33 @@ class Materials:
         self._document = document
         self._surfaces: dict[int | None, Surface] = {}
         self._images: dict[int, ImageSource | None] = {}
-        self._second_set: int | None = None  # of the material being read
+        self._named_sets: dict[int, None] = {}  # by the maps of the material being read
+        self._first_set = 0
 
     def surface(self, index: int | None) -> Surface:
         document = self._document
         if not document.source.with_materials:
-            return Surface(Material(), 1)
+            return Surface(Material())
         if index not in self._surfaces:
             stored = schema.Material()
             if index is not None:
                 stored = document.item(document.gltf.materials, index, "materials")
-            self._second_set = None
-            material = self._with_glass(self._material(stored), stored.extensions.transmission)
-            self._surfaces[index] = Surface(material, self._second_set or 1)
+            self._surfaces[index] = self._surface(stored)
         return self._surfaces[index]
+
+    def _surface(self, stored: schema.Material, first_set: int = 0) -> Surface:
+        self._named_sets, self._first_set = {}, first_set
+        material = self._with_glass(self._material(stored), stored.extensions.transmission)
+        second_set, *others = [n for n in self._named_sets if n != first_set] or [1]
+        if others and first_set not in self._named_sets:
+            return self._surface(stored, others[0])
+        for other in others:
+            self._document.warn(
+                f"a material can use two UV sets, so TEXCOORD_{second_set} stands in for "
+                f"TEXCOORD_{other}; bake its maps onto two"
+            )
+        material = replace(material, emits_without_normals=any(material.emission))
+        return Surface(material, (first_set, second_set))
 
     def _material(self, stored: schema.Material) -> Material:
         pbr, extensions = self._metallic_roughness(stored), stored.extensions
@@ -116,7 +136,9 @@ class Materials:
         return TextureMap(
             image,
             wrap=(_WRAPS.get(sampler.wrap_s, "repeat"), _WRAPS.get(sampler.wrap_t, "repeat")),
-            filter="nearest" if sampler.mag_filter == _NEAREST else None,
+            filter="nearest" if sampler.mag_filter == sampler.min_filter == _NEAREST else None,
+            magnifies_nearest=sampler.mag_filter == _NEAREST != sampler.min_filter,
+            keeps_tangents=transform is not None,
             transform=_flipped(transform) if transform else IDENTITY,
             uv_set=self._slot(uv_set),
             channel=channel,
@@ -124,15 +146,8 @@ class Materials:
         )
 
     def _slot(self, uv_set: int) -> int:
-        if uv_set == 0:
-            return 0
-        self._second_set = self._second_set or uv_set
-        if uv_set != self._second_set:
-            self._document.warn(
-                f"a material can use two UV sets, so TEXCOORD_{self._second_set} stands in for "
-                f"TEXCOORD_{uv_set}; bake its maps onto two"
-            )
-        return 1
+        self._named_sets[uv_set] = None
+        return int(uv_set != self._first_set)
 
     def _image(self, index: int) -> ImageSource | None:
         document, model = self._document, self._document.source.path

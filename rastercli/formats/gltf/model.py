@@ -11,7 +11,7 @@ from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors
 from rastercli.formats.gltf.document import Document
 from rastercli.formats.gltf.lights import read_light
-from rastercli.formats.gltf.materials import Materials
+from rastercli.formats.gltf.materials import Materials, Surface
 from rastercli.formats.gltf.nodes import Tree
 from rastercli.formats.gltf.primitives import Vertices
 from rastercli.formats.source import Source
@@ -79,7 +79,7 @@ class _Reader:
         for primitive in mesh.primitives:
             if "POSITION" not in primitive.attributes:
                 continue
-            material, second_set = self._materials.surface(self._material_of(primitive))
+            surface = self._materials.surface(self._material_of(primitive))
             attributes = (tuple(one.items()) for one in (primitive.attributes, *primitive.targets))
             key = (
                 *attributes,
@@ -88,11 +88,12 @@ class _Reader:
                 primitive.extensions.draco and primitive.extensions.draco.buffer_view,
                 node.weights,
                 node.skin,
-                second_set,
+                surface.uv_sets,
+                surface.tangent_uvs,
             )
             if key not in self._geometry:
-                self._geometry[key] = self._at_rest(primitive, second_set, node, matrices)
-            submeshes.append(replace(self._geometry[key], materials=(material,)))
+                self._geometry[key] = self._at_rest(primitive, surface, node, matrices)
+            submeshes.append(replace(self._geometry[key], materials=(surface.material,)))
         return tuple(one for one in submeshes if len(one.mesh.indices))
 
     def _material_of(self, primitive: schema.Primitive) -> int | None:
@@ -106,11 +107,11 @@ class _Reader:
         return next((one.material for one in mappings if index in one.variants), primitive.material)
 
     def _at_rest(
-        self, primitive: schema.Primitive, second_set: int, node: Node, model_from_node: Array
+        self, primitive: schema.Primitive, surface: Surface, node: Node, model_from_node: Array
     ) -> Submesh:
         source = self._document.source
         vertices = Vertices(primitive, self._accessors, self._document)
-        raw, kept = vertices.raw_mesh(second_set), None
+        raw, kept = vertices.raw_mesh(surface.uv_sets, surface.tangent_uvs), None
         skin = node.skin if "JOINTS_0" in primitive.attributes else None
         if skin or primitive.targets:
             from rastercli.mesh.deform import Deformable
@@ -122,4 +123,6 @@ class _Reader:
                 raw = deformable.deformed(morphs, skin.matrices(model_from_node) if skin else None)
             if self._document.gltf.animations:
                 kept, self._primitives[deformable] = deformable, primitive
-        return Submesh(build_mesh(raw, source.log, source.path), deformable=kept)
+        return Submesh(
+            build_mesh(raw, source.log, source.path), deformable=kept, is_skinned=bool(skin)
+        )

@@ -1,5 +1,6 @@
 """A glTF primitive's vertices: the undeformed mesh, its morph targets and its joints."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +10,8 @@ from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors
 from rastercli.formats.gltf.document import Document
 from rastercli.mesh.build import attribute, with_alpha
-from rastercli.mesh.mesh import Mesh
+from rastercli.mesh.mesh import TRIANGLE, Mesh
+from rastercli.texture.maps import UvTransform
 
 if TYPE_CHECKING:
     from rastercli.mesh.deform import MorphTarget
@@ -47,16 +49,18 @@ class Vertices:
         self._indices = _assemble(order.astype(np.int32, copy=False), mode)
         document.spend(max(self._indices.size, len(order)), "a primitive")
 
-    def raw_mesh(self, second_set: int) -> Mesh:
+    def raw_mesh(
+        self, uv_sets: tuple[int, int], tangent_uvs: tuple[int, UvTransform] | None
+    ) -> Mesh:
         """Undeformed, and yet to pass `build_mesh`."""
         indices = self._indices
         normals, tangents = self._read("NORMAL", "VEC3"), self._read("TANGENT", "VEC4")
         colors = self._read("COLOR_0", "VEC3", "VEC4")
-        return Mesh(
+        mesh = Mesh(
             self._rows(self._primitive.attributes["POSITION"], "POSITION", "VEC3"),
             indices,
-            uvs=attribute(self._uvs(0), indices),
-            second_uvs=attribute(self._uvs(second_set), indices),
+            uvs=attribute(self._uvs(uv_sets[0]), indices),
+            second_uvs=attribute(self._uvs(uv_sets[1]), indices),
             normals=attribute(normals, indices),
             # The bitangent points up the picture in both conventions, so its sign stays.
             tangents=None if normals is None else attribute(tangents, indices),
@@ -64,6 +68,8 @@ class Vertices:
             # Without normals, glTF says flat.
             smoothing_groups=np.zeros(len(indices), "i4") if normals is None else None,
         )
+        lacks_tangents = mesh.topology == TRIANGLE and mesh.uvs and not mesh.tangents
+        return replace(mesh, tangent_uvs=tangent_uvs) if lacks_tangents else mesh
 
     def morph_target(self, target: dict[str, int]) -> "MorphTarget":
         changes = {}

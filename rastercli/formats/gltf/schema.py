@@ -81,6 +81,7 @@ class Image(Part):
 
 class Sampler(Part):
     mag_filter: int | None = None
+    min_filter: Any = None
     wrap_s: int = REPEAT
     wrap_t: int = REPEAT
 
@@ -305,6 +306,7 @@ class Scene(Part):
 
 class Asset(Part):
     version: str | float = "2.0"
+    min_version: Any = "2.0"
 
 
 class Preamble(Part):
