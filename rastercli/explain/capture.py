@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.explain.probe import Hit, Probe, Shaded, note_hits, note_shaded
+from rastercli.explain.probe import Hit, Probe, Shaded, note_alpha, note_hits, note_shaded
 from rastercli.jit import LANES, Step, step
 from rastercli.pipeline.dispatch import Pass
 from rastercli.pipeline.draw import draw_region
@@ -24,6 +24,7 @@ class Capture(NamedTuple):
     shaded: np.ndarray  # of Shaded; for each sample, nearest first
     srgb: np.ndarray  # the pixel as written
     linear: np.ndarray
+    alpha: float  # with the ground's shadow, if there is a ground
     region: Region
     view_steps: Sequence[Step]
     near_misses: list[int]  # ids of primitives that cover no sample, but pass within a subpixel
@@ -36,6 +37,8 @@ def capture(rendering: Rendering, x: int, y: int, room: int = _FIRST_ROOM) -> Ca
     drawing = rendering.color_pass()
     hits, nearby = _hits(drawing, rows, x, y), _ids_nearby(drawing, rows, x, y)
     drawing.on_shaded = step(note_shaded, probe)
+    if drawing.over_background:
+        drawing.over_background = [*drawing.over_background, step(note_alpha, probe)]
     drawn = draw_colors(drawing, rows, rendering.snapshot, linear=True)
     if probe.shaded_count > room:
         return capture(rendering, x, y, probe.shaded_count)
@@ -47,6 +50,7 @@ def capture(rendering: Rendering, x: int, y: int, room: int = _FIRST_ROOM) -> Ca
         shaded[np.sort(firsts)],
         drawn.srgb[y - rows.start, x],
         drawn.linear[y - rows.start, x],
+        probe.alpha,
         drawn.region,
         drawing.view_steps,
         sorted(nearby.difference(hits["id"].tolist())),

@@ -10,7 +10,7 @@ from rastercli.jit import Step
 from rastercli.shading.world import SurfaceMap
 from rastercli.texture import mip_chain
 from rastercli.texture.maps import TextureMap
-from rastercli.texture.mip_chain import MipChain, chain_levels
+from rastercli.texture.mip_chain import MipChain, chain_levels, texel_values
 from rastercli.texture.sampler import Lookup, TexelLog, TexelRead
 
 _MOST_READS = 8192  # EWA at its longest reads about a third of this
@@ -92,15 +92,3 @@ def sample_again(lookup: Lookup, step: Step, filter: str) -> Sampled:
         dict(weights),
         list(dict.fromkeys(reads[["tap_u", "tap_v"]].tolist())),
     )
-
-
-def texel_values(chain: MipChain, level: int, columns: Any, rows: Any) -> np.ndarray:
-    """... x 3, or x 1 for a chain of scalars. Rows count from the bottom."""
-    start, width, _ = chain_levels(chain.width, chain.height)[level]
-    words = np.asarray(chain.words)[np.asarray(start + rows * (width + 1) + columns)[..., None]]
-    if chain.encoding == mip_chain.SCALAR:
-        return words.view(np.float32).astype(np.float64)
-    masks = [mip_chain.RED_GREEN_MASK, mip_chain.RED_GREEN_MASK, mip_chain.BLUE_MASK]
-    codes = (words >> [0, mip_chain.GREEN_SHIFT, mip_chain.BLUE_SHIFT]) & masks
-    values = codes / [mip_chain.RED_GREEN_ONE, mip_chain.RED_GREEN_ONE, mip_chain.BLUE_ONE]
-    return values * values * chain.scale if chain.encoding == mip_chain.COLOR else values

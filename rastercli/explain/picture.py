@@ -7,12 +7,12 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from rastercli.core.color import linear_to_srgb
-from rastercli.explain.lookups import Sampled, texel_values
+from rastercli.explain.lookups import Sampled
 from rastercli.explain.sheet import BLACK, FINE, SIDE, WHITE, Sheet
 from rastercli.output.legend import Legend, Swatch
 from rastercli.output.palettes import ORANGE, SKY, YELLOW, to_byte
 from rastercli.texture.maps import Wrap
-from rastercli.texture.mip_chain import COLOR, Level, chain_levels
+from rastercli.texture.mip_chain import COLOR, Level, chain_levels, texel_values
 
 _FEWEST_TEXELS = 6  # across a close-up
 _FARTHEST = 1e6  # in uv; a footprint at the horizon has no end

@@ -41,6 +41,7 @@ class Probe(Struct):
     hit_count: int
     shaded: Buffer[Shaded]
     shaded_count: int
+    alpha: float
 
 
 @entry
@@ -73,6 +74,14 @@ def note_shaded(f: Fragments, probe: Probe) -> None:
             shaded.color[0], shaded.color[1] = f.color.x[lane], f.color.y[lane]
             shaded.color[2], shaded.color[3] = f.color.z[lane], f.alpha[lane]
         probe.shaded_count += 1
+
+
+@entry
+def note_alpha(tile: Tile, probe: Probe) -> None:
+    """Before the background."""
+    if probe.x & -TILE == tile.left and probe.y & -TILE == tile.top:
+        lane = probe.y % BLOCK * BLOCK + probe.x % BLOCK
+        probe.alpha = tile.colors[block_at(probe.x, probe.y)].alpha[lane]
 
 
 class Corner(Struct):

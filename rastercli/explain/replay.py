@@ -12,6 +12,8 @@ from rastercli.jit.memory import layout_of
 from rastercli.pipeline.shade.interpolate import find_weights, set_up_planes
 from rastercli.pipeline.state.fragments import Fragments
 from rastercli.pipeline.state.viewport import TILE
+from rastercli.rays.occlusion import trace_occlusion
+from rastercli.rays.shadows import trace_shadow
 from rastercli.render.snapshot import Snapshot
 from rastercli.shading import lights, shadows
 from rastercli.shading.surface import Surface
@@ -41,10 +43,10 @@ class Replay:
         self.lookups: list[Sampled] = []
         self.found: dict[str, Any] = {}
 
-    def run(self, x: float, y: float) -> None:
+    def run(self, x: float, y: float, coverage: int) -> None:
         """At a place that counts from the tile's corner."""
         f = self._f
-        f.update(x=x, y=y, covered_x=x, covered_y=y)
+        f.update(x=x, y=y, covered_x=x, covered_y=y, coverage=coverage)
         self.found["shaded_at"] = [f.left + x, f.top + y]
         self._interpolate()
         self._evaluate_surface()
@@ -100,13 +102,19 @@ class Replay:
         for step in self._view_steps:
             incoming, before = np.array(_lane(f.light, "incoming")), np.array(_lane(f, "radiance"))
             self._call(step)
-            if step.run is shadows.cast_shadow and incoming.any():
+            if step.run is trace_occlusion:
+                self.found["open_share"] = _lane(f.rays.openness, "share")
+            if step.run in (shadows.cast_shadow, trace_shadow) and incoming.any():
                 light["unshadowed"] = sum(_lane(f.light, "incoming")) / float(incoming.sum())
             if step.run is lights.reflect_light:
                 light["n_dot_l"] = float(
                     np.dot(_lane(surface, "normal"), _lane(f.light, "to_light"))
                 )
                 light["incoming"] = incoming.tolist()
+            elif step.label and "open_share" in self.found:
+                light["arriving"] = {
+                    name: _lane(f.arriving, name) for name in ("diffuse", "glossy")
+                }
             if step.label:
                 adds = (_lane(f, "radiance") - before).tolist()
                 self.found["lights"].append({"type": step.label, **light, "adds": adds})

@@ -144,12 +144,17 @@ def _lighting(winner: Record) -> Iterator[list[str]]:
     yield ["surface", ", ".join(f"{name} {number(surface[name])}" for name in names)]
     if any(surface["emitted_and_baked"]):
         yield ["+ emission, lightmap", numbers(surface["emitted_and_baked"])]
+    if "open_share" in winner:
+        yield ["occlusion", f"{winner['open_share']:.0%} of the hemisphere is open"]
     for light in winner["lights"]:
         why = ""
         if "n_dot_l" in light:
             why = f" from {numbers(light['incoming'])} at n.l = {number(light['n_dot_l'])}"
         if light.get("unshadowed") is not None:
             why += f", {1 - light['unshadowed']:.0%} in shadow"
+        if "arriving" in light:
+            diffuse, glossy = map(numbers, light["arriving"].values())
+            why += f" with {diffuse} of it arriving, and {glossy} in the reflection"
         yield [f"+ {light['type']} light", numbers(light["adds"]) + why]
     yield ["= lit", _color(winner["lit"])]
 
@@ -162,6 +167,8 @@ def _resolve(trace: Record) -> list[str]:
     ]
     if len(fragments) > _MOST_ROWS:
         rows.append(["", _more(len(fragments))[0].strip()])
+    if trace.get("ground_share", 0.0) > 1e-6:
+        rows.append(["the ground's shadow", f"{number(trace['ground_share'])} x black"])
     if trace["background_share"] > 1e-6:
         behind = background if isinstance(background, str) else numbers(background)
         rows.append(["background", f"{number(trace['background_share'])} x {behind}"])

@@ -52,6 +52,8 @@ def trace_pixel(snapshot: Snapshot, camera: Camera, x: int, y: int) -> Trace:
     if snapshot.backdrop is not None:
         *color, alpha = snapshot.backdrop[y, x].tolist()
         background = [*(channel / (alpha or 1.0) for channel in color), alpha]
+    covered = sum(one["share"] for one in fragments)
+    ground = {"ground_share": max(captured.alpha - covered, 0.0)} if snapshot.scene.ground else {}
     document = {
         "pixel": [x, y],
         "size": [width, height],
@@ -65,7 +67,8 @@ def trace_pixel(snapshot: Snapshot, camera: Camera, x: int, y: int) -> Trace:
         "winner": winner,
         "fragments": fragments,
         "background": background,
-        "background_share": max(1.0 - sum(one["share"] for one in fragments), 0.0),
+        **ground,
+        "background_share": max(1.0 - covered - sum(ground.values()), 0.0),
         "linear": tracer.captured.linear.tolist(),
         "rgba": srgb,
         "hex": "#" + bytes(srgb[: 3 if srgb[3] == 255 else 4]).hex(),
@@ -176,7 +179,7 @@ class _Tracer:
             wins[id], unseen = wins.get(id, 0) + first_at.bit_count(), unseen & ~first_at
         id = max(wins, key=wins.__getitem__)
         fragment, replay = shaded[shaded["id"] == id][0], self._replay(id)
-        replay.run(float(fragment["x"]), float(fragment["y"]))
+        replay.run(float(fragment["x"]), float(fragment["y"]), int(fragment["coverage"]))
         winner = self._identify(id) | {"material": replay.loaded.material.name}
         corners = replay.corners[
             : next(n for n, kind in PRIMITIVE_NAMES.items() if kind == winner["kind"])

@@ -80,3 +80,32 @@ def atan2(y: Floats, x: Floats) -> Floats:
     angle = select(abs(y) > abs(x), math.pi / 2 - angle, angle)
     angle = select(x < 0.0, math.pi - angle, angle)
     return select(y < 0.0, -angle, angle)
+
+
+@kernel
+def _sine_of_turns(turns: Floats) -> Floats:
+    x = turns - rint(turns)
+    x = select(abs(x) > 0.25, select(x > 0.0, 0.5, -0.5) - x, x) * (2 * math.pi)
+    s = x * x
+    return x * (1.0 + s * (-1 / 6 + s * (1 / 120 + s * (-1 / 5040 + s * (1 / 362880)))))
+
+
+@kernel
+def sin_cos_of_turns(turns: Floats) -> tuple[Floats, Floats]:
+    """To 4e-6."""
+    return _sine_of_turns(turns), _sine_of_turns(turns + 0.25)
+
+
+@kernel
+def perpendiculars(unit: Vec3) -> tuple[Vec3, Vec3]:
+    """Two that complete an orthonormal basis (Duff and others, 2017)."""
+    sign = select(unit.z < 0.0, -1.0, 1.0)
+    a = -1.0 / (sign + unit.z)
+    b = unit.x * unit.y * a
+    first = Vec3(1.0 + sign * unit.x * unit.x * a, sign * b, -sign * unit.x)
+    return first, Vec3(b, sign + unit.y * unit.y * a, -unit.y)
+
+
+@kernel
+def luminance(color: Vec3) -> Floats:
+    return color.x * 0.2126 + color.y * 0.7152 + color.z * 0.0722

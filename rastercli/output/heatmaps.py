@@ -89,6 +89,16 @@ def albedo(data: Data) -> Heatmap:
     return pixels, Legend("Base colour, with no light", swatches=[_EMPTY_SWATCH])
 
 
+def occlusion(data: Data) -> Heatmap:
+    shares, greys = data["occlusion"], gradient([(0, 0, 0), (255, 255, 255)])
+    pixels = greys[to_byte(shares)]
+    pixels[np.isnan(shares)] = palettes.BLUE
+    ramp = Ramp(greys, number_labels(np.linspace(0, 1, _TICKS)))
+    return pixels, Legend(
+        "The share of the hemisphere that is open", [ramp], [Swatch(palettes.BLUE, "empty")]
+    )
+
+
 def _directions(vectors: np.ndarray, title: str) -> Heatmap:
     def encode(normals: np.ndarray) -> Colors:
         return to_byte(normals * 0.5 + 0.5)

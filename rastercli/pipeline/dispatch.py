@@ -54,6 +54,8 @@ class Pass:
     threads: int
     is_affine: bool
     view_steps: Sequence[Step] = ()
+    over_background: Sequence[Step] = ()  # tile steps, for what the surfaces leave uncovered
+    traces_rays: bool = False
     clips_light: bool = False
     widen_footprints: Step | None = None
     on_shaded: Step | None = None
@@ -69,6 +71,7 @@ class RegionWork:
     def __init__(self, drawing: Pass, rows: range, spaces: list[Workspace]) -> None:
         self.region = region = _make_region(drawing, rows)
         self._spaces, self._statistics = spaces, drawing.statistics
+        self._traces = drawing.traces_rays
         self._statistics.regions += 1
         self._statistics.outcomes[OUTCOMES[IN_GROUPS]] += queue_instances(region)
         region.update(set_up_clipped=set_up_clipped if region.may_clip else None)
@@ -117,7 +120,10 @@ class RegionWork:
         """None for work that is over in a moment at worst, and so not worth waking a thread for."""
         region, world = self.region, self.region.world
         samples = max(region.rows * region.viewport.width, TILE * TILE) * region.viewport.samples
-        is_brief = not world.has_blended and int(world.first_ids[-1]) * samples <= _BRIEF_TESTS
+        is_brief = (
+            not (world.has_blended or self._traces)
+            and int(world.first_ids[-1]) * samples <= _BRIEF_TESTS
+        )
         return None if is_brief else lambda: region.update(is_cancelled=True)
 
     def _count(self, space: Workspace) -> None:

@@ -8,10 +8,18 @@ from rastercli.core.portable import dot, normalize, sin_cos
 from rastercli.jit import Step, step
 from rastercli.pipeline.shade.interpolate import locate
 from rastercli.pipeline.state.viewport import Viewport
+from rastercli.render.blocking import Blocking
 from rastercli.render.shadow_maps import LightView
 from rastercli.render.snapshot import Snapshot
 from rastercli.scene.camera import Viewpoint
-from rastercli.scene.description import AmbientLight, DirectionalLight, FileLights, Light, SpotLight
+from rastercli.scene.description import (
+    AmbientLight,
+    DirectionalLight,
+    FileLights,
+    Light,
+    SpotLight,
+    is_traced,
+)
 from rastercli.shading import lights
 from rastercli.shading.environment import reflect_environment
 from rastercli.shading.lights import LightSettings
@@ -26,16 +34,40 @@ _SHARPEST_CONE = 1e6
 
 def light_steps(snapshot: Snapshot, view: Viewpoint, viewport: Viewport) -> list[Step]:
     """The step that adds a light has the light's type for its label."""
-    given, environment, steps = snapshot.scene.lights, snapshot.environment, [step(locate)]
-    if given is None and environment is None:
-        return [*steps, *_rig_steps(view)]
+    maps, given = snapshot.shadows(), snapshot.scene.lights or ()
+    shadows = {index: _shadow(seen, view, viewport) for index, seen in maps.items()}
+    traced = [index for index, light in enumerate(given) if is_traced(light)]
+    if not (traced or snapshot.scene.render.occlusion):
+        return [step(locate), *_added_up(snapshot, view, Blocking(shadows))]
+    from rastercli.render import tracing
+
+    blocking = tracing.blocking(snapshot, traced)
+    blocking.shadows.update(shadows)
+    return [step(locate), *tracing.first_steps(snapshot), *_added_up(snapshot, view, blocking)]
+
+
+def ground_step(snapshot: Snapshot, view: Viewpoint) -> Step:
+    """Its shadows are all traced, as it reaches beyond any shadow map."""
+    from rastercli.render import tracing
+
+    given = enumerate(snapshot.scene.lights or ())
+    casting = [index for index, light in given if getattr(light, "shadows", False)]
+    unblocked = list(_added_up(snapshot, view, Blocking({})))
+    blocked = list(_added_up(snapshot, view, tracing.blocking(snapshot, casting)))
+    return tracing.ground_step(snapshot, view, unblocked, blocked)
+
+
+def _added_up(snapshot: Snapshot, view: Viewpoint, blocking: Blocking) -> Iterator[Step]:
+    given, environment = snapshot.scene.lights, snapshot.environment
+    yield from blocking.occlusion
     if environment:
-        steps.append(step(reflect_environment, environment, "environment"))
-    shadows = snapshot.shadows()
+        yield from blocking.environment
+        yield step(reflect_environment, environment, "environment")
+    yield from blocking.ambient
+    if given is None and environment is None:
+        yield from _rig_steps(view)
     for index, light in enumerate(given or ()):
-        shadow = _shadow(shadows[index], view, viewport) if index in shadows else None
-        steps += _steps_of(light, view, shadow)
-    return steps
+        yield from _steps_of(light, view, blocking.shadows.get(index))
 
 
 def _rig_steps(view: Viewpoint) -> Iterator[Step]:

@@ -6,7 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from rastercli.core.files import LoadLog
+from rastercli.core.portable import Array
 from rastercli.render.resources import Resources
 from rastercli.scene.description import Render
 from rastercli.scene.material import MAP_SLOTS, Material
@@ -14,7 +17,7 @@ from rastercli.shading.maps import LAYER_BLENDS
 from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Shader, SurfaceMap
 from rastercli.texture.filters import make_sampler
 from rastercli.texture.maps import IDENTITY, TextureMap
-from rastercli.texture.mip_chain import MipChain
+from rastercli.texture.mip_chain import MipChain, texel_values
 
 
 class LoadedMap(NamedTuple):
@@ -101,6 +104,14 @@ class LoadedMaterial:
             alpha_maps.append(opacity)
         varies = mode != "opaque" and (bool(alpha_maps) or self.has_vertex_alpha)
         return Opacity(self._kind(is_blended, varies), color, opacity, alpha_maps, varies)
+
+    def mean_color(self, log: LoadLog) -> Array:
+        """Roughly: of the light that it scatters."""
+        color = np.array(self.material.color)
+        if texture := self.base(log).texture:
+            chain = texture.settings.sampler.chain
+            color = color * texel_values(chain, chain.last_level, 0, 0)
+        return color.clip(0.0, 1.0)
 
     def _is_translucent(
         self, texture: TextureMap | None, opacity_map: TextureMap | None, log: LoadLog

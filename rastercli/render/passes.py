@@ -1,6 +1,7 @@
 """The two passes over a region of the image: one for its colours, and one for its data."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ def draw_colors(
         linear=light,
     )
     shade = shading_steps(drawing.world, supersample=image.supersample)
+    shade += drawing.over_background
     if image.background == "environment" and snapshot.environment:
         seen = EnvironmentBackground(light=snapshot.environment, tone=snapshot.tone)
         shade.append(step(draw_environment, seen, "shade"))
@@ -81,7 +83,8 @@ def draw_data(
     world, width = drawing.world, drawing.viewport.width
     grid = tile_grid(drawing.viewport, rows)
     data: dict[str, np.ndarray] = {}
-    drawing.view_steps = recorders = [step(locate)]
+    recorders = [step(locate), *drawing.view_steps]
+    drawing = replace(drawing, view_steps=recorders)
     for name in sorted(set(names).difference(_COUNTED)):
         dtype, channels, empty, *_ = OUTPUTS[name]
         data[name] = np.full((len(rows), width, channels)[: 3 if channels > 1 else 2], empty, dtype)

@@ -16,7 +16,7 @@ from rastercli.pipeline.state.packet import OUTCOMES
 from rastercli.render.blank import why_blank
 from rastercli.render.boxes import Boxes
 from rastercli.render.distortion import Distorter
-from rastercli.render.lights import light_steps
+from rastercli.render.lights import ground_step, light_steps
 from rastercli.render.passes import draw_colors, draw_data, finish_colors
 from rastercli.render.snapshot import Snapshot
 from rastercli.render.viewport import make_pass
@@ -75,6 +75,20 @@ class Rendering:
         drawing.clips_light = not self.linear
         if snapshot.draws.is_lit:
             drawing.view_steps = light_steps(snapshot, self.pinhole, drawing.viewport)
+        if snapshot.scene.ground and not snapshot.instances.extent.is_empty:
+            drawing.over_background = [ground_step(snapshot, self.pinhole)]
+        drawing.traces_rays = snapshot.scene.traces_rays
+        return drawing
+
+    def _data_pass(self, arrays: set[str], log: LoadLog) -> Pass:
+        snapshot = self.snapshot
+        needs = frozenset(filter(None, (OUTPUTS[name].needs for name in arrays)))
+        drawing = self._pass(snapshot.data_world(needs, log))
+        if "occlusion" in arrays:
+            from rastercli.render.tracing import first_steps, occlusion_step
+
+            drawing.view_steps = [*first_steps(snapshot), occlusion_step(snapshot, for_light=False)]
+            drawing.traces_rays = True
         return drawing
 
     def _pass(self, world: World, samples: int = 1) -> Pass:
@@ -88,8 +102,7 @@ class Rendering:
         snapshot, log, colors, boxes = self.snapshot, LoadLog(), self.color_pass(), None
         arrays = {"object" if name == "boxes" else name for name in self.data if name != "camera"}
         if arrays:
-            needs = frozenset(filter(None, (OUTPUTS[name].needs for name in arrays)))
-            records = self._pass(snapshot.data_world(needs, log))
+            records = self._data_pass(arrays, log)
         if "boxes" in self.data:
             boxes = Boxes(snapshot, self.pinhole, np.asarray(records.world.instances)["thickness"])
         plain = ((rows, rows) for rows in regions(colors.viewport))

@@ -168,11 +168,25 @@ def _shader(
         alpha_cutoff=np.broadcast_to(cutoff, LANES),
     )
     if kind == CUTOUT:
-        holes = _Builder(has)
-        if loaded.has_vertex_alpha:
-            holes.add_vertex_colors()
-        holes.add_maps(*base.alpha_maps, entry=maps.apply_opacity_map)
-        shader.alpha = holes.program(
-            loaded, 1.0 if base.kind == BLENDED else loaded.material.opacity
-        )
+        opacity = 1.0 if base.kind == BLENDED else loaded.material.opacity
+        shader.alpha = _alpha_program(loaded, has, base, opacity)
     return shader
+
+
+def ray_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog) -> Shader:
+    base = loaded.base(log)
+    shader = Shader(kind=base.kind, alpha_cutoff=loaded.material.alpha_cutoff)
+    if base.kind in (CUTOUT, BLENDED):
+        opacity = loaded.shadow_opacity if base.kind == BLENDED else loaded.material.opacity
+        shader.alpha = _alpha_program(loaded, has, base, opacity)
+    return shader
+
+
+def _alpha_program(
+    loaded: LoadedMaterial, has: Attributes, base: Opacity, opacity: float
+) -> Program:
+    holes = _Builder(has)
+    if loaded.has_vertex_alpha:
+        holes.add_vertex_colors()
+    holes.add_maps(*base.alpha_maps, entry=maps.apply_opacity_map)
+    return holes.program(loaded, opacity)

@@ -37,13 +37,14 @@ from rastercli.scene.description import (
     Light,
     Scene,
     SpotLight,
+    is_traced,
 )
 from rastercli.scene.extent import Extent, box_corners
 from rastercli.scene.file_lights import with_file_lights
 from rastercli.scene.framing import fit_view
 from rastercli.scene.layout import Layout
 from rastercli.scene.outputs import Need
-from rastercli.shading.environment import EnvironmentLight
+from rastercli.shading.environment import EnvironmentLight, unpack_environment
 from rastercli.shading.tone import Tone
 from rastercli.shading.world import World
 from rastercli.texture.maps import ImageSource
@@ -158,10 +159,41 @@ class Snapshot:
         casting = {
             index: light
             for index, light in enumerate(self.scene.lights or ())
-            if isinstance(light, DirectionalLight | SpotLight) and light.shadows
+            if isinstance(light, DirectionalLight | SpotLight)
+            and light.shadows
+            and not is_traced(light)
         }
         side = map_side(self.scene.image.size, len(casting) or 1)
         return {index: self._shadow_maps(light, side) for index, light in casting.items()}
+
+    @property
+    def ray_scene(self) -> Any:
+        """Made when first needed, and kept while nothing moves."""
+        if self.base and self.base.instances is self.instances:
+            return self.base.ray_scene
+
+        def make(log: LoadLog) -> Any:
+            from rastercli.render.ray_scene import make_ray_scene
+
+            world = self._world("rays", shaders.ray_shader, log, with_normals=False)
+            return make_ray_scene(self.instances, world, self.resources.threads)
+
+        return self._made.get("rays", make, LoadLog())
+
+    @lazy
+    def environment_directions(self) -> Any:
+        """Those that occlusion is sampled in, if there is an environment."""
+        keys, occlusion = self.scene.environment, self.scene.render.occlusion
+        if self.base or not (keys and occlusion and self.environment):
+            return self.base and self.base.environment_directions
+        from rastercli.rays.directions import directions_for
+
+        maps = self.environment.maps
+
+        def make(_: LoadLog) -> Any:
+            return directions_for(unpack_environment(maps), keys.rotate % 360, occlusion.rays)
+
+        return self.resources.get((maps, keys.rotate, occlusion.rays), make, LoadLog())
 
     def _shadow_maps(self, light: DirectionalLight | SpotLight, side: int) -> LightView:
         """Drawn when first needed, and kept while neither the light nor anything else moves."""

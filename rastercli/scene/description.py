@@ -155,6 +155,23 @@ class Frames(Struct, frozen=True):
         return self.start + frame / self.fps
 
 
+class Occlusion(Struct, frozen=True):
+    distance: float | None = None
+    rays: int = 256
+
+
+class Edges(Struct, frozen=True):
+    angle: float = 30.0
+    color: Color = BLACK
+    width: float = 1.0
+
+
+class Ground(Struct, frozen=True):
+    height: float | None = None
+    opacity: float = 1.0
+    fade: float = 0.0
+
+
 class Render(Struct, frozen=True):
     shading: Shading = "lit"
     filter: Filter = "anisotropic"
@@ -164,6 +181,8 @@ class Render(Struct, frozen=True):
     interpolation: Interpolation = "perspective"
     cull: Cull = "none"
     depth_buffer: DepthBuffer = "reversed"
+    occlusion: Occlusion | None = None
+    edges: Edges | None = None
 
 
 class AmbientLight(Struct, frozen=True):
@@ -176,6 +195,7 @@ class DirectionalLight(Struct, frozen=True):
     color: Color = WHITE
     intensity: float = 1.0
     shadows: bool = False
+    size: float = 0.0
 
 
 class PointLight(Struct, frozen=True):
@@ -183,6 +203,8 @@ class PointLight(Struct, frozen=True):
     range: float | None = None
     color: Color = WHITE
     intensity: float = 1.0
+    shadows: bool = False
+    size: float = 0.0
 
 
 class SpotLight(Struct, frozen=True):
@@ -194,6 +216,7 @@ class SpotLight(Struct, frozen=True):
     color: Color = WHITE
     intensity: float = 1.0
     shadows: bool = False
+    size: float = 0.0
 
 
 class FileLights(Struct, frozen=True):
@@ -298,6 +321,18 @@ class Scene(Struct, frozen=True, eq=False):
     render: Render = Render()
     lights: tuple[Light, ...] | None = None
     environment: Environment | None = None
+    ground: Ground | None = None
     materials: dict[str, Material] = field(default_factory=dict)
     test: GoldenTest = GoldenTest()
     origin: Origin = field(default_factory=Origin)  # not a key
+
+    @property
+    def traces_rays(self) -> bool:
+        return bool(self.render.occlusion or self.ground or any(map(is_traced, self.lights or ())))
+
+
+def is_traced(light: Light) -> bool:
+    """Whether its shadows come from rays, and not from maps."""
+    if isinstance(light, DirectionalLight | SpotLight):
+        return light.shadows and light.size > 0
+    return isinstance(light, PointLight) and light.shadows

@@ -38,6 +38,10 @@ class Extent:
         columns = np.ascontiguousarray(self.points.T)
         return 0.5 * columns.min(axis=1) + 0.5 * columns.max(axis=1)
 
+    @lazy
+    def lowest(self) -> float:
+        return float(self.points[:, 1].min())
+
     def radius(self, centre: Array) -> float:
         """Of the sphere round `centre` that holds everything; 1 for a single point."""
         key = centre.tobytes()

@@ -46,6 +46,9 @@ OUTPUTS = {
     "albedo": Output(
         "float32", 3, needs="base_color", png16=(0, PNG16_MAX), is_bounded=True, picture=("albedo",)
     ),
+    "occlusion": Output(
+        "float32", needs="normal", png16=(0, PNG16_MAX), is_bounded=True, picture=("occlusion",)
+    ),
     "position": Output("float32", 3, picture=("position",)),
     "barycentric": Output(
         "float32", 3, png16=(0, PNG16_MAX), is_bounded=True, picture=("barycentric",)

@@ -67,6 +67,18 @@ def pack_environment(filtered: EnvironmentMaps) -> EnvironmentChain:
     )
 
 
+def unpack_environment(maps: EnvironmentChain) -> np.ndarray:
+    """The sharpest that is as wide as the first blurred one, as rows x columns x 3."""
+    widths, heights, starts = (maps.array(name) for name in ("widths", "heights", "starts"))
+    number = int(widths[0] < widths[1] or heights[0] < heights[1])
+    shape, start = (heights[number] + 2, widths[number] + 1), starts[number]
+    channels = (
+        np.asarray(one)[start : start + shape[0] * shape[1]]
+        for one in (maps.red, maps.green, maps.blue)
+    )
+    return np.dstack([channel.reshape(shape)[1:-1, :-1] for channel in channels])
+
+
 def _padded(values: np.ndarray) -> np.ndarray:
     """With the first column again at the right, and a row beyond each pole.
 

@@ -123,6 +123,15 @@ def run_program(point: ShadingPoint, program: Program) -> None:
 
 
 @kernel
+def make_matte_white(surface: Surface) -> None:
+    """Then its radiance is the light that falls on it. The normal stays."""
+    surface.base_color, surface.alpha = Vec3(1.0, 1.0, 1.0), Floats(1.0)
+    surface.roughness = surface.occlusion = Floats(1.0)
+    surface.metallic = surface.specular = Floats(0.0)
+    surface.emission = surface.baked = Vec3(0.0, 0.0, 0.0)
+
+
+@kernel
 def light_surface(point: ShadingPoint) -> None:
     point.radiance = point.surface.base_color  # which is all that an unlit surface sends
     run_steps(point.shader.lighting, point)

@@ -13,7 +13,7 @@ A word holds one of three things:
 - SCALAR: one float32.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,3 +69,15 @@ def empty_chain(width: int, height: int, encoding: int, scale: float = 1.0) -> M
         last_level=len(levels) - 1,
         scale=scale,
     )
+
+
+def texel_values(chain: MipChain, level: int, columns: Any, rows: Any) -> np.ndarray:
+    """... x 3, or x 1 for a chain of scalars. Rows count from the bottom."""
+    start, width, _ = chain_levels(chain.width, chain.height)[level]
+    words = np.asarray(chain.words)[np.asarray(start + rows * (width + 1) + columns)[..., None]]
+    if chain.encoding == SCALAR:
+        return words.view(np.float32).astype(np.float64)
+    masks = [RED_GREEN_MASK, RED_GREEN_MASK, BLUE_MASK]
+    codes = (words >> [0, GREEN_SHIFT, BLUE_SHIFT]) & masks
+    values = codes / [RED_GREEN_ONE, RED_GREEN_ONE, BLUE_ONE]
+    return values * values * chain.scale if chain.encoding == COLOR else values

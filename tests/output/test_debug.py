@@ -24,7 +24,7 @@ def arrays(height, width, empty):
 
     counts = random.integers(1, 40, (height, width), np.int32) * (not empty)
     return {
-        **{name: floats() for name in ("mip", "anisotropy", "edge_distance")},
+        **{name: floats() for name in ("mip", "anisotropy", "edge_distance", "occlusion")},
         **{
             name: floats(3)
             for name in ("normal", "view_normal", "albedo", "position", "barycentric")

@@ -51,6 +51,10 @@ def test_each_feature_s_kernels_are_loaded_only_when_a_scene_first_uses_it(tmp_p
         "in_layers": cube({"opacity": 0.5}),
         "thin_line": (lit((8, 8), {}, [wire]), ()),
         "tone": cube(image={"tonemap": "neutral"}),
+        "trace": cube(lights=[bulb | {"shadows": True}]),
+        "trace_occlusion": cube(render={"occlusion": True}),
+        "find_alpha": cube({"opacity": 0.5}, render={"occlusion": True}),
+        "draw_ground": cube(render={"occlusion": True}, ground=True),
         "record": cube(data=["depth"]),
         "overdraw": cube(data=["overdraw"]),
     }

@@ -99,7 +99,7 @@ def test_a_colour_that_may_hold_a_decimal_comma_warns(load):
         ("camera:\n  intrinsics: {fx: 1, fy: 1, cx: 0}", 2, "'cy' is missing"),
         ("render:\n  filter: trilinar", 2, "did you mean 'trilinear'?"),
         ("lights:\n  - {color: red}", 2, "'type' is missing"),
-        ("lights:\n  - {type: point, shadows: true}", 2, "directional or spot"),
+        ("lights:\n  - {type: ambient, shadows: true}", 2, "directional"),
         ("test:\n  max_pixels: 200%", 2, "0% to 100%"),
         ("objects:\n  shape: cube", 1, "expected a list"),
         ("objects:\n  - name: a", 2, "nothing to draw"),

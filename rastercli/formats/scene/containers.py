@@ -16,6 +16,7 @@ from rastercli.formats.scene.reading import (
     describe,
     is_list,
 )
+from rastercli.formats.scene.scalars import Switch
 from rastercli.formats.scene.yaml_text import DECIMAL_COMMA, too_deep
 
 _INLINE_DEFAULTS = (bool, int, float, str)
@@ -68,7 +69,7 @@ class Record(Rule):
         elif self.shorthand and not isinstance(value, list | tuple):
             values, sound = {self.shorthand: self.fields[self.shorthand].rule.read(value, at)}, True
         else:
-            raise at.mismatch(f"a mapping with keys such as {self._some_keys()}", value)
+            raise at.mismatch(f"a mapping with keys such as {self.some_keys()}", value)
         try:
             for key in self.required:
                 if key not in values:
@@ -101,7 +102,7 @@ class Record(Rule):
             del values[second]
         return values, sound
 
-    def _some_keys(self) -> str:
+    def some_keys(self) -> str:
         return ", ".join(list(self.fields)[:3])
 
     def _unknown(self, key: Any, at: At, here: At) -> RasterError:
@@ -203,3 +204,23 @@ class MappingOr(Rule):
 
     def schema(self, definitions: Definitions) -> Schema:
         return {"anyOf": [self.other.schema(definitions), self.mapping.schema(definitions)]}
+
+
+@dataclass(frozen=True)
+class SwitchOr(Rule):
+    """True for a record's defaults, false for none, or the record's own keys."""
+
+    record: Record
+
+    def read(self, value: Any, at: At) -> Any:
+        if isinstance(value, Mapping):
+            return self.record.read(value, at)
+        try:
+            return self.record.model() if Switch().read(value, at) else None
+        except RasterError:
+            raise at.mismatch(
+                f"true, false, or keys such as {self.record.some_keys()}", value
+            ) from None
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"anyOf": [Switch().schema(definitions), self.record.schema(definitions)]}

@@ -22,6 +22,7 @@ _SHORTHANDS = {
     "displacement": "map",
 }
 _PASSED_DOWN = ("scale", "rotate", "translate", "matrix", "instances", "material", "visible")
+_SWITCHES = ("occlusion", "edges", "ground")  # true stands for a mapping with no keys
 
 
 def copy_table(mapping: Mapping[str, Any], without: Any = ()) -> Table:
@@ -63,6 +64,8 @@ def _displaced(keys: Keys, newer: Mapping[str, Any]) -> set[str]:
 def _written_out(parent: Any, key: Key) -> Any:
     """The entry, with `texture: wood.png` as `texture: {file: wood.png}`."""
     value = parent[key]
+    if key in _SWITCHES and isinstance(value, bool):
+        return Table()
     if key not in _SHORTHANDS or value is None or isinstance(value, Mapping | list | tuple):
         return value
     table, inner = Table(), _SHORTHANDS[str(key)]

@@ -136,6 +136,12 @@ def record_view_normal(f: Fragments, target: Target) -> None:
 
 
 @entry
+def record_occlusion(f: Fragments, target: Target) -> None:
+    """The open share, which the view's earlier steps have traced."""
+    _put(f, target, 0, f.rays.openness.share)
+
+
+@entry
 def record_albedo(f: Fragments, target: Target) -> None:
     """The base colour."""
     _put_vector(f, target, f.surface.base_color)

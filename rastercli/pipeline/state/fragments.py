@@ -2,12 +2,12 @@
 
 from rastercli.jit import Floats, Ints, Vec3
 from rastercli.pipeline.state.region import Region, Transform
-from rastercli.shading.surface import ShadingPoint
+from rastercli.rays.scene import TracedPoint
 
 NOTHING = 2**31 - 1  # the id of no primitive, which loses every tie
 
 
-class Fragments(ShadingPoint):
+class Fragments(TracedPoint):
     """Positions are in pixels from the tile's corner, so that float32 is enough."""
 
     region: Region

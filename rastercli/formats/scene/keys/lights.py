@@ -11,6 +11,7 @@ from rastercli.formats.scene.scalars import ANY, NOT_NEGATIVE, SHARE, Keyword, N
 from rastercli.formats.scene.vectors import VECTOR, Direction
 from rastercli.scene import description
 
+_WIDEST_SUN = 180
 _FIELDS = {
     "position": Field(VECTOR, "Where the light is. It falls off as 1/r^2."),
     "range": optional(Number(0, above=True), "The distance at which it has faded out."),
@@ -20,6 +21,7 @@ _FIELDS = {
     "color": Field(COLOR, "The light's colour.", default="white"),
     "intensity": Field(NOT_NEGATIVE, "At 1, a white diffuse surface facing the light is white."),
     "shadows": Field(Switch(), "Whether objects cast shadows in this light."),
+    "size": Field(NOT_NEGATIVE, "Softens shadows: a radius, or a directional light's degrees."),
 }
 _MODELS = {
     "ambient": description.AmbientLight,
@@ -33,6 +35,8 @@ _MODELS = {
 def _record(kind: str, light: Any) -> Record:
     def build(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.Light:
         del values["type"]
+        if kind == "directional" and values.get("size", 0) >= _WIDEST_SUN:
+            raise at.child(written, "size").mismatch(f"below {_WIDEST_SUN} degrees", values["size"])
         return light(**values)
 
     keys = light.__struct_fields__

@@ -7,7 +7,8 @@ from typing import Any, cast
 from msgspec import structs
 
 from rastercli.core.errors import RasterError
-from rastercli.formats.scene.containers import Field, ListOf, Record, optional
+from rastercli.formats.scene.colors import COLOR
+from rastercli.formats.scene.containers import Field, ListOf, Record, SwitchOr, optional
 from rastercli.formats.scene.keys.camera import CAMERA, OrCameraFile
 from rastercli.formats.scene.keys.changes import (
     BACKGROUND,
@@ -25,6 +26,8 @@ from rastercli.formats.scene.scalars import (
     ANY,
     COUNT,
     NOT_NEGATIVE,
+    POSITIVE,
+    SHARE,
     File,
     Keyword,
     Number,
@@ -73,6 +76,39 @@ _IMAGE = Record(
         **dict.fromkeys(["msaa", "antialias"], "samples"),
     },
 )
+_OCCLUSION = Record(
+    "occlusion",
+    description.Occlusion,
+    {
+        "distance": optional(POSITIVE, "How far away a surface still blocks. Left out, any."),
+        "rays": Field(
+            Number(4, 16_384, whole=True), "For each pixel. More are smoother, and slower."
+        ),
+    },
+    other_names={"radius": "distance", "samples": "rays"},
+)
+_EDGES = Record(
+    "edges",
+    description.Edges,
+    {
+        "angle": Field(
+            Number(0, 180), "Faces that meet at more than this many degrees get a line."
+        ),
+        "color": Field(COLOR, "Of the lines.", default="black"),
+        "width": Field(Number(0, 1000, above=True), "In pixels."),
+    },
+)
+_GROUND = Record(
+    "ground",
+    description.Ground,
+    {
+        "height": optional(ANY, "Its Y. Left out, that of the lowest point."),
+        "opacity": Field(SHARE, "Multiplies the darkness of its shadows."),
+        "fade": Field(
+            Number(0, 0.5), "The share of the image, at each side, in which they fade out."
+        ),
+    },
+)
 _RENDER = Record(
     "render",
     description.Render,
@@ -90,8 +126,11 @@ _RENDER = Record(
             Keyword(description.DepthBuffer),
             "All but reversed show z-fighting as those buffers have it.",
         ),
+        "occlusion": optional(
+            SwitchOr(_OCCLUSION), "Surfaces keep light from all round off each other."
+        ),
     },
-    other_names={"samples": "image.samples", "background": "image.background"},
+    other_names={"ao": "occlusion", "samples": "image.samples", "background": "image.background"},
 )
 _TEST = Record(
     "test",
@@ -112,6 +151,11 @@ def _scene(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> descri
     if scene.image.background == "environment" and written.get("environment") is None:
         here = at.child(written, "image").child(written["image"], "background")
         at.reading.report(here.error(NO_ENVIRONMENT))
+    casts = any(getattr(light, "shadows", False) for light in scene.lights or ())
+    if scene.ground and not (casts or scene.render.occlusion or scene.views):
+        at.child(written, "ground").warn(
+            "nothing darkens it, so it does not show; set render.occlusion, or a light's shadows"
+        )
     if isinstance(scene.views, tuple):
         scene = structs.replace(scene, views=tuple(_with_changes(scene, at, written)))
     return scene
@@ -153,6 +197,7 @@ SCENE = Record(
         "environment": optional(
             ENVIRONMENT, "Surroundings that light the scene and reflect in it."
         ),
+        "ground": optional(SwitchOr(_GROUND), "An endless floor that shows only its shadows."),
         "materials": optional(MATERIALS, "Materials by name, for objects to use."),
         "test": optional(_TEST, "Read by raster test."),
     },
