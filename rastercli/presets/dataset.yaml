@@ -15,13 +15,12 @@ views:
   sphere: {count: 32, seed: 0, elevation: [-90, 90]}
 
 # Fixed in the world, so that a diffuse point has one colour in every view. A key light from above
-# and three fills give shape to every side, and together they never take white past 1.
+# and two fills give shape to every side, and together they never take white past 1.
 lights:
-  - {type: ambient, intensity: 0.25}
-  - {type: directional, direction: [-0.4, -0.8, -0.5], intensity: 0.68}
-  - {type: directional, direction: [0.9, -0.1, -0.2], intensity: 0.3}
-  - {type: directional, direction: [-0.3, -0.1, 0.9], intensity: 0.36}
-  - {type: directional, direction: [-0.2, 0.9, -0.1], intensity: 0.22}
+  - {type: ambient, intensity: 0.3}
+  - {type: directional, direction: [-0.4, -0.75, -0.55], intensity: 0.62}
+  - {type: directional, direction: [0.6, -0.25, 0.75], intensity: 0.45}
+  - {type: directional, direction: [-0.55, 0.8, -0.15], intensity: 0.25}
 
 # Defaults for every object. The shape only stands in for them when this file is drawn by itself.
 objects:
