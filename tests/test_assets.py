@@ -177,3 +177,13 @@ def test_a_file_that_was_missing_is_found_once_it_is_there(shown, later, name, c
         assert shown() == [255, 255, 255]
     os.renames("away", comes_as)
     assert shown() == [255, 0, 0]
+
+
+def test_rounds_drop_what_is_used_once_and_keep_what_is_shared():
+    cache, made = AssetCache(), []
+    for key in [*range(20), 19, 0]:
+        cache.start_round()
+        for one in ("sky", key):
+            cache.get(one, lambda log, one=one: made.append(one), LoadLog())
+    assert made == ["sky", *range(20), 0]
+    assert len(cache._entries) <= 5

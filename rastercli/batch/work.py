@@ -2,6 +2,7 @@
 
 import errno
 import threading
+from pathlib import Path
 
 from rastercli.batch.draw import JobRenderer, StrictError
 from rastercli.batch.jobs import Job, OnProgress, Outcome, Session
@@ -9,6 +10,7 @@ from rastercli.batch.resume import Record, Records
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import OUT_OF_MEMORY, RasterError, located
 from rastercli.core.files import refuse_overwrite
+from rastercli.formats.models import MESH_SUFFIXES
 from rastercli.render.snapshot import Snapshot, load_snapshot
 from rastercli.scene.description import Scene
 
@@ -24,6 +26,7 @@ class SceneWork:
         self._scene = scene
         self._session = session
         self._cache = cache
+        self._is_bare = (scene.origin.path or Path()).suffix.lower() in MESH_SUFFIXES
         self._load_threads = load_threads
         self._records = Records(scene, session) if session.keep_records else None
         self._lock = threading.Lock()
@@ -70,6 +73,9 @@ class SceneWork:
     def _load(self) -> Snapshot:
         with self._lock:
             if self._snapshot is None and self._failure is None:
+                # A bare model never comes again. What models share, each of them asks for.
+                if self._cache and self._is_bare:
+                    self._cache.start_round()
                 try:
                     snapshot = load_snapshot(self._scene, self._cache, self._load_threads)
                 except RasterError as error:

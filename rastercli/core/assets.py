@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 BUDGET = 512 * 2**20
 _OVERHEAD = 4096  # of any entry, so that a million tiny ones are bounded too
+_ROUNDS_KEPT = 4
 _SCALARS = {int, float, str, type(None)}
 
 
@@ -41,6 +42,7 @@ class AssetCache:
         self._is_strict = is_strict
         self._size = 0
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
+        self._rounds: deque[set[Hashable]] = deque()  # the keys that each used
         self._lock = threading.Lock()
         self._being_made: dict[Hashable, threading.Lock] = {}
 
@@ -50,6 +52,8 @@ class AssetCache:
             log.merge(found.log)
             return found.value
         with self._lock:
+            if self._rounds:
+                self._rounds[-1].add(key)
             turn = self._being_made.setdefault(key, threading.Lock())
         try:
             with turn:
@@ -59,6 +63,14 @@ class AssetCache:
                 self._being_made.pop(key, None)
         log.merge(entry.log)
         return entry.value
+
+    def start_round(self) -> None:
+        """Drop what the last few rounds have not asked for, without waiting for the budget."""
+        with self._lock:
+            if len(self._rounds) == _ROUNDS_KEPT:
+                for key in self._rounds.popleft().difference(*self._rounds):
+                    self._size -= self._entries.pop(key).size if key in self._entries else 0
+            self._rounds.append(set())
 
     def _find(self, key: Hashable) -> _Entry | None:
         with self._lock:
@@ -82,5 +94,8 @@ class AssetCache:
                 self._entries[key] = entry
                 self._size += size
             while self._size > self._budget and len(self._entries) > 1:
-                self._size -= self._entries.popitem(last=False)[1].size
+                oldest, dropped = self._entries.popitem(last=False)
+                self._size -= dropped.size
+                for keys in self._rounds:
+                    keys.discard(oldest)
         return entry

@@ -176,3 +176,12 @@ def test_an_empty_address_starts_no_cluster(render):
 def test_a_missing_extra_says_how_to_install_it(render, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "rastercli[cluster]" in render("still.yaml --scheduler ''", status=2).stderr
+
+
+def test_a_preset_under_a_root_gives_the_same_data_set(render, contents, dask, raster):
+    dask.add_workers(1)
+    batch = "wedge.obj --preset dataset --root . --size 16x16 --data camera,depth"
+    render(f"{batch} -o here")
+    render(f"{batch} -o there --scheduler {dask.address}")
+    assert raster("export", "here", "there", "--format", "colmap").returncode == 0
+    assert contents("there") == contents("here") and len(contents("here")) == 32 * 3 + 3
