@@ -149,7 +149,8 @@ class DrawList:
             shown = dress_parts(submesh, looks, self._resources, self._log)
         elif looks[0].visible:
             own = submesh.materials[: 1 if looks[0].material else None]
-            shown = Submesh(submesh.mesh, tuple(map(looks[0].of, own)))
+            has_colors = submesh.mesh.colors is not None
+            shown = Submesh(submesh.mesh, tuple(looks[0].of(one, has_colors) for one in own))
         if shown is None:
             return None, len(submesh.mesh.indices)
         mesh = self._resources.mesh(shown.mesh, shown.materials, self._log)

@@ -26,8 +26,10 @@ def dress_parts(
     count = len(submesh.materials)
     make = partial(_split_slots, submesh.mesh, numbers, count)
     mesh, pairs = resources.get((submesh.mesh, numbers, count), make, log)
+    has_colors = submesh.mesh.colors is not None
     materials = tuple(
-        HIDDEN if look < 0 else distinct[look].of(submesh.materials[slot]) for look, slot in pairs
+        HIDDEN if look < 0 else distinct[look].of(submesh.materials[slot], has_colors)
+        for look, slot in pairs
     )
     return Submesh(mesh, materials) if mesh else None
 

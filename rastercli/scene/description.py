@@ -273,6 +273,7 @@ class SceneObject(Struct, frozen=True, eq=False):
     mesh: Path | InlineMesh | Model | None = None
     shape: Shape | None = None
     material: Material | None = None  # a name has been looked up
+    fallback_material: Material | None = None
     scale: Vector = (1.0, 1.0, 1.0)
     rotate: Vector = (0.0, 0.0, 0.0)
     translate: Vector = (0.0, 0.0, 0.0)

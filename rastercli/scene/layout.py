@@ -142,7 +142,8 @@ class _Planner:
     def plan_all(self, objects: tuple[SceneObject, ...], inherited: Appearance) -> list[_Branch]:
         if not objects:
             return []
-        key = id(objects), id(inherited.material), inherited.adjustments, inherited.visible
+        material, adjustments, visible, fallback = inherited
+        key = id(objects), id(material), adjustments, visible, id(fallback)
         if key not in self.planned:
             branches = [
                 self._plan(entry, index, matrix, inherited)
@@ -155,6 +156,8 @@ class _Planner:
         return self.planned[key]
 
     def _plan(self, entry: SceneObject, index: int, own: Array, inherited: Appearance) -> _Branch:
+        if entry.fallback_material:
+            inherited = inherited._replace(fallback=entry.fallback_material)
         appearance = inherited.under(entry)._replace(visible=inherited.visible and entry.visible)
         prototype_index, copies, primitives = None, 0, 0
         if entry.has_geometry:

@@ -65,6 +65,7 @@ class Material:
     cull_back: bool = False  # a glTF material that is not double-sided
     emits_without_normals: bool = False  # glTF adds emission to lines and points that are unlit
     opacity_map_replaces_alpha: bool = False  # MTL's map_d repeats the texture's own alpha
+    is_format_default: bool = False  # what glTF prescribes for a mesh that names no material
 
     opacity: float = _factor(1.0, "0 is invisible.")
     alpha_cutoff: float = _factor(0.5, "With a mask, what is less opaque than this is cut out.")
@@ -96,6 +97,11 @@ class Material:
     lightmap: TextureMap | None = _map("Precomputed light.", "color", uv_set=1)
     displacement: Displacement | None = None
     layers: tuple[Layer, ...] = ()
+
+    @property
+    def is_missing(self) -> bool:
+        """Of a model's own: whether it only stands in for one that the file does not give."""
+        return self.is_format_default or self == Material()
 
     def maps(self) -> Iterator[TextureMap]:
         yield from filter(None, (getattr(self, name) for name in MAP_SLOTS))

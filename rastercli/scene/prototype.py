@@ -29,6 +29,7 @@ class Appearance(NamedTuple):
     material: Material | None = None  # replaces the model's own
     adjustments: tuple[MaterialKeys, ...] = ()
     visible: bool = True
+    fallback: Material | None = None  # where the model has no colour of its own
 
     def under(self, keys: SceneObject | PartRule) -> "Appearance":
         """With what an object in a group, or a rule for a part, says instead."""
@@ -36,9 +37,11 @@ class Appearance(NamedTuple):
             return self
         adjustments = self.adjustments + ((keys.adjust,) if keys.adjust else ())
         visible = self.visible if keys.visible is None else keys.visible
-        return Appearance(keys.material or self.material, adjustments, visible)
+        return Appearance(keys.material or self.material, adjustments, visible, self.fallback)
 
-    def of(self, own: Material) -> Material:
+    def of(self, own: Material, has_vertex_colors: bool = False) -> Material:
+        if self.fallback and own.is_missing and not has_vertex_colors:
+            own = self.fallback
         material = self.material or own
         for keys in self.adjustments:
             material = adjusted(material, dict(keys))

@@ -48,7 +48,9 @@ class Materials:
             stored = schema.Material()
             if index is not None:
                 stored = document.item(document.gltf.materials, index, "materials")
-            self._surfaces[index] = self._surface(stored)
+            surface = self._surface(stored)
+            material = replace(surface.material, is_format_default=index is None)
+            self._surfaces[index] = Surface(material, surface.uv_sets)
         return self._surfaces[index]
 
     def _surface(self, stored: schema.Material, first_set: int = 0) -> Surface:

@@ -21,7 +21,8 @@ _SHORTHANDS = {
     "environment": "map",
     "displacement": "map",
 }
-_PASSED_DOWN = ("scale", "rotate", "translate", "matrix", "instances", "material", "visible")
+_MATERIALS = ("material", "fallback_material")
+_PASSED_DOWN = ("scale", "rotate", "translate", "matrix", "instances", "visible", *_MATERIALS)
 _SWITCHES = ("occlusion", "edges", "ground")  # true stands for a mapping with no keys
 
 
@@ -146,7 +147,7 @@ class Override:
             copy.places[key] = self.where
         if rest:
             below = _written_out(copy, key)
-            if key == "material" and not isinstance(below, Mapping):  # change this object's alone
+            if key in _MATERIALS and not isinstance(below, Mapping):  # change this object's alone
                 below = _named_material(document, below)
             if below is None:
                 below = [] if rest[0].isdigit() and key != "materials" else {}

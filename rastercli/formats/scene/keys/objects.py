@@ -192,6 +192,9 @@ OBJECT = Record(
         ),
         "name": optional(Text(), "Names the object in reports and in the camera file."),
         **CHANGEABLE,
+        "fallback_material": optional(
+            OBJECT_MATERIAL, "For meshes that have no material, texture or vertex colours."
+        ),
         "up": Field(Keyword(description.Up), "z turns a Z-up file upright; auto goes by the file."),
         "normalize": Field(Switch(), "Centres its model at rest, with a longest side of 1."),
         "instances": optional(
