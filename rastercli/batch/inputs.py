@@ -8,12 +8,13 @@ from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
+from rastercli.batch.skipping import Inputs, is_model_name, reason_to_skip
 from rastercli.core import limits
 from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog, file_identity
 from rastercli.core.root import ANYWHERE, Root
 from rastercli.core.text import to_utf8
-from rastercli.formats.models import MESH_SUFFIXES
+from rastercli.formats.models import FORMATS, MESH_SUFFIXES
 
 SCENE_SUFFIXES = (".yaml", ".yml")
 _BASES = ("extends", "preset")
@@ -22,21 +23,25 @@ _SKIPPED_FOLDERS = ("golden", "__MACOSX")
 
 def find_inputs(
     paths: Iterable[Path | str], root: Root = ANYWHERE, preset: str | None = None
-) -> list[Path]:
+) -> Inputs:
     """Each scene or mesh file once, in the order given, and each folder in name order.
 
     A folder means the scene files in it and below it or, if it has none, the mesh files. A named
     file is passed on unread, so that one that is missing fails alone when it is loaded. So is
     whatever leads outside the root. The file that --preset names is no input of a folder.
     """
-    found: dict[str, Path] = {}
+    inputs, found, named = Inputs(), dict[str, Path](), set()
     for path in map(Path, paths):
-        for file in _inputs_in(path, root, preset) if root.has_folder(path) else [path]:
+        named.add(os.path.abspath(path))
+        for file in _inputs_in(path, root, preset, inputs) if root.has_folder(path) else [path]:
             found.setdefault(os.path.abspath(file), file)
-    return list(found.values())
+    inputs += found.values()
+    inputs.secondary &= {file for name, file in found.items() if name not in named}
+    return inputs
 
 
-def _inputs_in(folder: Path, root: Root, preset: str | None) -> list[Path]:
+def _inputs_in(folder: Path, root: Root, preset: str | None, inputs: Inputs) -> list[Path]:
+    """Tells `inputs` which of them are secondary, and which model files were skipped."""
     files: list[Path] = []
     outside: list[Path] = []
     for path in _walk(folder, root):
@@ -48,9 +53,18 @@ def _inputs_in(folder: Path, root: Root, preset: str | None) -> list[Path]:
         for file in files
         if file.suffix.lower() in SCENE_SUFFIXES or _is_json_scene(file, root)
     ]
-    meshes = [file for file in files if file.suffix.lower() in MESH_SUFFIXES]
+    models = list(filter(is_model_name, files))
     # A data set of meshes may well have a YAML file of its own.
-    if meshes and all(_outline(file, root).is_foreign for file in scenes):
+    if models and all(_outline(file, root).is_foreign for file in scenes):
+        meshes = []
+        for file in models:
+            if reason := reason_to_skip(file, root):
+                inputs.skipped[reason].append(file)
+            else:
+                meshes.append(file)
+        inputs.secondary.update(one for one in meshes if FORMATS[one.suffix.lower()].is_secondary)
+        if not meshes + outside:
+            raise RasterError(f"nothing here can be drawn: {'; '.join(inputs.summary())}", folder)
         return meshes + outside
     if scenes := _without_bases(scenes, root) + outside:
         return scenes

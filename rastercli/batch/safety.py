@@ -14,11 +14,11 @@ from rastercli.batch.named_files import files_of_scene, paths_in
 from rastercli.batch.plan import Entry, Plan
 from rastercli.core.errors import RasterError, shell_word, short_path
 from rastercli.core.files import LoadLog, file_identity, refuse_overwrite
-from rastercli.formats.models import load_model
+from rastercli.formats.models import FORMATS, load_model
 
 _CASE_BLIND = sys.platform in ("darwin", "win32")
 _JOBS_A_REPORT = 256
-_MODELS_THAT_NAME_IMAGES = (".obj", ".gltf", ".glb", ".ply")
+_MODELS_THAT_NAME_IMAGES = [suffix for suffix, kind in FORMATS.items() if kind.names_images]
 
 
 class _Output(NamedTuple):

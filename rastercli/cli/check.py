@@ -38,7 +38,8 @@ def command(
     from rastercli.render.check import check_scene
 
     overrides, cache, entries = options.scene_overrides(settings, size, preset), AssetCache(), []
-    for path in find_inputs(map(Path, inputs), root, preset):
+    paths = find_inputs(map(Path, inputs), root, preset)
+    for path in paths:
         errors, warnings = check_scene(path, overrides, cache, root)
         is_sound = not (errors or (strict and warnings))
         entries.append({"scene": str(path), "ok": is_sound, "errors": errors, "warnings": warnings})
@@ -49,6 +50,8 @@ def command(
         if not as_json:
             counts = _count(errors, "error") + _count(warnings, "warning")
             console.result(f"{short_path(path)}: {', '.join(counts) or 'ok'}")
+    for line in paths.summary():
+        console.note(line)
     all_sound = all(entry["ok"] for entry in entries)
     if as_json:
         console.result_json({"ok": all_sound, "scenes": entries})

@@ -46,6 +46,8 @@ def command(inputs: tuple[str, ...], settings: tuple[str, ...], root: Root, as_j
             console.error(entry["error"])
         elif not as_json:
             console.result(short_path(path), *fact_lines(entry))
+    for line in paths.summary():
+        console.note(line)
     if as_json:
         console.result_json(entries)
     if any("error" in entry for entry in entries):

@@ -129,6 +129,7 @@ def command(
     if quiet:
         on_first_compile(None)
     sources = find_inputs(map(Path, inputs), root, preset)
+    sources.keep_names(output)
     destination = Destination(output, sources)
     recipe = Recipe(
         destination.format, settings, size, debug, not no_legend, data, data_format, fps, strict
@@ -164,6 +165,8 @@ def command(
     finally:
         signal.signal(signal.SIGTERM, usual_handler)
         report.close()
+    for line in sources.summary():
+        report.note(line)
     report.print_json()
     if report.failed:
         sys.exit(console.BAD_INPUT)

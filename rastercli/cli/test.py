@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from rastercli.batch.inputs import find_inputs
-from rastercli.cli import options
+from rastercli.batch.skipping import NO_GOLDEN, SAME_GOLDEN
+from rastercli.cli import console, options
 from rastercli.cli.verdicts import Verdicts, verdict_options
 from rastercli.core.errors import shell_word
 from rastercli.core.root import Root
@@ -57,6 +58,10 @@ def command(
     )
     runner = Runner(limits, root, overrides, update=update, strict=strict, threads=threads)
     scenes = find_inputs(inputs, root, preset)
+    scenes.skip_namesakes(SAME_GOLDEN, lambda file: (file.parent, file.stem.casefold()))
+    scenes.skip(NO_GOLDEN, lambda file: not (update or _has_golden(file, root)))
+    for line in scenes.summary():
+        console.note(line)
     verdicts = Verdicts("raster test", **outputs)
     verdicts.protect(scenes)
     for scene in scenes:
@@ -71,3 +76,9 @@ def command(
     if not outputs["report"]:
         advice = f"To see the changes, add --report DIR. {advice}"
     verdicts.finish(advice if changed else "")
+
+
+def _has_golden(model: Path, root: Root) -> bool:
+    from rastercli.golden.store import FOLDER
+
+    return any(name.startswith(f"{model.stem}.") for name in root.names_in(model.parent / FOLDER))

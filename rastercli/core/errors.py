@@ -78,12 +78,15 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     return f"use one of: {', '.join(choices)}"
 
 
+def install_command(extra: str) -> str:
+    return "pip install " + shell_word(f"rastercli[{extra}]")
+
+
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:
         return import_module(module)
     except ImportError as error:
-        package = shell_word(f"rastercli[{extra}]")
         raise RasterError(
-            f"{purpose} needs the '{extra}' extra; run: pip install {package}"
+            f"{purpose} needs the '{extra}' extra; run: {install_command(extra)}"
         ) from error

@@ -17,6 +17,7 @@ from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog
 from rastercli.mesh.normals import unit_normals
 from rastercli.scene.animation import pose_at
+from tests.formats.model_files import COLLADA, OFF, THREEMF, XYZ, package, zipped
 from tests.reference.meshes import placed
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -98,6 +99,9 @@ SAMPLES = {
     + "\n".join(" ".join(map(str, row)) for _, row in PLY_ROWS).encode(),
     "binary.ply": PLY_HEADER.format("binary_big_endian").encode()
     + b"".join(struct.pack(f">{codes}", *row) for codes, row in PLY_ROWS),
+    "a.off": OFF.encode(),
+    "a.xyz": b"X Y Z R G B\n" + XYZ.encode(),
+    "a.zip": zipped({"a.obj": OBJ, "a.mtl": MTL}),
     "text.stl": b"solid a\n" + 2 * FACET + b"endsolid a\n",
     "binary.stl": b"COLOR=abcd".ljust(80) + b"\2\0\0\0" + 2 * struct.pack("<12fH", *range(13)),
 }
@@ -142,7 +146,7 @@ def survives(load, assert_sound):
             model = load(path).model
             poses = [pose_at(model, clip, 0.3, LoadLog()) for clip in range(len(model.clips))]
         except RasterError as error:
-            assert re.fullmatch(r"\w+\.\w+(:\d+)*: .{10,600}", str(error)), str(error)
+            assert re.fullmatch(r"\w+\.\w+(?:[/\\].+?)?(:\d+)*: .{10,600}", str(error)), str(error)
             return False
         assert all(np.isfinite(one.model_from_camera).all() for p in poses for one in p.cameras)
         for node in [node for pose in (model.rest, *poses) for node in placed(model, pose)]:
@@ -212,6 +216,21 @@ def test_mutated_files(write, survives, name):
     for _ in range(ROUNDS):
         write(name, mutated(SAMPLES[name], chance))
         outcomes.append(survives(model))
+    assert_both_outcomes(outcomes)
+
+
+@pytest.mark.parametrize("name", ["a.dae", "a.3mf"])
+def test_mutated_xml(write, survives, name):
+    """Values and whole lines change, since few other changes leave it well formed."""
+    write("t.png")
+    text, pack = (COLLADA, str.encode) if name == "a.dae" else (THREEMF, package)
+    chance, outcomes = random.Random(name), []
+    for _ in range(ROUNDS):
+        pieces = re.split(chance.choice([r'(?<==")([^"]*)', r"(?<= )([\d.]+)(?= )", r"(.+)"]), text)
+        for at in chance.sample(range(1, len(pieces), 2), chance.choice([1, 1, 2])):
+            word = chance.choice(WORDS).decode("latin-1")
+            pieces[at] = chance.choice([word, word, chance.choice(pieces[1::2])])
+        outcomes.append(survives(write(name, pack("".join(pieces)))))
     assert_both_outcomes(outcomes)
 
 

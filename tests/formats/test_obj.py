@@ -91,8 +91,8 @@ def test_bad_input_names_its_line(read, text, error):
 
 
 def test_an_unknown_format_is_refused(read):
-    with pytest.raises(RasterError, match="export it as OBJ"):
-        read("a.fbx", "x")
+    with pytest.raises(RasterError, match="export it as one of .*obj"):
+        read("a.blend", "x")
 
 
 def test_corners_may_mix_having_and_lacking_uvs_and_normals(read):

@@ -161,7 +161,7 @@ def test_an_empty_file(write, text):
 
 def test_files_that_are_not_scenes(write):
     with pytest.raises(RasterError, match=r"neither a scene .* nor a mesh"):
-        load_scene(write("a.fbx", b"Kaydara FBX Binary  \0\x1a\0"))
+        load_scene(write("a.blend", b"BLENDER\0\x1a\0"))
     with pytest.raises(RasterError, match=r"a\.yaml: 'objects' is missing"):
         load_scene(write("a.yaml", "version: 1"))
     with pytest.raises(RasterError, match=r"cannot read b\.yaml"):

@@ -185,7 +185,7 @@ OBJECT = Record(
     {
         "mesh": optional(
             MappingOr(_INLINE_MESH, MESH),
-            "An OBJ, glTF, GLB, PLY or STL file, or an inline mesh.",
+            "A mesh file, such as an OBJ, a GLB or an STL, or an inline mesh.",
         ),
         "shape": optional(
             Keyword(description.Shape), "A built-in shape, centred and one unit across."

@@ -1,0 +1,1 @@
+"""Formats that a native library reads, in a process of its own."""
