@@ -130,6 +130,8 @@ def _shading(winner: Record) -> list[str]:
         rows += _lighting(winner)
     if "toned" in winner:
         rows.append(["exposed, tone-mapped", _color(winner["toned"])])
+    if "with_back_faces" in winner and not winner["front_facing"]:
+        rows.append(["painted as a back face", _color(winner["with_back_faces"])])
     if winner["alpha"] < 1:
         rows.append(["alpha", number(winner["alpha"])])
     material = f" with material '{winner['material']}'" if winner["material"] else ""

@@ -12,7 +12,7 @@ from rastercli.mesh.mesh import TRIANGLE, Mesh
 from rastercli.pipeline.shade import record
 from rastercli.render.materials import LoadedMap, LoadedMaterial, Opacity
 from rastercli.scene.outputs import Need
-from rastercli.shading import glass, lights, maps, normals, varyings
+from rastercli.shading import glass, lights, maps, normals, sides, varyings
 from rastercli.shading.tone import Tone, map_tones
 from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Program, Shader
 
@@ -115,6 +115,8 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
         surface.add(maps.start_emission, maps.Emission(color=material.emission))
         surface.add_maps(*(one for one in loaded.lighting_maps(log) if one.slot == "emission_map"))
         lighting.insert(0, step(maps.add_emission))
+    if loaded.render.back_faces and has.is_surface:
+        lighting.append(sides.back_face_step(loaded.render.back_faces.linear))
     shader = _shader(loaded, has, base, base.kind, material.alpha_cutoff)
     alpha = loaded.opacity if is_lit else loaded.shadow_opacity
     shader.update(surface=surface.program(loaded, alpha), lighting=lighting)
@@ -161,9 +163,10 @@ def _shader(
     loaded: LoadedMaterial, has: Attributes, base: Opacity, kind: int, cutoff: Any
 ) -> Shader:
     cull = loaded.render.cull
+    is_one_sided = loaded.material.cull_back and not loaded.render.back_faces
     shader = Shader(
         kind=kind,
-        culls_back=cull == "back" or (loaded.material.cull_back and cull == "none"),
+        culls_back=cull == "back" or (is_one_sided and cull == "none"),
         culls_front=cull == "front",
         alpha_cutoff=np.broadcast_to(cutoff, LANES),
     )

@@ -180,6 +180,7 @@ class Render(Struct, frozen=True):
     mip_level: float | None = None
     interpolation: Interpolation = "perspective"
     cull: Cull = "none"
+    back_faces: Color | None = None
     depth_buffer: DepthBuffer = "reversed"
     occlusion: Occlusion | None = None
     edges: Edges | None = None

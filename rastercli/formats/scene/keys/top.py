@@ -122,6 +122,7 @@ _RENDER = Record(
             Keyword(description.Interpolation), "affine shows what perspective correction removes."
         ),
         "cull": Field(Keyword(description.Cull), "Which faces are dropped."),
+        "back_faces": optional(COLOR, "Paints back faces, even those of one-sided materials."),
         "depth_buffer": Field(
             Keyword(description.DepthBuffer),
             "All but reversed show z-fighting as those buffers have it.",
