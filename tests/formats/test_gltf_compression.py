@@ -195,3 +195,18 @@ def test_an_avif_texture_gives_way_to_a_plain_one(gltf, write, has_fallback):
     gltf.attribute("TEXCOORD_0", np.zeros((3, 2), "f4"))
     expected = [0, 0, 255] if has_fallback else [255, 0, 0]
     assert drawn(write("a.glb", gltf.glb()))[24, 24, :3] == pytest.approx(expected, abs=3)
+
+
+@pytest.mark.parametrize(
+    ("failure", "message"),
+    [("os.abort()", "crashed"), ("time.sleep(60)", "stopped after 2 seconds")],
+)
+def test_a_draco_library_that_fails_costs_one_file(
+    ball, read, write, monkeypatch, failure, message
+):
+    stand_in = write("library/DracoPy.py", f"import os, time\ndef decode(stream): {failure}")
+    monkeypatch.syspath_prepend(stand_in.parent)
+    if "sleep" in failure:
+        monkeypatch.setenv("RASTER_READER_TIMEOUT", "2")
+    with pytest.raises(RasterError, match=f"a.glb: .*Draco.*{message}"):
+        read("a.glb", with_draco(ball).glb())

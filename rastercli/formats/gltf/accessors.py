@@ -1,15 +1,10 @@
 """Accessors as arrays: interleaved, sparse or quantised."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.document import Document
 from rastercli.formats.source import quoted
-
-if TYPE_CHECKING:
-    from rastercli.formats.gltf.draco import Decoded
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5124: "<i4", 5125: "<u4"}
 _DRACO = "KHR_draco_mesh_compression"
@@ -22,7 +17,6 @@ class Accessors:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._arrays: dict[int, np.ndarray] = {}
-        self._streams: dict[int, Decoded] = {}  # Draco's, by buffer view
 
     def read(
         self, index: int, use: str, types: tuple[str, ...], rows: int | None = None
@@ -48,22 +42,21 @@ class Accessors:
         plain = document.item(accessors, primitive.attributes["POSITION"], "accessors").buffer_view
         if draco is None or (plain is not None and _DRACO not in document.gltf.extensions_required):
             return self, None
-        decoded, name = self._stream(draco.buffer_view), f"bufferViews[{draco.buffer_view}]"
+        from rastercli.formats.gltf.draco_streams import decoded_view
+
+        decoded, name = (
+            decoded_view(document, draco.buffer_view),
+            f"bufferViews[{draco.buffer_view}]",
+        )
         own = Accessors(document)  # primitives with different streams may name the same accessors
         for use in filter(primitive.attributes.__contains__, draco.attributes):
             accessor = document.item(accessors, index := primitive.attributes[use], "accessors")
             values = decoded.attributes.get(draco.attributes[use])
             if values is None or values.shape[1] != _WIDTHS.get(accessor.type):
                 raise document.error(f"the Draco data in {name} does not hold {quoted(use)}")
+            document.spend(len(values), name)
             own._arrays[index] = _in_units(values, accessor)
         return own, decoded.faces
-
-    def _stream(self, view: int) -> "Decoded":
-        from rastercli.formats.gltf.draco import decode_view
-
-        if view not in self._streams:
-            self._streams[view] = decode_view(self._document, view)
-        return self._streams[view]
 
     def check_range(self, values: np.ndarray, name: str, end: int) -> None:
         """That they are whole numbers below `end`."""

@@ -8,7 +8,7 @@ import struct
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 from urllib.parse import unquote_to_bytes
 
 import msgspec
@@ -21,6 +21,9 @@ from rastercli.formats.find import FileFinder
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.extensions import skipped
 from rastercli.formats.source import Source, quoted
+
+if TYPE_CHECKING:
+    from rastercli.formats.gltf.draco import Decoded
 
 T = TypeVar("T")
 
@@ -71,6 +74,7 @@ class Document:
             self.warn(f"raster does not read {quoted(name)}, and draws the model without it")
         self._buffers: dict[int, memoryview] = {}
         self._unpacked: dict[int, memoryview] = {}  # by view
+        self.draco_views: dict[int, Decoded | None] = {}  # shared with `reopened`
         self._files: dict[Path, bytes] = {}
         self._allowance = FREE_VALUES + VALUES_A_BYTE * len(source.data)
         self._spent = 0
