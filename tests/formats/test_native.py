@@ -205,3 +205,35 @@ def test_no_temporary_file_is_left(read, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
     read("a.usda", USD)
     assert list(folder.iterdir()) == []
+
+
+@needs("ufbx")
+def test_an_fbx_skin_follows_its_bone(read):
+    identity = "*16 { a: 1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1 }"
+    skin = f"""Deformer: 6, "Deformer::", "Skin" {{ }}
+     Deformer: 7, "SubDeformer::", "Cluster" {{
+      Indexes: *3 {{ a: 0,1,2 }}
+      Weights: *3 {{ a: 1,1,1 }}
+      Transform: {identity}
+      TransformLink: {identity}
+     }}
+     Model: 8, "Model::bone", "LimbNode" {{ Properties70: {{
+      P: "Lcl Translation", "Lcl Translation", "", "A",0,0,7
+     }} }}
+     Material: 4"""
+    links = 'C: "OO",6,1\nC: "OO",7,6\nC: "OO",8,7\nC: "OO",8,0\nC: "OO",2,0'
+    text = FBX.replace("Material: 4", skin).replace('C: "OO",2,0', links).replace("2,2,2", "1,1,1")
+    assert world_corners(read("a.fbx", text).model) == [[[[0, 0, 7], [1, 0, 7], [0, 2, 7]]]]
+
+
+@needs("pxr")
+def test_usd_subsets_have_their_materials_and_holes_are_left_out(read):
+    subset = """def GeomSubset "side" (prepend apiSchemas = ["MaterialBindingAPI"]) {
+       uniform token familyName = "materialBind"
+       int[] indices = [2]
+       rel material:binding = </arm/paint>
+      }
+      int[] holeIndices = [0]"""
+    text = USD.replace("rel material:binding = </arm/paint>", subset).replace("[3]", "[3, 3, 3]")
+    mesh = read("a.usda", text.replace("[0, 1, 2]", str([0, 1, 2] * 3))).mesh
+    assert [mesh.materials[slot].name for slot in mesh.material_slots] == ["", "paint"]

@@ -91,7 +91,7 @@ def test_bad_input_names_its_line(read, text, error):
 
 
 def test_an_unknown_format_is_refused(read):
-    with pytest.raises(RasterError, match="export it as one of .*obj"):
+    with pytest.raises(RasterError, match=r"export it as one of .*obj"):
         read("a.blend", "x")
 
 
