@@ -169,6 +169,11 @@ class TestStep:
         assert np.ptp(corners, axis=0) == pytest.approx(np.array([5, 2.5, 1.375]) * 25.4)
         assert (loaded.model.up, loaded.material.metallic, loaded.warnings) == ("z", 0, [])
 
+    def test_a_part_with_no_colour_has_no_material(self, read, assets):
+        data = (assets / "formats/step/featuretype.STEP").read_bytes()
+        assert not read("a.step", data).material.is_missing
+        assert read("a.step", data.replace(b"STYLED_ITEM", b"UNKNOWN_ITEM")).material.is_missing
+
     def test_a_reference_to_another_file_warns(self, read, assets):
         data = (assets / "formats/step/featuretype.STEP").read_bytes()
         reference = b"DATA;\n#99999=DOCUMENT_FILE('b.step','',$,$,'',$);"

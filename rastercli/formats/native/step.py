@@ -11,7 +11,6 @@ from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog
 from rastercli.formats.native.host import Host
 from rastercli.formats.source import plain_text
-from rastercli.scene.material import Material
 
 _DEFLECTION = 0.01  # of an edge's size
 _ANGLE = 0.3  # radians between neighbouring facets
@@ -42,7 +41,6 @@ def read(host: Host) -> bytes:
             "found no surfaces in this STEP file; export its solids again, as one file"
         )
     _name_parts(gltf)
-    _paint(gltf)
     text = json.dumps(gltf).encode()
     text += b" " * (-len(text) % 4)
     length = _GLB_JSON_START + len(text) + len(glb) - end
@@ -54,16 +52,3 @@ def _name_parts(gltf: dict[str, Any]) -> None:
     for node in gltf["nodes"]:
         if "mesh" in node and re.fullmatch(r"NAUO\d*|=>.*|\d*", node.get("name", "")):
             node["name"] = gltf["meshes"][node["mesh"]].get("name", node.get("name", ""))
-
-
-def _paint(gltf: dict[str, Any]) -> None:
-    """STEP has colours alone, and glTF's defaults would make rough metal of them."""
-    materials = gltf.setdefault("materials", [])
-    materials.append({})
-    for material in materials:
-        factors = {"metallicFactor": 0.0, "roughnessFactor": Material().roughness}
-        material["pbrMetallicRoughness"] = factors | material.get("pbrMetallicRoughness", {})
-        material["doubleSided"] = True
-    for mesh in gltf["meshes"]:
-        for primitive in mesh["primitives"]:
-            primitive.setdefault("material", len(materials) - 1)
