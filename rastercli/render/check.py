@@ -64,7 +64,7 @@ class _Checker:
             layout, extent = self._lay_out(scene, materials)
             self._check_views(scene, layout, extent, materials)
         images = [map.image for material in materials for map in material.maps()]
-        if scene.environment:
+        if scene.environment and scene.environment.map != "studio":
             images.append(ImageSource.of(scene.environment.map))
         changed = (view.changes for view in scene.views) if isinstance(scene.views, tuple) else ()
         backgrounds = (one.image.get("background") for one in changed if one)

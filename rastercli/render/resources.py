@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rastercli.core.assets import AssetCache
-from rastercli.core.errors import RasterError
+from rastercli.core.errors import Location, RasterError
 from rastercli.core.files import LoadLog
 from rastercli.core.root import OutsideRoot, Root
 from rastercli.formats.images.decode import decode_image
@@ -18,7 +18,7 @@ from rastercli.formats.models import load_model
 from rastercli.mesh.mesh import Mesh
 from rastercli.mesh.prepared import PreparedMesh, prepare_mesh
 from rastercli.mesh.shapes import make_shape
-from rastercli.scene.description import Scene, SceneObject
+from rastercli.scene.description import Environment, Scene, SceneObject
 from rastercli.scene.inline import inline_model
 from rastercli.scene.layout import Layout, lay_out
 from rastercli.scene.material import Material
@@ -191,8 +191,19 @@ class Resources:
 
         return self._own.get((source, size), self._within_root(make), log)
 
-    def environment(self, source: ImageSource, log: LoadLog) -> EnvironmentChain | None:
-        return self.derive(source, log, _environment_chain)
+    def environment(
+        self, keys: Environment, named_at: Location | None, log: LoadLog
+    ) -> EnvironmentChain | None:
+        if keys.map == "studio":
+            return _studio_chain()
+        return self.derive(ImageSource.of(keys.map, named_at=named_at), log, _environment_chain)
+
+
+@cache
+def _studio_chain() -> EnvironmentChain:
+    from rastercli.texture.studio import studio_maps
+
+    return pack_environment(studio_maps())
 
 
 def _environment_chain(pixels: np.ndarray) -> EnvironmentChain:

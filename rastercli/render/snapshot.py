@@ -235,8 +235,8 @@ class Snapshot:
     def _load_environment(self, log: LoadLog) -> EnvironmentLight | None:
         if (environment := self.scene.environment) is None:
             return None
-        source = ImageSource.of(environment.map, named_at=self.scene.origin.locate("environment"))
-        maps, turns = self.resources.environment(source, log), environment.rotate % 360 / 360
+        maps = self.resources.environment(environment, self.scene.origin.locate("environment"), log)
+        turns = environment.rotate % 360 / 360
         return EnvironmentLight(maps=maps, intensity=environment.intensity, turns=turns)
 
 

@@ -231,7 +231,7 @@ Light = AmbientLight | DirectionalLight | PointLight | SpotLight | FileLights
 
 
 class Environment(Struct, frozen=True):
-    map: Path | Bitmap
+    map: Path | Bitmap | Literal["studio"]
     intensity: float = 1.0
     rotate: float = 0.0
 

@@ -4,6 +4,7 @@ The top of a map is +Y, its centre column looks along -Z, and u grows toward +X.
 at +0.5. While a map is resized, the row beyond a pole is the first row, half a turn round.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,13 +35,13 @@ class _Sphere(NamedTuple):
     areas: Array  # the share of the sphere that one texel of each row stands for
 
 
-def prefilter_environment(pixels: np.ndarray) -> EnvironmentMaps:
+def prefilter_environment(pixels: np.ndarray, widths: Sequence[int] = _WIDTHS) -> EnvironmentMaps:
     radiance = _linear_radiance(pixels)
-    finest = _shrink(_at_least(radiance, _WIDTHS[0]), _WIDTHS[0])
-    spheres = {width: _shrink(finest, width) for width in set(_WIDTHS)}
+    finest = _shrink(_at_least(radiance, widths[0]), widths[0])
+    spheres = {width: _shrink(finest, width) for width in set(widths)}
     glossy = []
-    for step, width in enumerate(_WIDTHS, start=1):
-        roughness = step / len(_WIDTHS)
+    for step, width in enumerate(widths, start=1):
+        roughness = step / len(widths)
         sums = _sum_lobe(spheres, width, roughness * roughness, inner=0.0)
         glossy.append(np.divide(sums[..., :3], sums[..., 3:], order="C"))
     return EnvironmentMaps(radiance, tuple(glossy))

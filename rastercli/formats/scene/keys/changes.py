@@ -18,7 +18,7 @@ from rastercli.formats.scene.scalars import ANY, accent_forms
 from rastercli.scene.description import Changes, InlineMesh, ObjectPath, Scene, SceneObject
 from rastercli.texture.maps import ImageSource
 
-NO_ENVIRONMENT = "there is no environment to show; add environment: FILE"
+NO_ENVIRONMENT = "there is no environment to show; add environment: FILE, or environment: studio"
 
 _MOST_NAMESAKES = 100_000
 _MOST_NAMES_SHOWN = 30

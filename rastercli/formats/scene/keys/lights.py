@@ -78,12 +78,28 @@ class _Light(Rule):
         return {"anyOf": [record.schema(definitions) for record in self.records.values()]}
 
 
+class _EnvironmentMap(Rule):
+    """A file that is called `studio` wins over the built-in one."""
+
+    def read(self, value: Any, at: At) -> Any:
+        is_named = isinstance(value, str) and value == "studio"
+        if is_named and not at.reading.log.root.has_file(at.folder / value):
+            return value
+        return IMAGE.read(value, at)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return IMAGE.schema(definitions) | {"examples": ["studio"]}
+
+
 LIGHT = _Light()
 ENVIRONMENT = Record(
     "environment",
     description.Environment,
     {
-        "map": Field(IMAGE, "An equirectangular image: Radiance .hdr, EXR or an ordinary one."),
+        "map": Field(
+            _EnvironmentMap(),
+            "studio, or an equirectangular image: Radiance .hdr, EXR or an ordinary one.",
+        ),
         "intensity": Field(NOT_NEGATIVE, "Multiplies the map."),
         "rotate": Field(ANY, "Degrees about +Y."),
     },
