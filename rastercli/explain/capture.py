@@ -9,7 +9,7 @@ from rastercli.explain.probe import Hit, Probe, Shaded, note_alpha, note_hits, n
 from rastercli.jit import LANES, Step, step
 from rastercli.pipeline.dispatch import Pass
 from rastercli.pipeline.draw import draw_region
-from rastercli.pipeline.state.bins import PLAIN_LIST
+from rastercli.pipeline.state.bins import BLENDED_LIST
 from rastercli.pipeline.state.region import Region
 from rastercli.pipeline.state.viewport import TILE
 from rastercli.pipeline.tile_steps import rasterizing_step, solid_lists
@@ -61,7 +61,7 @@ def _hits(drawing: Pass, rows: range, x: int, y: int, room: int = _FIRST_ROOM) -
     hits, world = Hit.table(room), drawing.world
     probe = Probe(x=x, y=y, hits=hits)
     solid = [rasterizing_step(world, which, note_hits, probe) for which in solid_lists(world)]
-    blended = rasterizing_step(world, PLAIN_LIST, note_hits, probe, of_blended=True)
+    blended = rasterizing_step(world, BLENDED_LIST, note_hits, probe)
     draw_region(drawing, rows, solid, [blended])
     if probe.hit_count > room:
         return _hits(drawing, rows, x, y, probe.hit_count)

@@ -36,10 +36,8 @@ class Replay:
         self._f = Fragments(region=captured.region, left=pixel[0] & -TILE, top=pixel[1] & -TILE)
         self.corners = Corner.table(3)
         number = inspect_primitive(self._f, id, self.corners)
-        self.shader, self.loaded = (
-            snapshot.world.shaders[number],
-            snapshot.draws.shader_keys[number][0],
-        )
+        self.shader, keys = snapshot.world.shaders[number], snapshot.draws.shader_keys
+        self.loaded = keys[number][0] if number < len(keys) else snapshot.edges.material
         self.lookups: list[Sampled] = []
         self.found: dict[str, Any] = {}
 

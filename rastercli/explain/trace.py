@@ -11,13 +11,15 @@ from rastercli.explain.capture import Capture, capture
 from rastercli.explain.edges import edge_functions
 from rastercli.explain.lookups import Sampled
 from rastercli.explain.replay import Replay
-from rastercli.mesh.mesh import PRIMITIVE_NAMES
+from rastercli.mesh.mesh import LINE, PRIMITIVE_NAMES
 from rastercli.render.rendering import render
 from rastercli.render.snapshot import Snapshot
 from rastercli.render.viewport import SAMPLE_POSITIONS
 from rastercli.scene.camera import Viewpoint
 from rastercli.scene.description import Camera, Color
 from rastercli.shading.world import BLENDED, CUTOUT
+
+_CORNERS = {kind: count for count, kind in PRIMITIVE_NAMES.items()} | {"edge": LINE}
 
 
 class Trace(NamedTuple):
@@ -87,13 +89,17 @@ class _Tracer:
         self._samples = np.arange(captured.region.viewport.samples)
 
     def _instance_of(self, id: int) -> int:
-        return int(np.searchsorted(self._snapshot.draws.first_ids, id, side="right")) - 1
+        return (
+            int(np.searchsorted(np.asarray(self._snapshot.world.first_ids), id, side="right")) - 1
+        )
 
     def _replay(self, id: int) -> Replay:
         return Replay(self._snapshot, self.captured, self._pixel, id)
 
     def _identify(self, id: int) -> dict[str, Any]:
         snapshot, index = self._snapshot, self._instance_of(id)
+        if index >= len(snapshot.instances.table):
+            return self._identify(snapshot.edges.triangle_of(id)) | {"kind": "edge"}
         instance, draws = snapshot.instances.table[index], snapshot.draws
         slots = draws.meshes[instance["geometry"]].mesh.part_slots
         slot = 0 if slots is None else slots[id - draws.first_ids[index]]
@@ -181,10 +187,9 @@ class _Tracer:
         fragment, replay = shaded[shaded["id"] == id][0], self._replay(id)
         replay.run(float(fragment["x"]), float(fragment["y"]), int(fragment["coverage"]))
         winner = self._identify(id) | {"material": replay.loaded.material.name}
-        corners = replay.corners[
-            : next(n for n, kind in PRIMITIVE_NAMES.items() if kind == winner["kind"])
-        ]
-        matrix = self._snapshot.instances.world_from_mesh[self._instance_of(id)]
+        corners = replay.corners[: _CORNERS[winner["kind"]]]
+        instances = np.asarray(self._snapshot.world.instances)
+        matrix = instances["world_from_mesh"][self._instance_of(id)].reshape(3, 4)
         winner["vertices"] = [_in_every_space(corner, matrix, self._view) for corner in corners]
         return winner | replay.found | {"alpha": float(fragment["color"][3])}, replay.lookups
 

@@ -28,6 +28,7 @@ from rastercli.mesh.mesh import TRIANGLE
 CLUSTER = 8 * LANES
 CLUSTER_CORNERS = 8 * 3  # its Vec3s, in packets
 PER_VERTEX, PER_CORNER, PER_PRIMITIVE = range(3)
+NO_WING = -1
 
 Rows = tuple[Ints, Ints, Ints]  # for each corner
 
@@ -59,6 +60,7 @@ class Geometry(Struct):
     clusters: Buffer[Box]
     material_slots: Buffer[Int32]  # one a primitive, padded to whole lanes
     part_slots: Buffer[Int32]
+    wings: Buffer[Int32]  # of a surface's edges alone: see edges.py
     uvs: Inline[AttributeBuffer]
     second_uvs: Inline[AttributeBuffer]
     normals: Inline[AttributeBuffer]

@@ -14,7 +14,7 @@ def draw_tiles(tile: Tile) -> None:
         tile.index = fetch_add(region.counters, NEXT_TILE, 1)
         if tile.index >= region.tile_count or region.is_cancelled:
             return
-        if region.skips_empty_tiles and not has_triangles(tile, region.solid):
+        if region.has_chunks_to_come and not has_triangles(tile, region.solid):
             continue
         tile.left = fragments.left = tile.index % region.tile_columns * TILE
         tile.top = fragments.top = tile.index // region.tile_columns * TILE + region.top

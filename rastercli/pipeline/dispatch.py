@@ -82,16 +82,14 @@ class RegionWork:
         """Until the bins are full. Returns whether that was the last chunk."""
         started, fronts = time.perf_counter(), [space.front for space in self._spaces]
         finished = on_threads(fill_bins, fronts, self._cancel)
-        self.region.update(
-            solid=[one.solid for one in fronts], blended=[one.blended for one in fronts]
-        )
+        self.region.update(solid=[one.solid for one in fronts], late=[one.late for one in fronts])
         self._statistics.chunks += 1
         self._statistics.add_time("geometry", time.perf_counter() - started)
         return all(finished)
 
     def draw_tiles(self, steps: list[Step], *, is_last: bool = False) -> None:
         started, region = time.perf_counter(), self.region
-        region.update(tile_steps=steps, skips_empty_tiles=not is_last)
+        region.update(tile_steps=steps, has_chunks_to_come=not is_last)
         region.counters[NEXT_TILE] = 0
         tiles = [space.tile for space in self._spaces[: region.tile_count]]
         for tile in tiles:
@@ -107,7 +105,7 @@ class RegionWork:
                 self._count(space)
             else:  # solid triangles are done with; blended ones wait for the last solid one
                 bins.reset(space.front.solid, region.tile_count, CHUNK_TRIANGLES)
-                bins.grow(space.front.blended, region.tile_count)
+                bins.grow(space.front.late, region.tile_count)
 
     @lazy
     def saved_tiles(self) -> SavedTiles:

@@ -140,7 +140,7 @@ def _draw_packet(front: FrontEnd) -> None:
     primitives, rules = lane_numbers() + front.packet, _shader_rules(front)
     alive = drop(front, primitives < front.geometry.count, rules.kind == INVISIBLE, UNSEEN)
     front.kinds = rules.kind
-    store(front.setup.kind, 0, rules.kind)
+    store(front.setup.which_list, 0, rules.kind)
     store(front.setup.id, 0, primitives + front.first_id)
     if front.geometry.topology == TRIANGLE:
         _draw_triangles(front, alive, rules)
@@ -184,7 +184,7 @@ def _enter_cluster(front: FrontEnd) -> None:
 def fill_bins(front: FrontEnd) -> int:
     """Work through the queue. Returns 1 once it is empty, and 0 if the bins filled up first."""
     tiles = front.region.tile_count
-    while has_room_for_a_packet(front.solid, tiles) and has_room_for_a_packet(front.blended, tiles):
+    while has_room_for_a_packet(front.solid, tiles) and has_room_for_a_packet(front.late, tiles):
         if front.packet < front.cluster_end:
             _draw_packet(front)
             front.packet, front.first_corner = front.packet + LANES, front.first_corner + 3

@@ -16,7 +16,7 @@ from rastercli.pipeline.state.tile import make_tile
 
 class Workspace:
     def __init__(self) -> None:
-        self.front = FrontEnd(solid=Bins(), blended=Bins(), polygons=Polygon.table(2))
+        self.front = FrontEnd(solid=Bins(), late=Bins(), polygons=Polygon.table(2))
         self.tile = make_tile()
         self.saved: SavedTiles | None = None
 
@@ -24,7 +24,7 @@ class Workspace:
         front, tile = self.front, self.tile
         front.update(region=region, next_cluster=0, end_cluster=0, packet=0, cluster_end=0)
         front.array("outcomes").fill(0)
-        for each in (front.solid, front.blended):
+        for each in (front.solid, front.late):
             bins.reset(each, region.tile_count, chunk_triangles)
         tile.region = region
         tile.fragments.update(region=region, view_steps=view_steps)

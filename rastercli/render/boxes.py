@@ -8,7 +8,7 @@ from rastercli.core.portable import Array, dot, matmul
 from rastercli.jit import LANES, Step
 from rastercli.pipeline.shade import silhouettes
 from rastercli.pipeline.shade.silhouettes import Silhouette, Silhouettes
-from rastercli.pipeline.state.bins import CUTOUT_LIST, PLAIN_LIST
+from rastercli.pipeline.state.bins import CUTOUT_LIST, LINE_LIST, PLAIN_LIST
 from rastercli.pipeline.state.viewport import BLOCK
 from rastercli.pipeline.tile_steps import rasterizing_step, solid_lists
 from rastercli.render.snapshot import Snapshot
@@ -74,6 +74,7 @@ class Boxes:
         settings = Silhouettes(of_objects=table, masks=self._masks)
         marks = {
             PLAIN_LIST: silhouettes.mark_silhouettes,
+            LINE_LIST: silhouettes.mark_silhouettes,
             CUTOUT_LIST: silhouettes.mark_cutout_silhouettes,
         }
         return [

@@ -10,11 +10,11 @@ import numpy as np
 from rastercli.core.assets import AssetCache
 from rastercli.core.files import LoadLog
 from rastercli.core.portable import Array, dot
-from rastercli.mesh.mesh import TRIANGLE
+from rastercli.mesh.mesh import LINE, TRIANGLE
 from rastercli.mesh.prepared import PreparedMesh
 from rastercli.pipeline.state.viewport import THICKEST_LINE
 from rastercli.render.materials import LoadedMaterial
-from rastercli.render.parts import dress_parts
+from rastercli.render.parts import with_part_materials
 from rastercli.render.resources import Resources
 from rastercli.render.shaders import Attributes
 from rastercli.scene.description import Render
@@ -105,7 +105,7 @@ class DrawList:
             if (purpose, has) not in material.shaders:
                 material.shaders[purpose, has] = make_shader(material, has, log)
             shaders.append(material.shaders[purpose, has])
-        kinds = {shader.kind for shader in shaders}
+        kinds, topologies = {one.kind for one in shaders}, {one.topology for one in self.meshes}
         return World(
             geometries=[
                 mesh.geometry_with_normals if with_normals else mesh.geometry
@@ -115,7 +115,8 @@ class DrawList:
             shaders=shaders,
             has_cutouts=CUTOUT in kinds,
             has_blended=BLENDED in kinds,
-            has_lines=any(mesh.topology != TRIANGLE for mesh in self.meshes),
+            has_lines=bool(topologies - {TRIANGLE}),
+            has_lines_and_triangles=topologies >= {LINE, TRIANGLE},
         )
 
     def _items_of(self, prototype: Prototype) -> list[_Item]:
@@ -146,7 +147,7 @@ class DrawList:
         """None for one that is hidden. Also how many primitives it has."""
         shown: Submesh | None = None
         if len(set(looks)) > 1:
-            shown = dress_parts(submesh, looks, self._resources, self._log)
+            shown = with_part_materials(submesh, looks, self._resources, self._log)
         elif looks[0].visible:
             own = submesh.materials[: 1 if looks[0].material else None]
             has_colors = submesh.mesh.colors is not None

@@ -17,7 +17,7 @@ from rastercli.scene.prototype import Appearance
 HIDDEN = Material(opacity=0.0, alpha="blend")
 
 
-def dress_parts(
+def with_part_materials(
     submesh: Submesh, appearances: Sequence[Appearance], resources: Resources, log: LoadLog
 ) -> Submesh | None:
     """A slot for each pair of an appearance and a material. None if nothing is left to see."""

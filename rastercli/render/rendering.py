@@ -162,7 +162,7 @@ class Rendering:
         ):
             self.warnings.append(located(reason, snapshot.scene.origin.path))
         # Each region of a huge image takes up every triangle again.
-        submitted = int(snapshot.draws.first_ids[-1]) * statistics.regions
+        submitted = int(snapshot.world.first_ids[-1]) * statistics.regions
         self.statistics = {
             "triangles": {
                 "submitted": submitted,

@@ -118,6 +118,13 @@ class Snapshot:
             self.backdrop = resources.backdrop(background, scene.image.size, self.log)
         shader = partial(shaders.color_shader, tone=self.tone)
         self.world = self._world("color", shader, self.log, with_normals=self.draws.is_lit)
+        self.edges: Any = None
+        if keys := scene.render.edges:
+            from rastercli.render.edges import EdgeLines
+
+            kept = base.edges if base and base.draws is self.draws else None
+            self.edges = kept or EdgeLines(keys, self.draws, scene.render, resources)
+            self.world = self.edges.added_to(self.world)
 
     def changed(self, changes: Changes | None) -> "Snapshot":
         if changes is None:

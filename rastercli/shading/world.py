@@ -68,6 +68,7 @@ class World(Struct):
     has_cutouts: bool
     has_blended: bool
     has_lines: bool  # or points
+    has_lines_and_triangles: bool
 
 
 @kernel

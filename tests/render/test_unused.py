@@ -50,6 +50,7 @@ def test_each_feature_s_kernels_are_loaded_only_when_a_scene_first_uses_it(tmp_p
         "cutout": cube({"texture": holes, "alpha": "mask"}),
         "in_layers": cube({"opacity": 0.5}),
         "thin_line": (lit((8, 8), {}, [wire]), ()),
+        "keep_lines": cube(render={"edges": True}),
         "tone": cube(image={"tonemap": "neutral"}),
         "trace": cube(lights=[bulb | {"shadows": True}]),
         "trace_occlusion": cube(render={"occlusion": True}),

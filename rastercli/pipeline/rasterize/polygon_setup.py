@@ -43,7 +43,7 @@ def set_up_clipped(front: FrontEnd) -> None:
         plane = Vec3(Doubles(window_z.x[lane]), window_z.y[lane], window_z.z[lane])
         set_up_depth(front, window, plane)
         store(front.setup.id, 0, Ints(front.first_id + front.packet + lane))
-        store(front.setup.kind, 0, Ints(front.kinds[lane]))
+        store(front.setup.which_list, 0, Ints(front.kinds[lane]))
         bin_lanes(front, pieces)
         front.outcomes[RASTERIZED if pieces else OUTSIDE] += 1
         front.outcomes[CLIPPED] += 1

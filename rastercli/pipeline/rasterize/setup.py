@@ -27,13 +27,12 @@ from rastercli.pipeline.rasterize.edges import (
     pixel_span,
     pixels_within,
 )
-from rastercli.pipeline.state.bins import CUTOUT_LIST, LISTS_PER_TILE, Bins, add_to_list
+from rastercli.pipeline.state.bins import BLENDED_LIST, LISTS_PER_TILE, Bins, add_to_list
 from rastercli.pipeline.state.packet import FrontEnd, SetupLanes
 from rastercli.pipeline.state.region import Region, region_box
 from rastercli.pipeline.state.viewport import GUARD_BAND, SUBPIXELS, TILE, TILE_BITS, Viewport
 from rastercli.pipeline.transform.planes import ScreenPlanes, plane_over_w
 from rastercli.pipeline.transform.vertices import ClipVertex, Corners
-from rastercli.shading.world import BLENDED, CUTOUT
 
 _DEPTH_SLACK = 1 / 64  # of a triangle's range, so that the clamp never breaks an honest tie
 _FLOAT32_RANGE = 1e38
@@ -166,8 +165,8 @@ def bin_lanes(front: FrontEnd, lanes: int) -> None:
     while lanes:
         lane = lowest_bit(lanes)
         lanes &= lanes - 1
-        bins = front.blended if setup.kind[lane] == BLENDED else front.solid
-        which_list = (setup.kind[lane] == CUTOUT) * CUTOUT_LIST
+        bins = front.late if setup.which_list[lane] >= BLENDED_LIST else front.solid
+        which_list = setup.which_list[lane] % LISTS_PER_TILE
         index = _add_triangle(bins, setup, lane)
         if setup.only_tile[lane] >= 0:
             add_to_list(bins, setup.only_tile[lane] * LISTS_PER_TILE + which_list, index)

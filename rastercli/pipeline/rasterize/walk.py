@@ -15,6 +15,7 @@ from rastercli.pipeline.rasterize.hierarchical_z import (
     squares_to_skip,
 )
 from rastercli.pipeline.state.bins import (
+    BLENDED_LIST,
     END,
     GENERAL,
     LISTS_PER_TILE,
@@ -39,7 +40,6 @@ _EVERY_SQUARE = 2**LANES - 1
 class Rasterization(Struct):
     """One walk through a tile's list of triangles."""
 
-    of_blended: bool  # which bins
     which_list: int
     consume: Callable[[Tile, Struct], None]  # takes up `tile.coverage.entries`
     settings: Struct  # for `consume`
@@ -116,7 +116,10 @@ def _cover_sorted(tile: Tile, task: Rasterization) -> None:
 @entry
 def rasterize(tile: Tile, task: Rasterization) -> None:
     """Go through one of the tile's lists, in the bins of every thread."""
-    all_bins = tile.region.blended if task.of_blended else tile.region.solid
+    is_late, which_list = task.which_list >= BLENDED_LIST, task.which_list % LISTS_PER_TILE
+    if is_late and tile.region.has_chunks_to_come:
+        return
+    all_bins = tile.region.late if is_late else tile.region.solid
     is_read = len(task.traversals) > 0
     tile.walk.traversal = task.traversals[tile.index] if is_read else tile.walk.unread_traversal
     tile.coverage.count = tile.walk.sort_count = 0
@@ -126,7 +129,7 @@ def rasterize(tile: Tile, task: Rasterization) -> None:
             _take_page(tile, task, all_bins[thread], all_bins[thread].pages[page])
             page = all_bins[thread].pages[page].next
         elif (thread := thread + 1) < len(all_bins):
-            page = all_bins[thread].heads[tile.index * LISTS_PER_TILE + task.which_list]
+            page = all_bins[thread].heads[tile.index * LISTS_PER_TILE + which_list]
         is_due = thread == len(all_bins) or tile.walk.sort_count + PAGE_ENTRIES > MOST_SORTED
         if is_due and tile.walk.sort_count:
             _cover_sorted(tile, task)

@@ -77,7 +77,7 @@ def _find_layer(tile: Tile, layers: Layers) -> bool:
 @entry
 def shade_in_layers(tile: Tile, layers: Layers) -> None:
     """Shade the blended surfaces from front to back, and then the solid ones."""
-    if has_triangles(tile, tile.region.blended):
+    if has_triangles(tile, tile.region.late):
         tile.peeling.is_active = True
         for slot in range(slot_count(tile)):
             copy_visibility(tile.visible[slot], tile.peeling.solid[slot])

@@ -5,10 +5,13 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from rastercli.jit import LANES, Buffer, Float32, Int32, Struct, kernel
+from rastercli.shading.world import BLENDED, CUTOUT, OPAQUE
 
 END = -1
-# A tile has two lists, so that solid surfaces can hide cut-outs before any alpha is looked up.
-PLAIN_LIST, CUTOUT_LIST, LISTS_PER_TILE = 0, 1, 2
+# A tile has two lists in the solid bins, so that plain surfaces can hide cut-outs before any alpha
+# is looked up. Two more are in the late bins, which wait until every solid surface is drawn.
+PLAIN_LIST, CUTOUT_LIST, BLENDED_LIST, LINE_LIST = OPAQUE, CUTOUT, BLENDED, BLENDED + 1
+LISTS_PER_TILE = 2  # in each
 MAX_PIECES = 14  # of one clipped triangle: a fan over a polygon that fits the lanes
 PACKET_PIECES = LANES * MAX_PIECES
 PAGE_ENTRIES = 14  # so that a page is a cache line

@@ -46,7 +46,7 @@ class SetupLanes(Struct):
     y2: Annotated[Buffer[Int32], LANES]
     id: Annotated[Buffer[Int32], LANES]
     shape: Annotated[Buffer[Int32], LANES]
-    kind: Annotated[Buffer[Int32], LANES]
+    which_list: Annotated[Buffer[Int32], LANES]
     only_tile: Annotated[Buffer[Int32], LANES]  # or -1 if it may touch several
     z_dx: Annotated[Buffer[float], LANES]
     z_dy: Annotated[Buffer[float], LANES]
@@ -87,7 +87,7 @@ class FrontEnd(Struct):
     polygons: Buffer[Polygon]  # two, for the clipper to go back and forth between
     setup: Inline[SetupLanes]
     solid: Bins  # emptied after each chunk
-    blended: Bins  # kept until the region is shaded
+    late: Bins  # kept until the region is shaded
 
 
 @kernel

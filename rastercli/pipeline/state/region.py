@@ -42,9 +42,9 @@ class Region(Struct):
 
     # For the tiles.
     solid: Buffer[Bins]  # one for each thread of the front end
-    blended: Buffer[Bins]
+    late: Buffer[Bins]
     tile_steps: Buffer[Step]
-    skips_empty_tiles: bool
+    has_chunks_to_come: bool
     set_up_planes: Hook
     find_weights: Hook
     widen_footprints: Step | None  # for an image that is to be distorted

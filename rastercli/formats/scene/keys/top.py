@@ -123,6 +123,7 @@ _RENDER = Record(
         ),
         "cull": Field(Keyword(description.Cull), "Which faces are dropped."),
         "back_faces": optional(COLOR, "Paints back faces, even those of one-sided materials."),
+        "edges": optional(SwitchOr(_EDGES), "Draws creases, open borders and silhouettes."),
         "depth_buffer": Field(
             Keyword(description.DepthBuffer),
             "All but reversed show z-fighting as those buffers have it.",
