@@ -23,4 +23,5 @@ lights:
 objects:
   - shape: cylinder
     up: auto
+    fallback_material: {color: "#dfe3e8"}
     adjust: {metallic: 0, specular: 0}
