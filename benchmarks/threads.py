@@ -1,4 +1,4 @@
-"""Two threads against one, and what the serial part of a frame predicts for more."""
+"""Two threads against one, and the share of a frame that is serial."""
 
 import threading
 import time
@@ -16,7 +16,6 @@ from rastercli.core.threads import default_threads
 from rastercli.scene.description import Scene
 
 _LEAST_SPEED_UP = 1.6
-_CORES = (2, 8, 32)
 
 
 class Split(NamedTuple):
@@ -34,16 +33,10 @@ def run(settings: Settings) -> None:
         report.say("This machine has one CPU, so two threads against one is not measured.")
     else:
         _report_speed_up(scene, rounds)
-    alone = _split(scene, 1, rounds)
+    alone = _split(scene, rounds)
     report.say(
         f"On one thread, {alone.serial / sum(alone):.1%} of a frame is serial or holds the GIL: "
-        f"{report.duration(alone.serial)} of {report.duration(sum(alone))} of CPU time. Each "
-        "further thread adds to that, so the second prediction uses the serial time measured with "
-        "as many threads. Both are upper bounds: they leave out memory bandwidth and uneven tiles."
-    )
-    report.table(
-        ["Cores", "Amdahl's law", "Serial time with as many threads", "Speed-up with that"],
-        (_prediction(alone, _split(scene, cores, rounds), cores) for cores in _CORES),
+        f"{report.duration(alone.serial)} of {report.duration(sum(alone))} of CPU time."
     )
 
 
@@ -57,15 +50,8 @@ def _report_speed_up(scene: Scene, rounds: int) -> None:
     )
 
 
-def _prediction(alone: Split, together: Split, cores: int) -> list[str]:
-    plain, measured = (
-        sum(alone) / (one.serial + alone.shared / cores) for one in (alone, together)
-    )
-    return [str(cores), f"{plain:.1f} x", report.duration(together.serial), f"{measured:.1f} x"]
-
-
-def _split(scene: Scene, threads: int, rounds: int) -> Split:
-    renderer = rastercli.Renderer(scene, threads)
+def _split(scene: Scene, rounds: int) -> Split:
+    renderer = rastercli.Renderer(scene, 1)
     renderer.render()
     frames = [_split_of_frame(renderer) for _ in range(rounds)]
     return Split(*map(median, zip(*frames, strict=True)))

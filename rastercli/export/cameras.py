@@ -6,7 +6,7 @@ import numpy as np
 
 from rastercli.core.errors import RasterError, shell_word, short_path
 from rastercli.core.portable import determinant, matmul
-from rastercli.export.shots import CameraFile, Shot
+from rastercli.export.renders import CameraFile, Render
 from rastercli.formats.cameras.conventions import DISTORTION, HALF_PIXEL
 
 _RIGID_SLACK = 1e-3  # a pose that was typed with few digits is still meant to be rigid
@@ -32,18 +32,18 @@ def lens_of(camera: CameraFile) -> Lens:
     return Lens(camera.size, fx, fy, cx + HALF_PIXEL, cy + HALF_PIXEL, camera.distortion)
 
 
-def read_cameras(shots: list[Shot]) -> list[CameraFile]:
+def read_cameras(renders: list[Render]) -> list[CameraFile]:
     cameras: list[CameraFile] = []
-    for shot in shots:
-        camera = shot.description("camera", CameraFile)
+    for render in renders:
+        camera = render.description("camera", CameraFile)
         if problem := _unfit(camera):
-            raise RasterError(problem, shot.data["camera"])
+            raise RasterError(problem, render.data["camera"])
         if cameras and camera.objects != cameras[0].objects:
             raise RasterError(
-                f"this shows other objects than {short_path(shots[0].image)}, and the format holds "
+                f"this shows other objects than {short_path(renders[0].image)}, and the format holds "
                 f"one scene; export a folder for each, as -o {shell_word('out/{scene}/{view}.png')}"
                 " makes",
-                shot.image,
+                render.image,
             )
         camera.objects = cameras[0].objects if cameras else camera.objects  # one list for all
         cameras.append(camera)

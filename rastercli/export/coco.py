@@ -11,7 +11,7 @@ import numpy as np
 
 from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog
-from rastercli.export.shots import CameraFile, Shot, find_shots
+from rastercli.export.renders import CameraFile, Render, find_renders
 
 _INSTANCE_NUMBER = re.compile(r"\[\d+\]")
 _UNNAMED = "object"
@@ -26,28 +26,28 @@ class _Box(msgspec.Struct):
 
 
 def files(folder: Path, log: LoadLog) -> dict[str, Iterable[bytes]]:
-    shots = find_shots(folder, "object", log)
-    if not all("camera" in shot.data or "boxes" in shot.data for shot in shots):
+    renders = find_renders(folder, "object", log)
+    if not all("camera" in render.data or "boxes" in render.data for render in renders):
         log.warn(
             f"objects with no name are in the category '{_UNNAMED}'; for their names, render with "
             "--data camera or boxes too",
             folder,
         )
-    return {"annotations.json": map(str.encode, _document(folder, shots))}
+    return {"annotations.json": map(str.encode, _document(folder, renders))}
 
 
-def _document(folder: Path, shots: list[Shot]) -> Iterator[str]:
+def _document(folder: Path, renders: list[Render]) -> Iterator[str]:
     """Annotations come first, so that no mask has to wait in memory."""
     categories: dict[str, int] = {}
     images, count = [], 0
     yield '{\n  "info": {"description": "Rendered by raster"},\n  "licenses": [],\n'
     yield '  "annotations": ['
-    for image_id, shot in enumerate(shots, 1):
-        camera = shot.description("camera", CameraFile) if "camera" in shot.data else None
-        ids = shot.array("object", camera.size if camera else None)[..., 0]
-        name, (height, width) = shot.image.relative_to(folder).as_posix(), ids.shape
+    for image_id, render in enumerate(renders, 1):
+        camera = render.description("camera", CameraFile) if "camera" in render.data else None
+        ids = render.array("object", camera.size if camera else None)[..., 0]
+        name, (height, width) = render.image.relative_to(folder).as_posix(), ids.shape
         images.append({"id": image_id, "file_name": name, "width": width, "height": height})
-        for entry in _annotations(shot, camera, ids):
+        for entry in _annotations(render, camera, ids):
             kind = _INSTANCE_NUMBER.sub("", entry["name"])
             category, count = categories.setdefault(kind, len(categories) + 1), count + 1
             links = {"id": count, "image_id": image_id, "category_id": category}
@@ -59,17 +59,17 @@ def _document(folder: Path, shots: list[Shot]) -> Iterator[str]:
 
 
 def _annotations(
-    shot: Shot, camera: CameraFile | None, ids: np.ndarray
+    render: Render, camera: CameraFile | None, ids: np.ndarray
 ) -> Iterator[dict[str, Any]]:
-    listed = shot.description("boxes", list[_Box]) if "boxes" in shot.data else []
+    listed = render.description("boxes", list[_Box]) if "boxes" in render.data else []
     boxes = {box.id: box for box in listed}
     names = dict(enumerate(camera.objects, 1)) if camera else {b.id: b.name for b in listed}
     for number, starts, stops in _runs(ids):
-        if number not in names and (camera or "boxes" in shot.data):
+        if number not in names and (camera or "boxes" in render.data):
             raise RasterError(
                 f"no file beside this names object {number:g}, so they are from different "
                 "renders; render its image again",
-                shot.data["object"],
+                render.data["object"],
             )
         entry = {
             "object_id": int(number),

@@ -12,7 +12,7 @@ from rastercli.core.files import LoadLog
 from rastercli.core.portable import Array, normalize
 from rastercli.export.cameras import Lens, lens_of, read_cameras
 from rastercli.export.points import Points, has_points, sample_points
-from rastercli.export.shots import CameraFile, find_shots
+from rastercli.export.renders import CameraFile, find_renders
 from rastercli.formats.cameras.conventions import (
     COLMAP_CAMERA,
     COLMAP_COUNT,
@@ -32,20 +32,20 @@ def files(folder: Path, log: LoadLog) -> dict[str, Iterable[bytes]]:
     for name in ("cameras.txt", "frames.bin"):  # ours would hide the one, and clash with the other
         if os.path.exists(folder / _MODEL / name):
             raise RasterError("another COLMAP model is here; move or delete it", folder / _MODEL)
-    shots = find_shots(folder, "camera", log)
-    cameras = read_cameras(shots)
-    if not (with_points := sum(map(has_points, shots))):
+    renders = find_renders(folder, "camera", log)
+    cameras = read_cameras(renders)
+    if not (with_points := sum(map(has_points, renders))):
         log.warn("the model has no 3D points; for those, render with --data depth too", folder)
     points = [
-        sample_points(shot, camera, max(1, _POINTS // with_points), seed)
-        if has_points(shot)
+        sample_points(render, camera, max(1, _POINTS // with_points), seed)
+        if has_points(render)
         else Points()
-        for seed, (shot, camera) in enumerate(zip(shots, cameras, strict=True))
+        for seed, (render, camera) in enumerate(zip(renders, cameras, strict=True))
     ]
     # Names are relative to the project's folder of images, which tools take to be `images`.
-    in_images = all(shot.image.is_relative_to(folder / "images") for shot in shots)
+    in_images = all(render.image.is_relative_to(folder / "images") for render in renders)
     base = folder / "images" if in_images else folder
-    names = [shot.image.relative_to(base).as_posix() for shot in shots]
+    names = [render.image.relative_to(base).as_posix() for render in renders]
     lens_ids = {lens: n for n, lens in enumerate(dict.fromkeys(map(lens_of, cameras)), 1)}
     return {
         f"{_MODEL}/cameras.bin": _cameras(lens_ids),

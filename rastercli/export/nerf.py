@@ -11,24 +11,26 @@ import numpy as np
 from rastercli.core.files import LoadLog
 from rastercli.core.portable import invert_affine, matmul
 from rastercli.export.cameras import Lens, lens_of, read_cameras
-from rastercli.export.shots import find_shots
+from rastercli.export.renders import find_renders
 from rastercli.formats.cameras.conventions import DISTORTION
 from rastercli.scene.camera import OPENCV_FROM_OPENGL
 
 
 def files(folder: Path, log: LoadLog) -> dict[str, Iterable[bytes]]:
-    shots = find_shots(folder, "camera", log)
-    cameras = read_cameras(shots)
+    renders = find_renders(folder, "camera", log)
+    cameras = read_cameras(renders)
     lenses = list(map(lens_of, cameras))
     # nerfstudio lets a key at the top overrule the frames' own, and wants depth for all or none.
     is_shared = len(set(lenses)) == 1
-    has_depth = all(shot.data.get("depth", Path()).suffix in (".npy", ".png") for shot in shots)
+    has_depth = all(
+        render.data.get("depth", Path()).suffix in (".npy", ".png") for render in renders
+    )
     frames = []
-    for shot, camera, lens in zip(shots, cameras, lenses, strict=True):
+    for render, camera, lens in zip(renders, cameras, lenses, strict=True):
         pose = matmul(invert_affine(np.array(camera.world_to_camera)), OPENCV_FROM_OPENGL)
-        frame: dict[str, Any] = {"file_path": shot.image.relative_to(folder).as_posix()}
+        frame: dict[str, Any] = {"file_path": render.image.relative_to(folder).as_posix()}
         if has_depth:
-            frame["depth_file_path"] = shot.data["depth"].relative_to(folder).as_posix()
+            frame["depth_file_path"] = render.data["depth"].relative_to(folder).as_posix()
         frame["transform_matrix"] = (pose + 0.0).tolist()
         frames.append(frame if is_shared else frame | _lens_keys(lens))
     top = {"camera_model": "OPENCV"} | (_lens_keys(lenses[0]) if is_shared else {})

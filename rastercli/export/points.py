@@ -6,7 +6,7 @@ import numpy as np
 
 from rastercli.core.color import linear_to_srgb
 from rastercli.core.portable import Array, invert_affine, transform_points
-from rastercli.export.shots import CameraFile, Shot
+from rastercli.export.renders import CameraFile, Render
 from rastercli.scene.lens import Distortion
 
 
@@ -16,13 +16,13 @@ class Points(NamedTuple):
     colors: np.ndarray = np.zeros((0, 3), np.uint8)
 
 
-def has_points(shot: Shot) -> bool:
-    return "position" in shot.data or "depth" in shot.data
+def has_points(render: Render) -> bool:
+    return "position" in render.data or "depth" in render.data
 
 
-def sample_points(shot: Shot, camera: CameraFile, count: int, seed: int) -> Points:
-    name = "position" if "position" in shot.data else "depth"
-    array = shot.array(name, camera.size)
+def sample_points(render: Render, camera: CameraFile, count: int, seed: int) -> Points:
+    name = "position" if "position" in render.data else "depth"
+    array = render.array(name, camera.size)
     is_drawn = np.isfinite(array).all(axis=2) if name == "position" else array[..., 0] > 0
     drawn = np.flatnonzero(is_drawn)
     chosen = np.random.default_rng(seed).choice(drawn, min(count, len(drawn)), replace=False)
@@ -32,7 +32,7 @@ def sample_points(shot: Shot, camera: CameraFile, count: int, seed: int) -> Poin
         depths = values / camera.depth_scale if array.dtype == np.uint16 else values
         world_from_camera = invert_affine(np.array(camera.world_to_camera))
         values = transform_points(world_from_camera, _rays(pixels, camera) * depths)
-    return Points(pixels, values, _srgb(shot.pixels(camera.size)[rows, columns]))
+    return Points(pixels, values, _srgb(render.pixels(camera.size)[rows, columns]))
 
 
 def _rays(pixels: np.ndarray, camera: CameraFile) -> Array:

@@ -6,6 +6,8 @@ from rastercli.shading.surface import ShadingPoint
 
 
 class BackFaces(Struct):
+    """What is laid over them."""
+
     color: Triple  # multiplied by its alpha
     kept: float  # the share of the surface's own radiance: 1 - alpha
 

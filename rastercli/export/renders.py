@@ -36,7 +36,7 @@ class CameraFile(msgspec.Struct):
     depth_scale: Annotated[float, msgspec.Meta(gt=0)] = DEPTH_SCALE
 
 
-class Shot(NamedTuple):
+class Render(NamedTuple):
     """One image, and its `--data` files by name."""
 
     image: Path
@@ -65,27 +65,27 @@ class Shot(NamedTuple):
         return _of_size(_read_image(self.image), size, self.image)
 
 
-def find_shots(folder: Path, needed: str, log: LoadLog) -> list[Shot]:
+def find_renders(folder: Path, needed: str, log: LoadLog) -> list[Render]:
     """The images in the folder and below it that have this data, in name order."""
     if not os.path.isdir(folder):
         raise RasterError("this is not a folder; name the one that raster render wrote to", folder)
-    shots: list[Shot] = []
+    renders: list[Render] = []
     lacking: list[Path] = []
-    for shot in (shot for files in _listings(folder) for shot in _shots_among(files, log)):
-        if needed in shot.data:
-            shots.append(shot)
+    for render in (render for files in _listings(folder) for render in _shots_among(files, log)):
+        if needed in render.data:
+            renders.append(render)
         else:
-            lacking.append(shot.image)
-    if not shots:
+            lacking.append(render.image)
+    if not renders:
         problem = f"no image here has {needed} data" if lacking else "there is no still image here"
         raise RasterError(f"{problem}; render to this folder with --data {needed}", folder)
     if lacking:
         log.warn(
-            f"left out {len(lacking):,} of {len(lacking) + len(shots):,} images, such as "
+            f"left out {len(lacking):,} of {len(lacking) + len(renders):,} images, such as "
             f"{short_path(lacking[0])}; render them with --data {needed}",
             folder,
         )
-    return shots
+    return renders
 
 
 def _listings(folder: Path) -> Iterator[list[Path]]:
@@ -101,7 +101,7 @@ def _listings(folder: Path) -> Iterator[list[Path]]:
         yield [Path(parent, name) for name in sorted(names) if is_new and name[:2] != "._"]
 
 
-def _shots_among(files: list[Path], log: LoadLog) -> Iterator[Shot]:
+def _shots_among(files: list[Path], log: LoadLog) -> Iterator[Render]:
     """STEM.NAME.SUFFIX belongs to the image STEM, unless it has such files of its own."""
     data: dict[str, dict[str, Path]] = defaultdict(dict)
     extras = set()
@@ -118,7 +118,7 @@ def _shots_among(files: list[Path], log: LoadLog) -> Iterator[Shot]:
         if (first := images.setdefault(file.stem, file)) != file and file.stem in data:
             log.warn(f"left out, since {first.name} has the same data files", file)
     for stem in sorted(images):
-        yield Shot(images[stem], data.get(stem, {}))
+        yield Render(images[stem], data.get(stem, {}))
 
 
 def _is_picture(file: Path, name: str) -> bool:
