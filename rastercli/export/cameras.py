@@ -40,9 +40,9 @@ def read_cameras(renders: list[Render]) -> list[CameraFile]:
             raise RasterError(problem, render.data["camera"])
         if cameras and camera.objects != cameras[0].objects:
             raise RasterError(
-                f"this shows other objects than {short_path(renders[0].image)}, and the format holds "
-                f"one scene; export a folder for each, as -o {shell_word('out/{scene}/{view}.png')}"
-                " makes",
+                f"this shows other objects than {short_path(renders[0].image)}, and the format "
+                "holds one scene; export a folder for each, as "
+                f"-o {shell_word('out/{scene}/{view}.png')} makes",
                 render.image,
             )
         camera.objects = cameras[0].objects if cameras else camera.objects  # one list for all
