@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -35,6 +36,7 @@ class Destination:
         # Every output lies under this folder.
         self.root = self._prefix if self.fields or self.is_folder else path.parent
         self._common_folder = common_folder(inputs) if "folder" in self.fields else None
+        self.keep_extension: set[Path] = set()  # the inputs whose stems would clash
 
     @property
     def animates(self) -> bool:
@@ -49,7 +51,8 @@ class Destination:
         """As `image_path`, for the many views of one input."""
         if self.is_folder or "scene" in self.fields:
             _check_name(source.stem, "scene", source)
-        values = {"scene": source.stem, "ext": source.suffix[1:]}
+        stem = source.name if source in self.keep_extension else source.stem
+        values = {"scene": stem, "ext": source.suffix[1:]}
         if "folder" in self.fields:
             values["folder"] = mirrored_folder(source, self._common_folder)
         pieces = [_FIELD.sub(lambda f: values[f[1]], one) for one in self._pattern.split("{view}")]
@@ -60,10 +63,15 @@ class Destination:
                 _check_name(view, "view", source)
             text = (_ONLY_VIEW if view is None else view).join(pieces)
             if self.is_folder:
-                text += f"/{source.stem}.png" if view is None else f"/{source.stem}.{view}.png"
+                text += f"/{stem}.png" if view is None else f"/{stem}.{view}.png"
             return text
 
         return name
+
+
+def folded(name: str) -> str:
+    """As this platform's usual file system compares names."""
+    return name.casefold() if sys.platform in ("darwin", "win32") else name
 
 
 def common_folder(files: Sequence[Path]) -> str | None:

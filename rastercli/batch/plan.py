@@ -1,5 +1,6 @@
 """Every job of a command, known before any of them runs."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rastercli.batch.jobs import Job, Listener, Outcome, Recipe
-from rastercli.batch.names import Destination, check_view_names
+from rastercli.batch.names import Destination, check_view_names, folded
 from rastercli.core.errors import RasterError
 from rastercli.core.root import Root
 from rastercli.formats.scene.load import load_within
@@ -61,6 +62,7 @@ class Plan:
         for done, path in enumerate(inputs):
             on_progress("inputs read", done, len(inputs))
             self.entries.append(self._survey(path, done < _SCENES_KEPT))
+        destination.keep_extension = self._clashing()
         self.jobs_in_all_shards = total = sum(entry.job_count for entry in self.entries)
         # A shard is one unbroken run of jobs, so that few shards have to load any one scene.
         start, stop = (-(-total * n // shard.of) for n in (shard.number - 1, shard.number))
@@ -107,6 +109,18 @@ class Plan:
                 continue
             jobs = islice(self.jobs(entry, scene, entry.chosen.start), len(entry.chosen))
             yield entry, scene, jobs
+
+    def _clashing(self) -> set[Path]:
+        """The inputs that would write the same images, and that their extensions tell apart."""
+        names = {entry.source.name for entry in self.entries}
+        stems = Counter(folded(Path(name).stem) for name in names)
+        writers: dict[str, set[Path]] = defaultdict(set)
+        for entry in self.entries:
+            if stems[folded(entry.source.stem)] > 1:
+                for _, files in self.outputs(entry):
+                    writers[folded(files[0])].add(entry.source)
+        clashes = (some for some in writers.values() if len({one.suffix for one in some}) > 1)
+        return set().union(*clashes)
 
     def _survey(self, source: Path, keep: bool) -> Entry:
         try:

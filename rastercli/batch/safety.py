@@ -1,7 +1,6 @@
 """Checks of a whole plan, made before any work: no output may replace another, or an input."""
 
 import os
-import sys
 from array import array
 from collections.abc import Iterator
 from functools import lru_cache
@@ -11,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rastercli.batch.named_files import files_of_scene, paths_in
+from rastercli.batch.names import folded
 from rastercli.batch.plan import Entry, Plan
 from rastercli.core.errors import RasterError, shell_word, short_path
 from rastercli.core.files import LoadLog, file_identity, refuse_overwrite
 from rastercli.formats.models import FORMATS, load_model
 
-_CASE_BLIND = sys.platform in ("darwin", "win32")
 _JOBS_A_REPORT = 256
 _MODELS_THAT_NAME_IMAGES = [suffix for suffix, kind in FORMATS.items() if kind.names_images]
 
@@ -37,7 +36,7 @@ def check_plan(plan: Plan) -> None:
     # Eight bytes an output, where a set of paths would take a hundred megabytes a million.
     hashes, occupied = array("q"), set()
     for output in _outputs(plan, "images named"):
-        hashes.append(hash(_folded(output.real)))
+        hashes.append(hash(folded(output.real)))
         if output.exists:
             occupied.add(os.path.dirname(output.real))
     ordered = np.frombuffer(hashes, np.int64)
@@ -79,14 +78,10 @@ def _outputs(plan: Plan, purpose: str) -> Iterator[_Output]:
             yield _Output(entry, view, path, real, exists)
 
 
-def _folded(path: str) -> str:
-    return path.casefold() if _CASE_BLIND else path
-
-
 def _refuse_collision(plan: Plan, suspects: set[int]) -> None:
     seen: dict[str, _Output] = {}
     for output in _outputs(plan, "names compared"):
-        if hash(key := _folded(output.real)) not in suspects:
+        if hash(key := folded(output.real)) not in suspects:
             continue
         if (first := seen.setdefault(key, output)) is not output:
             raise RasterError(_collision(first, output), Path(output.path))
@@ -102,11 +97,11 @@ def _collision(first: _Output, second: _Output) -> str:
             f"the views {a!r} and {b!r} of {short_path(one)} would write the same file; "
             f"give -o a folder, a .gif, or a pattern such as {shell_word('out/{scene}.{view}.png')}"
         )
-    if _folded(one.stem) != _folded(other.stem):
+    if folded(one.stem) != folded(other.stem):
         remedy = "give -o a folder, or a pattern with {scene}"
     elif one.absolute().parent != other.absolute().parent:
         remedy = f"give -o a pattern such as {shell_word('out/{folder}/{scene}.png')}"
-    elif _folded(one.suffix) != _folded(other.suffix):
+    elif folded(one.suffix) != folded(other.suffix):
         remedy = f"rename one, or give -o a pattern such as {shell_word('out/{scene}.{ext}.png')}"
     else:
         remedy = "rename one, or render them to different folders"

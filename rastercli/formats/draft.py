@@ -10,6 +10,7 @@ from rastercli.core import limits
 from rastercli.core.errors import RasterError, Where
 from rastercli.core.portable import Array
 from rastercli.formats.source import Source
+from rastercli.formats.twins import mark_twins
 from rastercli.mesh.build import LARGEST, build_mesh
 from rastercli.mesh.mesh import LINE, POINT, TRIANGLE, Attribute, Mesh
 from rastercli.mesh.polygons import segments, triangulate
@@ -128,7 +129,7 @@ def submesh(faces: Faces, source: Source) -> Submesh:
     if len(materials) > 1:
         fields["material_slots"] = slots[is_kept].repeat(sizes - (faces.topology - 1))
     raw = Mesh(faces.positions, indices, **fields)
-    return Submesh(build_mesh(raw, source.log, where), materials)
+    return mark_twins(Submesh(build_mesh(raw, source.log, where), materials), sizes - 2)
 
 
 def _fault(faces: Faces) -> str | None:

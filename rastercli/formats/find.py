@@ -4,12 +4,15 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import chain, product
 from pathlib import Path
 from urllib.parse import unquote
 
 from rastercli.core.errors import Where, short_path
 from rastercli.core.files import LoadLog
 from rastercli.core.root import OutsideRoot, Root
+from rastercli.formats.udim import TILE_TOKEN, tiles_among
+from rastercli.texture.maps import ImageSource, UvTile
 
 _USUAL_FOLDERS = ("textures", "texture", "tex", "maps", "images", "img", "materials")
 _MAYA_FOLDER = "sourceimages"
@@ -63,6 +66,29 @@ class FileFinder:
             )
         return path
 
+    def find_image(self, names: Sequence[str], folder: Path, where: Where) -> ImageSource | None:
+        """As `find_texture`. A name such as skin.<UDIM>.png stands for a set of tiles."""
+        if tiles := self._find_tiles([one for one in names if TILE_TOKEN.search(one)], folder):
+            self._check_reach(tiles[0].path, names[0], where)
+            return ImageSource(tiles[0].path, named_at=where, optional=True, tiles=tiles)
+        path = self.find_texture(names, folder, where)
+        return ImageSource(path, named_at=where, optional=True) if path else None
+
+    def _find_tiles(self, names: list[str], folder: Path) -> tuple[UvTile, ...]:
+        spellings = [spelling for name in names for spelling in _spellings(name)]
+        folders = list(dict.fromkeys([folder, self._model.parent]))
+        local = [name for name in spellings if not name.startswith("//")]
+        named = (((base / name).parent, Path(name).name) for base in folders for name in local)
+        guessed = (
+            (self._walk(base, route[:-1]), route[-1])
+            for base, route in self._routes(spellings, folders)
+        )
+        for parent, name in chain(named, guessed):
+            tiles = tiles_among(self._listing(parent).values(), name, parent) if parent else ()
+            if tiles := tuple(tile for tile in tiles if self._log.has_file(tile.path)):
+                return tiles
+        return ()
+
     def _check_reach(self, path: Path, name: str, where: Where) -> None:
         """With no root, warn once of a model that takes a file from above its folder's parent."""
         if self._root.folder or self._has_warned_of_reach:
@@ -81,6 +107,10 @@ class FileFinder:
             )
 
     def _guesses(self, names: list[str], folders: list[Path]) -> Iterator[Path]:
+        routes = self._routes(names, folders)
+        return filter(None, (self._walk(folder, route) for folder, route in routes))
+
+    def _routes(self, names: list[str], folders: list[Path]) -> Iterator[tuple[Path, list[str]]]:
         nearby = [
             (name,) for name in (*_USUAL_FOLDERS, self._model.stem, f"{self._model.stem}.fbm")
         ]
@@ -90,8 +120,7 @@ class FileFinder:
             tails = [parts[-count:] for count in range(min(len(parts), _MOST_FOLDERS_KEPT), 0, -1)]
             routes = [] if _ROOTED.match(name) else [parts]
             routes += [[*start, *tail] for start in ((), *nearby, *beside) for tail in tails]
-            for folder in folders:
-                yield from filter(None, (self._walk(folder, route) for route in routes))
+            yield from product(folders, routes)
 
     def _walk(self, folder: Path, route: list[str]) -> Path | None:
         for part in route:

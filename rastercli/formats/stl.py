@@ -10,6 +10,7 @@ import numpy as np
 
 from rastercli.core.errors import RasterError
 from rastercli.formats.source import Source, parse_words, plain_text
+from rastercli.formats.twins import mark_twins
 from rastercli.formats.vertex_colors import BYTE, linear_colors
 from rastercli.mesh.build import attribute, build_mesh
 from rastercli.mesh.mesh import Mesh
@@ -58,8 +59,9 @@ def read_model(source: Source) -> Model:
         smoothing_groups=flat,
         part_slots=parts.slots,
     )
-    mesh = build_mesh(raw, source.log, source.path)
-    return replace(Model.of([Submesh(mesh)], parts.names), up="z")
+    submesh = Submesh(build_mesh(raw, source.log, source.path))
+    submesh = submesh if colors is None else mark_twins(submesh)
+    return replace(Model.of([submesh], parts.names), up="z")
 
 
 def _claimed_facets(data: bytes) -> int:

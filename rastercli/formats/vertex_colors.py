@@ -8,13 +8,13 @@ from rastercli.core.errors import Where
 from rastercli.core.files import LoadLog
 
 BYTE = 255.0
-_ROUNDED_UP = 1.5  # a colour meant to be 1 can stray a little past it
+ROUNDED_UP = 1.5  # a colour meant to be 1 can stray a little past it
 _VALUES_AT_ONCE = 1 << 14  # the curve takes many passes, which this keeps in the CPU's cache
 
 
 def full_scale(values: np.ndarray, log: LoadLog, where: Where) -> float:
     """The value of white among colours that are written as fractions, or else as bytes."""
-    if not (values[np.isfinite(values)] > _ROUNDED_UP).any():
+    if not (values[np.isfinite(values)] > ROUNDED_UP).any():
         return 1.0
     log.warn("vertex colours exceed 1, so they were read as 0 to 255; write them as 0 to 1", where)
     return BYTE

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from rastercli.core.errors import Where
 from rastercli.core.files import LoadLog
 from rastercli.core.portable import Array
-from rastercli.mesh.mesh import LABELS, PRIMITIVE_NAMES, Attribute, Mesh
+from rastercli.mesh.mesh import LABELS, PRIMITIVE_NAMES, TRIANGLE, Attribute, Mesh
 
 LARGEST = float(np.finfo(np.float32).max)
 # Far past any real UV or colour, yet its square, times a texture's size, still fits a float32.
@@ -57,6 +57,8 @@ def build_mesh(raw: Mesh, log: LoadLog, where: Where) -> Mesh:
                 )
                 values = np.where(is_bad[:, None], np.float32(fill), values)
             fields[name] = Attribute(_clamped(values) if name == "colors" else values, of_corners)
+    if raw.topology != TRIANGLE and raw.normals and not fields["normals"].values.any():
+        fields["normals"] = None  # splat trainers and scanners write zeros for none
     for name in LABELS:
         if (labels := getattr(raw, name)) is not None:
             fields[name] = _owned(labels[kept], np.int32)

@@ -61,6 +61,7 @@ class Geometry(Struct):
     material_slots: Buffer[Int32]  # one a primitive, padded to whole lanes
     part_slots: Buffer[Int32]
     wings: Buffer[Int32]  # of a surface's edges alone: see edges.py
+    has_twin: Buffer[Int32]  # 1 where another face is its back; padded too
     uvs: Inline[AttributeBuffer]
     second_uvs: Inline[AttributeBuffer]
     normals: Inline[AttributeBuffer]

@@ -11,7 +11,7 @@ from rastercli.texture.maps import UvTransform
 POINT, LINE, TRIANGLE = 1, 2, 3  # the kinds of primitive, by their numbers of corners
 PRIMITIVE_NAMES = {POINT: "point", LINE: "line", TRIANGLE: "triangle"}
 ATTRIBUTES = ("uvs", "second_uvs", "normals", "tangents", "colors")
-LABELS = ("smoothing_groups", "material_slots", "part_slots")
+LABELS = ("smoothing_groups", "material_slots", "part_slots", "has_twin")
 
 
 class Attribute(NamedTuple):
@@ -41,6 +41,7 @@ class Mesh:
     smoothing_groups: NDArray[np.int32] | None = None  # N; 0 is flat. None: use the crease angle
     material_slots: NDArray[np.int32] | None = None  # N: which material. None: all the first
     part_slots: NDArray[np.int32] | None = None  # N: which of its node's groups, if it has any
+    has_twin: NDArray[np.int32] | None = None  # N: 1 where another face is its back
     # The UV set and transform that MikkTSpace makes its tangents from, when they are first needed.
     tangent_uvs: tuple[int, UvTransform] | None = None
 

@@ -101,6 +101,7 @@ class PreparedMesh:
             indices=mesh.indices,
             clusters=self._clusters,
             part_slots=mesh.part_slots,
+            has_twin=None if mesh.has_twin is None else np.pad(mesh.has_twin, (0, LANES)),
             material_slots=None if slots is None else np.pad(slots, (0, LANES), "edge"),
             **{name: self._buffer(one) for name, one in named.items() if one},
         )

@@ -98,6 +98,9 @@ def _shader_rules(front: FrontEnd) -> _Rules:
             rules.culls_front | (here & shader.culls_front),
         )
         unknown &= ~here
+    if len(front.geometry.has_twin):
+        has_twin = (load(front.geometry.has_twin, front.packet) != 0) & ~rules.culls_front
+        rules = _Rules(rules.kind, rules.culls_back | has_twin, rules.culls_front)
     return rules
 
 

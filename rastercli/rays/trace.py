@@ -139,6 +139,9 @@ def _visit_triangle(at: _InMesh, ray: Ray, index: int, lanes: int) -> int:
     if lanes == 0:
         return 0
     rays, world, albedos = at.rays, at.scene.world, at.scene.albedos
+    has_twin = world.geometries[world.instances[at.instance].geometry].has_twin
+    if len(has_twin) and has_twin[triangle.number]:  # only the one that faces the light stops it
+        lanes &= bits_of(dot(triangle.normal, ray.direction) > 0.0)
     id = world.first_ids[at.instance] + triangle.number
     shader = find_shader(world, at.instance, id)
     stopped = select(mask_of(lanes), rays.through * _share_stopped(at, id, shader, hit), 0.0)

@@ -108,6 +108,8 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
         surface.add_normal_maps(loaded.normal_maps(log))
         surface.add_maps(*loaded.lighting_maps(log))
         lighting.insert(0, step(lights.illuminate, label="lit"))
+        if not has.is_surface:
+            lighting.insert(1, step(lights.unlit_without_normal))
         if material.transmission:  # toned before it divides by alpha, or no glint could be white
             lighting.insert(0, step(glass.thin_out_diffuse, factors))
             lighting.append(step(glass.let_light_through, factors))

@@ -1,6 +1,6 @@
 """Lights. Each is a short program: sample it, perhaps narrow or shadow it, and reflect it."""
 
-from rastercli.jit import Struct, Triple, Vec3, any_of, entry, maximum, run_steps, sqrt
+from rastercli.jit import Struct, Triple, Vec3, any_of, entry, maximum, run_steps, select, sqrt
 from rastercli.jit.lanemath import TINY, clamp, dot, normalize
 from rastercli.shading.brdf import brdf, directional_albedo, reflect
 from rastercli.shading.surface import ShadingPoint
@@ -23,6 +23,13 @@ def illuminate(point: ShadingPoint) -> None:
     point.radiance = point.surface.emission + point.surface.baked
     point.arriving.diffuse = point.arriving.glossy = Vec3(1.0, 1.0, 1.0)
     run_steps(point.view_steps, point)
+
+
+@entry
+def unlit_without_normal(point: ShadingPoint) -> None:
+    """Writes the base colour as the radiance of lines and points whose normal is zero."""
+    normal = point.surface.normal
+    point.radiance = select(dot(normal, normal) > 0.0, point.radiance, point.surface.base_color)
 
 
 @entry

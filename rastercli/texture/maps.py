@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,14 @@ class Bitmap:
         return Path(f"<{self.pixels.shape[1]} x {self.pixels.shape[0]} image>")
 
 
+class UvTile(NamedTuple):
+    """The image of one unit square of UV space."""
+
+    row: int
+    column: int
+    path: Path
+
+
 @dataclass(frozen=True)
 class ImageSource:
     """An image not yet decoded: a file, or bytes inside the file at `path`. Or else a bitmap."""
@@ -42,6 +50,7 @@ class ImageSource:
     named_at: Where = field(default=None, compare=False)
     optional: bool = False  # a model's own map: if it is unreadable, warn and draw without it
     bitmap: Bitmap | None = None
+    tiles: tuple[UvTile, ...] = ()  # of a UDIM texture; `path` is the first
 
     @classmethod
     def of(cls, image: Path | Bitmap, named_at: Where = None) -> "ImageSource":

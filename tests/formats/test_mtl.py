@@ -58,7 +58,10 @@ def test_blenders_own_conversion_is_undone(mtl):
         ("Kd 0 0 0\nmap_Kd t.png", {"color": (1, 1, 1)}, "a.mtl:3: 'Kd 0 0 0' would hide"),
         ("Kd 0,5 0,25 1\nd 0,5", {"color": (0.5, 0.25, 1)}, "a.mtl:2: commas"),
         ("map_Kd gone.png", {"texture": None}, "a.mtl:2: cannot find the texture 'gone.png'"),
-        ("Tr 1", {"opacity": 0}, "a.mtl:2: the whole model is invisible"),
+        ("Tr 1", {"opacity": 1}, "a.mtl:2: 'Tr 1' would make the whole model invisible"),
+        ("Tr 1\nd 0", {"opacity": 0}, "a.mtl:3: the whole model is invisible"),
+        ("Kd 255 0 0\nKs 51 51 0", {"color": (1, 0, 0)}, "a.mtl:2: 'Kd' exceeds 1, so it was read"),
+        ("Kd 2 2 2", {"color": (2, 2, 2)}, "a.mtl:2: 'Kd' is brighter than white"),
         ("Tr 0\nd 0", {"opacity": 0}, "a.mtl:3: the whole model is invisible"),
         ("Kd 0.01\nillum 7", {"opacity": 0.25}, "a.mtl:3: glass is drawn see-through"),
         ("Ns -1.#IND", {"roughness": 0.6}, "a.mtl:2: ignored 'Ns'"),
@@ -162,12 +165,12 @@ def test_the_only_material_is_used_without_usemtl(read, write):
 
 def test_materials_follow_their_faces_in_the_files_order(read, write):
     names = ["unused", "Material #25", "Material #26", "Bois foncé"]
-    text = "".join(f"newmtl {name}\nKd {number}\n" for number, name in enumerate(names))
-    write("a.mtl", text.replace("Kd 0", "map_Kd gone.png").encode("utf-16"))
+    text = "".join(f"newmtl {name}\nKd {number / 4:g}\n" for number, name in enumerate(names))
+    write("a.mtl", text.replace("Kd 0\n", "map_Kd gone.png\n").encode("utf-16"))
     uses = ["Material #26", "Bois foncé # dark", "Material #25 ", "Material #26"]
     loaded = read("a.obj", "mtllib a.mtl\n" + "".join(f"usemtl {name}\n{FACE}" for name in uses))
     colors = [loaded.mesh.materials[index].color[0] for index in loaded.mesh.material_slots]
-    assert (colors, loaded.warnings) == ([2, 3, 1, 2], [])
+    assert (colors, loaded.warnings) == ([0.5, 0.75, 0.25, 0.5], [])
 
 
 def test_disp_displaces_by_its_gain(mtl):

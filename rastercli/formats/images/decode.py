@@ -16,6 +16,7 @@ from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog
 from rastercli.core.hush import hushed
 from rastercli.formats.images.encoded import Encoded
+from rastercli.formats.udim import join_tiles
 from rastercli.texture.maps import ImageSource
 from rastercli.texture.texels import full_scale, strips
 
@@ -53,6 +54,9 @@ def decode_image(source: ImageSource, log: LoadLog) -> np.ndarray:
     """The pixels of a texture."""
     if source.bitmap:
         return source.bitmap.pixels
+    if source.tiles:
+        tiles = (ImageSource(tile.path, named_at=source.named_at) for tile in source.tiles)
+        return join_tiles(source, [decode_image(tile, log) for tile in tiles], log)
     data = log.read(source.path, source.named_at) if source.embedded is None else source.embedded
     return decode_bytes(data, source.path, log, max_side=limits.TEXTURE_SIDE, as_texture=True)
 

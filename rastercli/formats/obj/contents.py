@@ -80,6 +80,7 @@ def read_contents(source: Source) -> Contents:
         },
         np.concatenate(others),
     )
+    _ignore_absent(contents, counts, source)
     for some in contents.elements.values():
         _check_indices(some, counts, source)
     return contents
@@ -146,14 +147,33 @@ def _make_absolute(
     for kind, form in _VERTICES.items():
         indices = chunk.corners[:, kind]
         so_far = np.repeat(counts[kind] + np.cumsum(chunk.kinds == kind), corner_sizes)
-        if (bad := indices < -so_far).any():
+        # With no UVs or normals so far, the file may have none. That is settled at its end.
+        is_relative = (indices < 0) & ((so_far > 0) | (kind == POSITION))
+        if (bad := is_relative & (indices < -so_far)).any():
             corner = int(bad.argmax())
             raise RasterError(
                 f"index {indices[corner]} is out of range: only {so_far[corner]:,} "
                 f"'{form.keyword}' lines come before it; correct it or export the model again",
                 source.at(_offset_of(corner, corner_sizes, chunk.offsets)),
             )
-        indices[:] = np.where(indices < 0, indices + so_far + 1, indices)
+        indices[:] = np.where(is_relative, indices + so_far + 1, indices)
+
+
+def _ignore_absent(contents: Contents, counts: dict[int, int], source: Source) -> None:
+    """Converters drop the 'vt' or 'vn' lines, and keep the indices into them."""
+    keywords, offsets = {}, []
+    for kind in (UV, NORMAL):
+        for some in () if counts[kind] else contents.elements.values():
+            if (indices := some.corners[:, kind]).any():
+                keywords[kind] = f"'{_VERTICES[kind].keyword}'"
+                offsets.append(_offset_of(int((indices != 0).argmax()), some.sizes, some.offsets))
+                indices[:] = 0
+    if keywords:
+        source.log.warn(
+            f"the file has no {' or '.join(keywords.values())} lines, so the indices into them "
+            "were ignored; export the model again to have them",
+            source.at(min(offsets)),
+        )
 
 
 def _check_indices(elements: Elements, counts: dict[int, int], source: Source) -> None:
@@ -163,15 +183,6 @@ def _check_indices(elements: Elements, counts: dict[int, int], source: Source) -
             continue
         corner = int(bad.argmax())
         where = source.at(_offset_of(corner, elements.sizes, elements.offsets))
-        # Some programs write 7/7/7 whatever the mesh has, and normals can be made afresh.
-        is_echo = kind == UV and (indices == elements.corners[:, POSITION]).all()
-        if counts[kind] == 0 and (is_echo or kind == NORMAL):
-            source.log.warn(
-                f"the file has no '{form.keyword}' lines, so the indices into them were ignored",
-                where,
-            )
-            indices[:] = 0
-            continue
         raise RasterError(
             f"index {indices[corner]} is out of range: the file has {counts[kind]:,} "
             f"'{form.keyword}' lines, numbered from 1; correct it or export the model again",

@@ -1,6 +1,7 @@
 """From an OBJ file's mtllib and usemtl statements to its materials."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from rastercli.core.errors import Location, RasterError, short_path
@@ -37,13 +38,27 @@ def choose_materials(state: State, used: list[int], source: Source) -> dict[int,
         chosen = _match_names(state, used, definitions, log if all_found else LoadLog())
     materials |= {number: make_material(one, finder) for number, one in chosen.items()}
     if chosen and not any(material.opacity for material in materials.values()):
-        cause = next(iter(chosen.values())).first("d", "tr")
-        log.warn(
-            "the whole model is invisible: every material has 'd 0' or 'Tr 1'; for an opaque "
-            "surface write 'd 1'",
-            cause.where if cause else source.path,
-        )
+        materials |= _made_visible(chosen, materials, log)
     return materials
+
+
+def _made_visible(
+    chosen: dict[int, Definition], materials: dict[int, Material], log: LoadLog
+) -> dict[int, Material]:
+    """MeshLab, OpenMVS and mvs-texturing write 'Tr 1' for opaque. Nobody writes 'd 0' for it."""
+    by_tr = [number for number, one in chosen.items() if one.number("d") is None]
+    if by_tr:
+        log.warn(
+            "'Tr 1' would make the whole model invisible, so it was read as opaque; write 'd 1'",
+            chosen[by_tr[0]].statements["tr"].where,
+        )
+    else:
+        log.warn(
+            "the whole model is invisible: every material has 'd 0'; for an opaque surface write "
+            "'d 1'",
+            next(iter(chosen.values())).statements["d"].where,
+        )
+    return {number: replace(materials[number], opacity=1.0) for number in by_tr}
 
 
 def _read_libraries(

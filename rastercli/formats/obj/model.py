@@ -7,9 +7,11 @@ import numpy as np
 from rastercli.core.errors import RasterError
 from rastercli.formats.obj.contents import Contents, Elements, read_contents
 from rastercli.formats.obj.library import choose_materials
+from rastercli.formats.obj.polypaint import read_polypaint
 from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, POINT, POSITION, UV
 from rastercli.formats.obj.state import DEFAULT_PART, State, read_state
 from rastercli.formats.source import Source, plain_text
+from rastercli.formats.twins import mark_twins
 from rastercli.mesh.build import build_mesh, counted
 from rastercli.mesh.mesh import Attribute, Mesh
 from rastercli.mesh.polygons import segments, triangulate
@@ -31,11 +33,15 @@ def read_model(source: Source) -> Model:
     )
     elements = {kind: some for kind, some in complete if len(some.sizes)}
     elements = elements or {POINT: _every_vertex(contents, source)}
+    paint = read_polypaint(source, len(contents.vertices[POSITION]) - 1)
     source.data = b""  # the text is as large as all the arrays that are still to come
 
     chosen = {kind: state.material.at(some.offsets) for kind, some in elements.items()}
     used = np.flatnonzero(np.bincount(np.concatenate(list(chosen.values()))))
     materials = choose_materials(state, used.tolist(), source)
+    # ZBrush bakes the same paint into the texture, if it writes one.
+    if contents.colors is None and not any(one.texture for one in materials.values()):
+        contents.colors = paint
     names, parts = _parts(state, elements)
     meshes = (
         _mesh(kind, some, contents, state, materials, chosen[kind], parts.get(kind), source)
@@ -142,7 +148,7 @@ def _mesh(
         part_slots=None if parts is None else labels(parts),
     )
     used = tuple(materials[number] for number in np.flatnonzero(is_used).tolist())
-    return Submesh(build_mesh(raw, source.log, source.path), used)
+    return mark_twins(Submesh(build_mesh(raw, source.log, source.path), used), primitives_each)
 
 
 def _primitives(kind: int, elements: Elements, positions: np.ndarray) -> np.ndarray:

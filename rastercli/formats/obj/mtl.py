@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from rastercli.core.color import Rgb
+from rastercli.core.color import Rgb, srgb_to_linear
 from rastercli.core.errors import Location, RasterError, Where
 from rastercli.core.files import LoadLog
 from rastercli.formats.source import (
@@ -17,11 +17,13 @@ from rastercli.formats.source import (
     plain_text,
     warn_of_decimal_commas,
 )
+from rastercli.formats.vertex_colors import BYTE, ROUNDED_UP
 from rastercli.mesh.build import LARGEST_ATTRIBUTE
 
 _COMMENT = re.compile(r"(?<!\d\.)#.*")  # but 1.#QNAN is a number
 _UNDRAWN_MAPS = ("map_ka", "map_ks", "map_ns", "map_ps", "map_pc", "map_refl", "refl", "decal")
 _COLOR_FORMS = ("spectral", "xyz")
+_LARGEST_GAIN = 10.0  # up to this, a Kd above 1 is more likely meant to brighten a texture
 
 
 class Statement(NamedTuple):
@@ -36,6 +38,7 @@ class Library:
     log: LoadLog
     from_blender: bool = False
     has_warned_of_commas: bool = False
+    has_warned_of_bytes: bool = False
 
     def number(self, word: str, where: Location) -> float | None:
         value = parse_number(word)
@@ -70,6 +73,24 @@ class Definition:
         if not numbers:
             return None
         red, green, blue = numbers[:3] if len(numbers) > 1 else numbers * 3
+        return red, green, blue
+
+    def reflectance(self, keyword: str) -> Rgb | None:
+        """Kd or Ks. Where Kd is written from 0 to 255, both are sRGB codes."""
+        color, library = self.color(keyword), self.library
+        if color is None or max(color) <= ROUNDED_UP:
+            return color
+        where, brightest = self.statements[keyword].where, max(self.color("kd") or (0.0,))
+        if not _LARGEST_GAIN < brightest <= BYTE:
+            if keyword == "kd":
+                library.log.warn("'Kd' is brighter than white; write it from 0 to 1", where)
+            return color
+        if not library.has_warned_of_bytes:
+            library.has_warned_of_bytes = True
+            library.log.warn(
+                "'Kd' exceeds 1, so it was read as sRGB from 0 to 255; write it from 0 to 1", where
+            )
+        red, green, blue = srgb_to_linear([min(code / BYTE, 1.0) for code in color]).tolist()
         return red, green, blue
 
     def _numbers(self, keyword: str) -> list[float]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from rastercli.formats.find import FileFinder
 from rastercli.formats.obj.mtl import Library, Statement, is_usable
-from rastercli.texture.maps import Channel, Colorspace, ImageSource, TextureMap, Wrap
+from rastercli.formats.udim import onto_tiles
+from rastercli.texture.maps import Channel, Colorspace, TextureMap, Wrap
 
 # The options that take numbers, with the default for each number.
 _NUMBERS = {
@@ -42,16 +43,16 @@ def read_map(statement: Statement, library: Library, finder: FileFinder) -> MtlM
         return None
     # A name may hold '#' and spaces, but these may also start a comment or an unknown option.
     names = [name, name.partition(" #")[0], *(name.split()[-1:] if name[0] == "-" else [])]
-    path = finder.find_texture(list(dict.fromkeys(names)), library.path.parent, statement.where)
-    if path is None:
+    image = finder.find_image(list(dict.fromkeys(names)), library.path.parent, statement.where)
+    if image is None:
         return None
     numbers = {key: list(defaults) for key, defaults in _NUMBERS.items()} | options.numbers
     (scale_u, scale_v, _), (offset_u, offset_v, _) = numbers["-s"], numbers["-o"]
     wrap: Wrap = "clamp" if _SWITCH_WORDS[options.words.get("-clamp", "off")] else "repeat"
     texture = TextureMap(
-        ImageSource(path, named_at=statement.where, optional=True),
+        image,
         wrap=(wrap, wrap),
-        transform=((scale_u, 0.0, offset_u), (0.0, scale_v, offset_v)),
+        transform=onto_tiles(((scale_u, 0.0, offset_u), (0.0, scale_v, offset_v)), image),
         colorspace=_COLORSPACES.get(options.words.get("-colorspace", "")),
         channel=_CHANNELS.get(options.words.get("-imfchan", ""), "value"),
         strength=numbers["-bm"][0],

@@ -44,7 +44,7 @@ def make_material(definition: Definition, finder: FileFinder) -> Material:
 
 
 def _color(material: Material, reader: _Reader) -> Material:
-    color, texture = reader.definition.color("kd") or _WHITE, reader.texture("map_kd")
+    color, texture = reader.definition.reflectance("kd") or _WHITE, reader.texture("map_kd")
     if color == _BLACK and (statement := reader.definition.first("map_kd")) and statement.text:
         color = _WHITE
         if texture:
@@ -82,7 +82,7 @@ def _highlights(material: Material, reader: _Reader) -> Material:
         roughness = _roughness(max(exponent, 0.0), blender)
 
     is_pbr = definition.first("pr", "pm", "map_pr", "map_pm") is not None
-    if (color := definition.color("ks")) is not None:
+    if (color := definition.reflectance("ks")) is not None:
         specular = fraction(max(color) / _ORDINARY_KS)
     else:
         specular = float(is_pbr or definition.first("map_ks") is not None)
@@ -112,7 +112,7 @@ def _metal(material: Material, reader: _Reader) -> Material:
         return replace(material, metallic=fraction(metallic))
     if blender and illum in _BLENDER_METALS:  # it keeps the amount in Ka
         return replace(material, metallic=fraction(max(definition.color("ka") or _BLACK)))
-    reflection = definition.color("ks") or _BLACK
+    reflection = definition.reflectance("ks") or _BLACK
     if illum in _MIRRORS and not material.texture and _outshines(reflection, material.color):
         return replace(material, metallic=1.0, color=reflection)
     return material

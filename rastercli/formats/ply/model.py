@@ -9,6 +9,7 @@ from rastercli.formats.find import FileFinder
 from rastercli.formats.ply.body import Body, Column, Table
 from rastercli.formats.ply.header import Header, is_plain, read_header
 from rastercli.formats.source import Source, plain_text
+from rastercli.formats.twins import mark_twins
 from rastercli.formats.vertex_colors import BYTE, full_scale, linear_colors
 from rastercli.mesh.build import attribute, build_mesh, counted, with_alpha
 from rastercli.mesh.mesh import Attribute, Mesh
@@ -103,12 +104,13 @@ class _Reader:
         textures = _stacked(faces, [("texnumber",)])
         if textures is not None:
             textures = np.clip(np.nan_to_num(textures[face, 0]), 0, len(self._materials) - 1)
-        return self._mesh(
+        submesh = self._mesh(
             vertices[places],
             uvs=attribute(_corner_uvs(faces.get("texcoord"), whole, sizes), places),
             own_colors=None if colors is None else colors[face],
             material_slots=textures,
         )
+        return mark_twins(submesh, sizes - 2)
 
     def _strips(self, strips: Table) -> np.ndarray:
         column, sizes = self._corner_lists(strips)
