@@ -16,7 +16,7 @@ from rastercli.rays.occlusion import trace_occlusion
 from rastercli.rays.shadows import trace_shadow
 from rastercli.render.snapshot import Snapshot
 from rastercli.shading import lights, shadows
-from rastercli.shading.surface import Surface
+from rastercli.shading.surface import Extensions, Surface
 
 # What a trace shows of the surface under other names.
 _SHOWN_ELSEWHERE = ("base_color", "alpha", "emission", "baked")
@@ -104,7 +104,7 @@ class Replay:
                 self.found["open_share"] = _lane(f.rays.openness, "share")
             if step.run in (shadows.cast_shadow, trace_shadow) and incoming.any():
                 light["unshadowed"] = sum(_lane(f.light, "incoming")) / float(incoming.sum())
-            if step.run is lights.reflect_light:
+            if (step.source or step).run is lights.reflect_light:
                 light["n_dot_l"] = float(
                     np.dot(_lane(surface, "normal"), _lane(f.light, "to_light"))
                 )
@@ -120,3 +120,10 @@ class Replay:
         names = [name for name in layout_of(Surface).fields if name not in _SHOWN_ELSEWHERE]
         self.found["surface"] = {name: _lane(surface, name) for name in names}
         self.found["surface"] |= {"to_eye": _lane(f, "to_eye"), "emitted_and_baked": own}
+        if (material := self.loaded.material).is_layered:
+            used = filter(material.needs, layout_of(Extensions).fields)
+            self.found["extensions"] = {"ior": material.ior}
+            self.found["extensions"] |= {name: _lane(f.extensions, name) for name in used}
+        if self.shader.has_passage:
+            names = ["filter", "roughness", "inside"]
+            self.found["passage"] = {name: _lane(f.passage, name) for name in names}

@@ -144,6 +144,12 @@ def _lighting(winner: Record) -> Iterator[list[str]]:
     yield ["to the eye", numbers(surface["to_eye"])]
     names = [name for name, value in surface.items() if not isinstance(value, list)]
     yield ["surface", ", ".join(f"{name} {number(surface[name])}" for name in names)]
+    for name, value in winner.get("extensions", {}).items():
+        yield [name, numbers(value) if isinstance(value, list) else number(value)]
+    if passage := winner.get("passage"):
+        filter, inside = numbers(passage["filter"]), numbers(passage["inside"])
+        how = f"x {filter}, moved by {inside}, at roughness {number(passage['roughness'])}"
+        yield ["what passes through", how]
     if any(surface["emitted_and_baked"]):
         yield ["+ emission, lightmap", numbers(surface["emitted_and_baked"])]
     if "open_share" in winner:
@@ -174,6 +180,8 @@ def _resolve(trace: Record) -> list[str]:
     if trace["background_share"] > 1e-6:
         behind = background if isinstance(background, str) else numbers(background)
         rows.append(["background", f"{number(trace['background_share'])} x {behind}"])
+    if "passage" in (trace["winner"] or {}):
+        rows.append(["glass", "the shares behind it leave out its tint, and what it refracts"])
     rows.append(["= linear", numbers(trace["linear"])])
     rows.append(["= sRGB", f"{numbers(trace['rgba'])} {trace['hex']}"])
     return ["Resolve: shares of the pixel, in linear light", *table(rows)]

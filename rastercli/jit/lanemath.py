@@ -41,6 +41,16 @@ def dot(a: Vec3, b: Vec3) -> Any:
 
 
 @kernel
+def largest(vector: Vec3) -> Any:
+    return maximum(maximum(vector.x, vector.y), vector.z)
+
+
+@kernel
+def smallest(vector: Vec3) -> Any:
+    return minimum(minimum(vector.x, vector.y), vector.z)
+
+
+@kernel
 def cross(a: Vec3, b: Vec3) -> Vec3:
     return Vec3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
 
@@ -69,6 +79,14 @@ def exp2(x: Floats) -> Floats:
     rest = (x - whole) * LN2
     series = 1.0 + rest * (1.0 + rest * (1 / 2 + rest * (1 / 6 + rest * (1 / 24))))
     return series * from_float_bits((Ints(whole) + _EXPONENT_BIAS) << _MANTISSA_BITS)
+
+
+@kernel
+def cos_turns(turns: Floats) -> Floats:
+    """cos(2 pi turns), to 4e-6."""
+    x = (0.25 - abs(turns - rint(turns))) * (2 * math.pi)  # whose sine it is
+    s = x * x
+    return x * (1.0 + s * (-1 / 6 + s * (1 / 120 + s * (-1 / 5040 + s * (1 / 362880)))))
 
 
 @kernel

@@ -16,6 +16,7 @@ from rastercli.pipeline.front_end import fill_bins, queue_instances
 from rastercli.pipeline.rasterize.line_setup import set_up_lines
 from rastercli.pipeline.rasterize.polygon_setup import set_up_clipped
 from rastercli.pipeline.shade.interpolate import find_affine_weights, find_weights, set_up_planes
+from rastercli.pipeline.shade.refraction import Behind, add_through_glass
 from rastercli.pipeline.state import bins
 from rastercli.pipeline.state.packet import IN_GROUPS, OUTCOMES
 from rastercli.pipeline.state.region import NEXT_TILE, Region, Transform
@@ -59,6 +60,7 @@ class Pass:
     clips_light: bool = False
     widen_footprints: Step | None = None
     on_shaded: Step | None = None
+    behind: Behind | None = None  # where glass tints, bends or blurs
     statistics: Statistics = field(default_factory=Statistics)
 
 
@@ -148,6 +150,7 @@ def _make_region(drawing: Pass, rows: range) -> Region:
         set_up_lines=set_up_lines if drawing.world.has_lines else None,
         set_up_planes=set_up_planes,
         find_weights=find_affine_weights if drawing.is_affine else find_weights,
+        add_through_glass=add_through_glass if drawing.behind else None,
         clips_light=drawing.clips_light,
         widen_footprints=drawing.widen_footprints,
         on_shaded=drawing.on_shaded,

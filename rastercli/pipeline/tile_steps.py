@@ -12,6 +12,7 @@ from rastercli.pipeline.rasterize.walk import Rasterization, rasterize
 from rastercli.pipeline.shade.blend import Layers, keep_next_layer, shade_in_layers
 from rastercli.pipeline.shade.blocks import Shading, shade
 from rastercli.pipeline.shade.cutouts import keep_nearest_cutout
+from rastercli.pipeline.shade.refraction import Behind, look_behind, start_rays
 from rastercli.pipeline.shade.resolve import clear_colors
 from rastercli.pipeline.state.bins import BLENDED_LIST, CUTOUT_LIST, LINE_LIST, PLAIN_LIST
 from rastercli.shading.world import World
@@ -59,9 +60,12 @@ def depth_steps(world: World, traversals: np.ndarray | None = None) -> list[Step
     return steps
 
 
-def shading_steps(world: World, *, supersample: bool) -> list[Step]:
+def shading_steps(world: World, *, supersample: bool, behind: Behind | None = None) -> list[Step]:
     shading = step(shade, Shading(supersample=supersample), "shade")
     if world.has_blended:
         find_next = rasterizing_step(world, BLENDED_LIST, keep_next_layer)
-        shading = step(shade_in_layers, Layers(find_next=[find_next], shade=[shading]), "shade")
+        layers = Layers(find_next=[find_next], shade=[shading])
+        if behind:
+            layers.update(start=[step(start_rays)], finish=[step(look_behind, behind)])
+        shading = step(shade_in_layers, layers, "shade")
     return [step(clear_colors, label="shade"), shading]

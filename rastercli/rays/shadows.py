@@ -51,9 +51,9 @@ def _within_pixel(point: TracedPoint, index: int) -> Vec3:
 def trace_shadow(point: TracedPoint, shadow: TracedShadow) -> None:
     """Dims the light sample by the share of the light's disc that is hidden."""
     rays, to_light, incoming = point.rays, point.light.to_light, point.light.incoming
-    is_lit = (dot(point.surface.normal, to_light) > 0.0) & (
-        incoming.x + incoming.y + incoming.z > 0.0
-    )
+    either_side = point.light.counts_from_behind
+    is_lit = (dot(point.surface.normal, to_light) > 0.0) | either_side
+    is_lit &= incoming.x + incoming.y + incoming.z > 0.0
     if not any_of(is_lit):
         return
     to_centre, axes = to_light, perpendiculars(to_light)
@@ -69,8 +69,10 @@ def trace_shadow(point: TracedPoint, shadow: TracedShadow) -> None:
         if not shadow.is_distant:
             to_target -= rays.offset
             rays.length = minimum(sqrt(dot(to_target, to_target)) * _SHORT_OF_LIGHT, FARTHEST)
-        is_sent = is_lit & in_subset(rays, index) & (dot(to_target, rays.normal) > 0.0)
+        is_sent = (
+            is_lit & in_subset(rays, index) & ((dot(to_target, rays.normal) > 0.0) | either_side)
+        )
         arrived += send(rays, shadow.scene, normalize(to_target), is_sent)
         sent += select(is_sent, 1.0, 0.0)
     # A normal map can turn a point toward a light that is under its surface.
-    point.light.incoming *= arrived / maximum(sent, TINY)
+    point.light.incoming *= select(is_lit, arrived / maximum(sent, TINY), 1.0)

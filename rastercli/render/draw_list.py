@@ -115,6 +115,8 @@ class DrawList:
             shaders=shaders,
             has_cutouts=CUTOUT in kinds,
             has_blended=BLENDED in kinds,
+            has_layered=any(shader.scatter for shader in shaders),
+            has_passages=any(shader.has_passage for shader in shaders),
             has_lines=bool(topologies - {TRIANGLE}),
             has_lines_and_triangles=topologies >= {LINE, TRIANGLE},
         )

@@ -34,6 +34,15 @@ _SHARPEST_CONE = 1e6
 
 def light_steps(snapshot: Snapshot, view: Viewpoint, viewport: Viewport) -> list[Step]:
     """The step that adds a light has the light's type for its label."""
+    steps = _plain_steps(snapshot, view, viewport)
+    if not snapshot.world.has_layered:
+        return steps
+    from rastercli.render.extensions import for_every_material
+
+    return list(for_every_material(steps))
+
+
+def _plain_steps(snapshot: Snapshot, view: Viewpoint, viewport: Viewport) -> list[Step]:
     maps, given = snapshot.shadows(), snapshot.scene.lights or ()
     shadows = {index: _shadow(seen, view, viewport) for index, seen in maps.items()}
     traced = [index for index, light in enumerate(given) if is_traced(light)]

@@ -1,5 +1,6 @@
 """A material with its maps loaded, and with `alpha: auto` decided."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rastercli.core.files import LoadLog
-from rastercli.core.portable import Array
+from rastercli.core.lazy import lazy
+from rastercli.core.portable import Array, power
 from rastercli.render.resources import Resources
 from rastercli.scene.description import Render
 from rastercli.scene.material import MAP_SLOTS, Material
@@ -54,10 +56,30 @@ class LoadedMaterial:
     def opacity(self) -> float:
         return 1.0 if self.material.alpha == "opaque" else self.material.opacity
 
-    @property
+    @lazy
     def shadow_opacity(self) -> float:
         """The share of light that it does not let through, where its maps are opaque."""
-        return self.opacity * (1.0 - self.material.transmission * (1.0 - self.material.metallic))
+        material = self.material
+        passing = material.transmission * (1.0 - material.metallic)
+        if material.transmission and material.is_layered:
+            metallic = material.metallic * self._mean("metallic_map")
+            passing = material.transmission * self._mean("transmission_map") * (1.0 - metallic)
+            passing *= self._mean_filter()
+        return self.opacity * (1.0 - passing)
+
+    def _mean(self, slot: str) -> float:
+        map = getattr(self.material, slot)
+        if not (self.is_lit and map and (chain := self.resources.scalar(map, LoadLog()))):
+            return 1.0
+        return min(max(texel_values(chain, chain.last_level, 0, 0).item(), 0.0), 1.0)
+
+    def _mean_filter(self) -> float:
+        """Over the three colours, for a mesh at its own size."""
+        material = self.material
+        tint = 1.0 + (np.minimum(material.color, 1.0) - 1.0) * material.transmission_tint
+        if material.volume:
+            tint *= power(material.volume_color, material.volume / material.volume_distance)
+        return math.fsum(tint) / 3
 
     def loaders(self) -> Iterator[Callable[[LoadLog], object]]:
         """The loading that a colour image needs, in pieces for separate threads."""
@@ -65,6 +87,7 @@ class LoadedMaterial:
         yield self.layers
         if self.is_lit:
             yield self.normal_maps
+            yield self.tangent_maps
             yield from (partial(self._lighting_map, slot) for slot in self._lighting_slots())
 
     def base(self, log: LoadLog) -> Opacity:
@@ -161,6 +184,15 @@ class LoadedMaterial:
             loaded.append(self._bind("normal_map", replace(bump_map, strength=1.0), chain))
         return loaded
 
+    def tangent_maps(self, log: LoadLog) -> list[LoadedMap]:
+        """The extensions' maps of directions."""
+        loaded = []
+        for slot in ("clearcoat_normal_map", "anisotropy_map"):
+            map = getattr(self.material, slot)
+            if map and self.material.needs(slot) and (chain := self.resources.normals(map, log)):
+                loaded.append(self._bind(slot, map, chain))
+        return loaded
+
     def normal_files(self) -> list[Path]:
         named = self.material.normal_map, self.material.bump_map
         return [map.image.path for map in named if map]
@@ -175,7 +207,12 @@ class LoadedMaterial:
         for name, slot in MAP_SLOTS.items():
             is_plain = slot.needs_light and slot.holds in ("number", "color")
             factor = getattr(self.material, slot.multiplies) if slot.multiplies else 1
-            if is_plain and getattr(self.material, name) and factor != 0:
+            if (
+                is_plain
+                and getattr(self.material, name)
+                and factor != 0
+                and self.material.needs(name)
+            ):
                 yield name
 
     def _lighting_map(self, slot: str, log: LoadLog) -> LoadedMap | None:

@@ -38,7 +38,7 @@ def draw_colors(
     """Unless final, it is only in linear light, and has no background but an environment."""
     image, shape = snapshot.scene.image, (len(rows), drawing.viewport.width, 4)
     color, light = np.empty(shape, np.uint8), np.empty(shape, np.float32) if linear else None
-    background = _background_color(image) if is_final else TRANSPARENT
+    background = background_color(image) if is_final else TRANSPARENT
     resolve = Resolve(
         background=np.array(background.linear[:3]) * background.linear[3],
         background_alpha=background.linear[3],
@@ -46,7 +46,7 @@ def draw_colors(
         words=color.view(np.int32),
         linear=light,
     )
-    shade = shading_steps(drawing.world, supersample=image.supersample)
+    shade = shading_steps(drawing.world, supersample=image.supersample, behind=drawing.behind)
     shade += drawing.over_background
     if image.background == "environment" and snapshot.environment:
         seen = EnvironmentBackground(light=snapshot.environment, tone=snapshot.tone)
@@ -58,7 +58,7 @@ def draw_colors(
     return Colors(color, light, draw_region(drawing, rows, depth_steps(drawing.world), shade))
 
 
-def _background_color(image: Image) -> Color:
+def background_color(image: Image) -> Color:
     return image.background if isinstance(image.background, Color) else BLACK
 
 
@@ -67,7 +67,7 @@ def finish_colors(light: np.ndarray, rows: range, snapshot: Snapshot) -> np.ndar
     if snapshot.backdrop is not None:
         behind = snapshot.backdrop[rows.start : rows.stop]
     else:
-        *color, alpha = _background_color(snapshot.scene.image).linear
+        *color, alpha = background_color(snapshot.scene.image).linear
         behind = (np.array([*color, 1.0]) * alpha).astype(np.float32)
     light += behind * np.maximum(1 - light[..., 3:], 0)
     np.minimum(light[..., 3], 1, out=light[..., 3])

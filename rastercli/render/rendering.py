@@ -70,20 +70,30 @@ class Rendering:
         return self.distorter.pinhole if self.distorter else self.view
 
     def color_pass(self) -> Pass:
+        drawing = self._lit_pass(self.snapshot.world, self.pinhole)
+        if drawing.world.has_passages:
+            from rastercli.render.behind import draw_behind
+
+            started = time.perf_counter()
+            drawing.behind = draw_behind(self.snapshot, self.pinhole, self._lit_pass)
+            drawing.statistics.add_time("shade", time.perf_counter() - started)
+        return drawing
+
+    def _lit_pass(self, world: World, view: Viewpoint) -> Pass:
         snapshot = self.snapshot
-        drawing = self._pass(snapshot.world, 1 if self.distorter else snapshot.scene.image.samples)
+        drawing = self._pass(world, view, 1 if self.distorter else snapshot.scene.image.samples)
         drawing.clips_light = not self.linear
         if snapshot.draws.is_lit:
-            drawing.view_steps = light_steps(snapshot, self.pinhole, drawing.viewport)
+            drawing.view_steps = light_steps(snapshot, view, drawing.viewport)
         if snapshot.scene.ground and not snapshot.instances.extent.is_empty:
-            drawing.over_background = [ground_step(snapshot, self.pinhole)]
+            drawing.over_background = [ground_step(snapshot, view)]
         drawing.traces_rays = snapshot.scene.traces_rays
         return drawing
 
     def _data_pass(self, arrays: set[str], log: LoadLog) -> Pass:
         snapshot = self.snapshot
         needs = frozenset(filter(None, (OUTPUTS[name].needs for name in arrays)))
-        drawing = self._pass(snapshot.data_world(needs, log))
+        drawing = self._pass(snapshot.data_world(needs, log), self.pinhole)
         if "occlusion" in arrays:
             from rastercli.render.tracing import first_steps, occlusion_step
 
@@ -91,8 +101,8 @@ class Rendering:
             drawing.traces_rays = True
         return drawing
 
-    def _pass(self, world: World, samples: int = 1) -> Pass:
-        drawing = make_pass(world, self.snapshot.scene.render, self.threads, self.pinhole, samples)
+    def _pass(self, world: World, view: Viewpoint, samples: int = 1) -> Pass:
+        drawing = make_pass(world, self.snapshot.scene.render, self.threads, view, samples)
         if self.distorter:
             self.distorter.adapt(drawing)
         return drawing

@@ -6,17 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rastercli.core.files import LoadLog
+from rastercli.core.portable import sin_cos
 from rastercli.jit import LANES, Step, Struct, step
 from rastercli.jit.memory import layout_of
 from rastercli.mesh.mesh import TRIANGLE, Mesh
 from rastercli.pipeline.shade import record
 from rastercli.render.materials import LoadedMap, LoadedMaterial, Opacity
+from rastercli.scene.material import Material
 from rastercli.scene.outputs import Need
-from rastercli.shading import glass, lights, maps, normals, sides, varyings
+from rastercli.shading import extensions, lights, maps, normals, sides, varyings
 from rastercli.shading.tone import Tone, map_tones
-from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Program, Shader
+from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Program, Shader, SurfaceMap
+from rastercli.texture.maps import IDENTITY
 
 _CLEAR = 1e-6  # in the data outputs a blended surface is there, unless it is as clear as this
+_FAINTEST = 0.25  # unlit glass has no reflections to be seen by
 # A blended surface shadows so many of each 2 x 2 texels, which the filter then averages.
 _DITHER = np.tile(np.array([[1, 5], [7, 3]]) / 8, (2, 2)).ravel()
 
@@ -44,7 +48,7 @@ class _Builder:
     """Builds a program, and fetches each attribute when a step first needs it."""
 
     def __init__(self, has: Attributes) -> None:
-        self._has, self._uv_sets = has, set[int]()
+        self._has, self._uv_sets, self._has_tangents = has, set[int](), False
         self._per_primitive: list[Step] = []
         self._per_point: list[Step] = []
 
@@ -62,7 +66,8 @@ class _Builder:
     def add_maps(self, *loaded: LoadedMap | None, entry: Any = None) -> None:
         for slot, source, settings in filter(None, loaded):
             self.fetch_uvs(source.uv_set)
-            run = entry or getattr(maps, f"apply_{slot}")
+            name = f"apply_{slot}"
+            run = entry or getattr(maps if hasattr(maps, name) else extensions, name)
             self._per_point.append(step(run, settings, slot, source))
 
     def add_vertex_colors(self) -> None:
@@ -70,19 +75,41 @@ class _Builder:
             self.fetch(varyings.fetch_colors)
             self.add(varyings.apply_vertex_colors, label="with_vertex_colors")
 
-    def add_normal_maps(self, loaded: list[LoadedMap]) -> None:
-        if not (loaded and self._has.uvs):
-            return
-        (u_scale, u_shear, _), (v_shear, v_scale, _) = loaded[0].source.transform
+    def fetch_tangents(self, first: LoadedMap | None) -> bool:
+        """For the first map that needs them. False where there can be none."""
+        has, source = self._has, first and first.source
+        if self._has_tangents:
+            return True
+        (u_scale, u_shear, _), (v_shear, v_scale, _) = source.transform if source else IDENTITY
         is_upright = u_scale > 0 and v_scale > 0 and u_shear == v_shear == 0
-        if self._has.tangents and (is_upright or loaded[0].source.keeps_tangents):
+        if has.tangents and (is_upright or (source and source.keeps_tangents)):
             self.fetch(normals.fetch_tangents)
-        elif not self._has.is_surface:
-            return
+        elif not (has.is_surface and has.uvs):
+            return False
         else:
-            self.fetch_uvs(loaded[0].source.uv_set)
-            self.fetch(normals.derive_tangents, loaded[0].settings)
-        self.add_maps(*loaded)
+            self.fetch_uvs(source.uv_set if source else 0)
+            self.fetch(normals.derive_tangents, first.settings if first else SurfaceMap())
+        self._has_tangents = True
+        return True
+
+    def add_normal_maps(self, loaded: list[LoadedMap]) -> None:
+        if loaded and self._has.uvs and self.fetch_tangents(loaded[0]):
+            self.add_maps(*loaded)
+
+    def add_extensions(self, loaded: LoadedMaterial, log: LoadLog) -> None:
+        """All that must come before the surface's normal is tilted."""
+        material, own = loaded.material, loaded.tangent_maps(log)
+        factors = _filled(extensions.ExtensionFactors, material)
+        self.add(extensions.apply_extension_factors, factors)
+        if not (own or material.anisotropy):
+            return
+        if not self.fetch_tangents(next(iter([*loaded.normal_maps(log), *own]), None)):
+            factors.anisotropy = 0.0
+            return
+        self.add_maps(*own)
+        if material.anisotropy:
+            sine, cosine = sin_cos(material.anisotropy_rotate)
+            self.add(extensions.orient_anisotropy, extensions.Turn(sine=sine, cosine=cosine))
 
     def program(self, loaded: LoadedMaterial, alpha: float = 1.0) -> Program:
         return Program(
@@ -100,29 +127,49 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
     surface.add_maps(base.texture, base.opacity_map if base.kind == BLENDED else None)
     surface.add_maps(*loaded.layers(log))
     lighting = [step(map_tones, tone, "toned")] if tone.gain != 1.0 or tone.is_neutral else []
+    shader = _shader(loaded, has, base, base.kind, material.alpha_cutoff)
     if is_lit:
-        names = layout_of(maps.Factors).fields
-        factors = maps.Factors(**{name: getattr(material, name) for name in names})
         surface.fetch(normals.fetch_normals)
-        surface.add(maps.apply_factors, factors)
+        surface.add(maps.apply_factors, _filled(maps.Factors, material))
+        if material.is_layered:
+            from rastercli.render.extensions import layer_steps
+
+            surface.add_extensions(loaded, log)
+            shader.update(**layer_steps(material), has_passage=material.filters_light)
         surface.add_normal_maps(loaded.normal_maps(log))
         surface.add_maps(*loaded.lighting_maps(log))
         lighting.insert(0, step(lights.illuminate, label="lit"))
         if not has.is_surface:
             lighting.insert(1, step(lights.unlit_without_normal))
-        if material.transmission:  # toned before it divides by alpha, or no glint could be white
-            lighting.insert(0, step(glass.thin_out_diffuse, factors))
-            lighting.append(step(glass.let_light_through, factors))
     elif loaded.is_lit and material.emits_without_normals:
         surface.add(maps.start_emission, maps.Emission(color=material.emission))
         surface.add_maps(*(one for one in loaded.lighting_maps(log) if one.slot == "emission_map"))
         lighting.insert(0, step(maps.add_emission))
+    alpha = loaded.opacity
+    if material.transmission and is_lit:
+        lighting = _as_glass(material, lighting)
+    elif material.transmission:
+        alpha = max(loaded.shadow_opacity, alpha * _FAINTEST * material.filters_light)
     if loaded.render.back_faces and has.is_surface:
         lighting.append(sides.back_face_step(loaded.render.back_faces.linear))
-    shader = _shader(loaded, has, base, base.kind, material.alpha_cutoff)
-    alpha = loaded.opacity if is_lit else loaded.shadow_opacity
     shader.update(surface=surface.program(loaded, alpha), lighting=lighting)
     return shader
+
+
+def _filled(kind: type[Struct], material: Material) -> Any:
+    return kind(**{name: getattr(material, name) for name in layout_of(kind).fields})
+
+
+def _as_glass(material: Material, lighting: list[Step]) -> list[Step]:
+    """It is toned before it is divided by alpha, or no glint could be white."""
+    from rastercli.shading import glass
+
+    holes = [step(glass.cut_out_glass)] if material.alpha == "mask" else []
+    if material.is_layered:
+        return [*holes, *lighting, step(glass.let_filtered_light_through)]
+    factors = _filled(maps.Factors, material)
+    first, last = step(glass.thin_out_diffuse, factors), step(glass.let_light_through, factors)
+    return [*holes, first, *lighting, last]
 
 
 def data_shader(
@@ -130,7 +177,9 @@ def data_shader(
 ) -> Shader:
     base, surface = loaded.base(log), _Builder(has)
     if base.kind == BLENDED:
-        shader = _shader(loaded, has, base, CUTOUT if base.alpha_varies else OPAQUE, _CLEAR)
+        material = loaded.material  # blended with a mask, it is glass
+        cutoff = material.alpha_cutoff / material.opacity if material.alpha == "mask" else _CLEAR
+        shader = _shader(loaded, has, base, CUTOUT if base.alpha_varies else OPAQUE, cutoff)
     else:
         shader = _shader(loaded, has, base, base.kind, loaded.material.alpha_cutoff)
     if "base_color" in needs:

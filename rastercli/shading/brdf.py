@@ -9,8 +9,8 @@ from rastercli.jit import Floats, Vec3, kernel, maximum, minimum, sqrt
 from rastercli.jit.lanemath import TINY, clamp, dot, exp2, lerp, normalize
 from rastercli.shading.surface import Surface
 
-_DIELECTRIC = 0.04  # the reflectance, head on, of glass, paint and the like
-_SMOOTHEST = 0.03  # a light with no size would not show in a perfect mirror
+DIELECTRIC = 0.04  # the reflectance, head on, of glass, paint and the like
+SMOOTHEST = 0.03  # a light with no size would not show in a perfect mirror
 
 
 @kernel
@@ -21,7 +21,7 @@ def fresnel_schlick(head_on: Any, cosine: Floats) -> Any:
 
 @kernel
 def fresnel_dielectric(specular: Floats, cosine: Floats) -> Floats:
-    return specular * fresnel_schlick(_DIELECTRIC, cosine)
+    return specular * fresnel_schlick(DIELECTRIC, cosine)
 
 
 @kernel
@@ -43,7 +43,7 @@ def _smith_divisor(n_dot_v: Floats, n_dot_l: Floats, alpha2: Floats) -> Floats:
 @kernel
 def specular_ggx(normal: Vec3, to_eye: Vec3, half: Vec3, n_dot_l: Floats, rough: Floats) -> Floats:
     """The microfacet lobe, without its Fresnel term."""
-    roughness, n_dot_v = maximum(rough, _SMOOTHEST), maximum(dot(normal, to_eye), 1e-4)
+    roughness, n_dot_v = maximum(rough, SMOOTHEST), maximum(dot(normal, to_eye), 1e-4)
     alpha2 = (roughness * roughness) * (roughness * roughness)
     divisor = _ggx_divisor(normal, half, alpha2) * _smith_divisor(n_dot_v, n_dot_l, alpha2)
     return 0.5 * alpha2 / maximum(divisor, TINY)
@@ -84,6 +84,6 @@ def directional_albedo(surface: Surface, to_eye: Vec3) -> Albedo:
     color, metallic = surface.base_color, surface.metallic
     scale, bias = split_sum_karis(surface.roughness, clamp(dot(surface.normal, to_eye), 0.0, 1.0))
     lost = 1.0 / (scale + bias) - 1.0  # to further bounces, which Turquin (2019) puts back
-    coat = surface.specular * (_DIELECTRIC * scale + bias) * (1.0 + _DIELECTRIC * lost)
+    coat = surface.specular * (DIELECTRIC * scale + bias) * (1.0 + DIELECTRIC * lost)
     metal = maximum(color * scale + bias, 0.0) * (1.0 + color * lost)
     return Albedo(color * ((1.0 - coat) * (1.0 - metallic)), lerp(coat, metal, metallic))

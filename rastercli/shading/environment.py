@@ -120,7 +120,13 @@ def _look_up(maps: EnvironmentChain, number: Ints, u: Floats, v: Floats) -> Vec3
 
 
 @kernel
-def _glossy(light: EnvironmentLight, normal: Vec3, to_eye: Vec3, roughness: Floats) -> Vec3:
+def diffuse_light(light: EnvironmentLight, normal: Vec3) -> Vec3:
+    u, v = _to_map(light, normal)
+    return _look_up(light.maps, Ints(light.maps.roughest), u, v)
+
+
+@kernel
+def glossy_light(light: EnvironmentLight, normal: Vec3, to_eye: Vec3, roughness: Floats) -> Vec3:
     # A rough surface's lobe leans from the mirror direction toward the normal.
     u, v = _to_map(light, lerp(reflect(normal, to_eye), normal, roughness * roughness))
     blur = roughness * light.maps.roughest
@@ -133,9 +139,8 @@ def _glossy(light: EnvironmentLight, normal: Vec3, to_eye: Vec3, roughness: Floa
 def reflect_environment(point: ShadingPoint, light: EnvironmentLight) -> None:
     """Adds what the surface sends on of the map's light."""
     surface, albedo = point.surface, directional_albedo(point.surface, point.to_eye)
-    u, v = _to_map(light, surface.normal)
-    diffuse = albedo.diffuse * _look_up(light.maps, Ints(light.maps.roughest), u, v)
-    glossy = albedo.glossy * _glossy(light, surface.normal, point.to_eye, surface.roughness)
+    diffuse = albedo.diffuse * diffuse_light(light, surface.normal)
+    glossy = albedo.glossy * glossy_light(light, surface.normal, point.to_eye, surface.roughness)
     arriving = diffuse * point.arriving.diffuse + glossy * point.arriving.glossy
     point.radiance += arriving * (surface.occlusion * light.intensity)
 

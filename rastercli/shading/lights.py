@@ -1,6 +1,18 @@
 """Lights. Each is a short program: sample it, perhaps narrow or shadow it, and reflect it."""
 
-from rastercli.jit import Struct, Triple, Vec3, any_of, entry, maximum, run_steps, select, sqrt
+from rastercli.jit import (
+    Floats,
+    Struct,
+    Triple,
+    Vec3,
+    any_of,
+    entry,
+    kernel,
+    maximum,
+    run_steps,
+    select,
+    sqrt,
+)
 from rastercli.jit.lanemath import TINY, clamp, dot, normalize
 from rastercli.shading.brdf import brdf, directional_albedo, reflect
 from rastercli.shading.surface import ShadingPoint
@@ -22,6 +34,7 @@ def illuminate(point: ShadingPoint) -> None:
     """Writes the radiance: the surface's own, and then what each of the view's lights adds."""
     point.radiance = point.surface.emission + point.surface.baked
     point.arriving.diffuse = point.arriving.glossy = Vec3(1.0, 1.0, 1.0)
+    point.light.counts_from_behind = point.shader.has_passage
     run_steps(point.view_steps, point)
 
 
@@ -79,6 +92,17 @@ def reflect_ambient(point: ShadingPoint, light: LightSettings) -> None:
     point.radiance += shares * light.color * point.surface.occlusion
 
 
+@kernel
+def diffuse_gradient(light: LightSettings, normal: Vec3) -> Floats:
+    return 1.0 + 0.35 * dot(normal, light.to_light)
+
+
+@kernel
+def glossy_gradient(light: LightSettings, normal: Vec3, to_eye: Vec3, roughness: Floats) -> Floats:
+    height, blur = dot(reflect(normal, to_eye), light.to_light), 0.12 + roughness
+    return 2.4 + 2.0 * height / sqrt(height * height + blur * blur)
+
+
 @entry
 def reflect_gradient(point: ShadingPoint, light: LightSettings) -> None:
     """Adds the default rig's surroundings: a bright ceiling over a dim floor, which shapes metal.
@@ -86,11 +110,7 @@ def reflect_gradient(point: ShadingPoint, light: LightSettings) -> None:
     The light's colour is the mean, and its direction is up.
     """
     surface, albedo = point.surface, directional_albedo(point.surface, point.to_eye)
-    height, blur = (
-        dot(reflect(surface.normal, point.to_eye), light.to_light),
-        0.12 + surface.roughness,
-    )
-    glossy = albedo.glossy * (2.4 + 2.0 * height / sqrt(height * height + blur * blur))
-    diffuse = albedo.diffuse * (1.0 + 0.35 * dot(surface.normal, light.to_light))
+    glossy = albedo.glossy * glossy_gradient(light, surface.normal, point.to_eye, surface.roughness)
+    diffuse = albedo.diffuse * diffuse_gradient(light, surface.normal)
     arriving = diffuse * point.arriving.diffuse + glossy * point.arriving.glossy
     point.radiance += arriving * light.color * surface.occlusion

@@ -42,6 +42,18 @@ def _world_direction(instance: Instance, mesh_direction: Vec3) -> Vec3:
     return normalize(_rescaled(_turn(instance.world_from_mesh, 4, _rescaled(mesh_direction))))
 
 
+@kernel
+def world_length(instance: Instance, direction: Vec3) -> Floats:
+    """Of one unit of the mesh, along a direction in the world."""
+    m = instance.world_from_mesh_normal  # whose transpose takes directions back to the mesh
+    in_mesh = (
+        Vec3(m[0], m[1], m[2]) * direction.x
+        + Vec3(m[3], m[4], m[5]) * direction.y
+        + Vec3(m[6], m[7], m[8]) * direction.z
+    )
+    return abs(dot(_turn(instance.world_from_mesh, 4, normalize(_rescaled(in_mesh))), direction))
+
+
 @entry
 def fetch_normals(point: ShadingPoint) -> None:
     """Writes the primitives' normals, at their corners and of their faces."""
@@ -97,13 +109,17 @@ def derive_tangents(point: ShadingPoint, map: SurfaceMap) -> None:
 
 
 @kernel
+def tangent_frame(point: ShadingPoint) -> tuple[Vec3, Vec3]:
+    """The tangent and bitangent, across the surface's normal."""
+    normal = point.surface.normal
+    tangent = interpolate_vector(point.weights, point.primitives.tangents)
+    tangent = normalize(tangent - normal * dot(tangent, normal))
+    return tangent, cross(normal, tangent) * point.primitives.handedness
+
+
+@kernel
 def tilt_normal(point: ShadingPoint, tilt: Vec3, strength: float) -> Vec3:
     """The surface's normal, turned toward a direction in tangent space."""
-    normal, tangent = (
-        point.surface.normal,
-        interpolate_vector(point.weights, point.primitives.tangents),
-    )
-    tangent = normalize(tangent - normal * dot(tangent, normal))
-    bitangent = cross(normal, tangent) * point.primitives.handedness
+    tangent, bitangent = tangent_frame(point)
     sideways = (tangent * tilt.x + bitangent * tilt.y) * strength
-    return normalize(sideways + normal * maximum(tilt.z, 1e-4))
+    return normalize(sideways + point.surface.normal * maximum(tilt.z, 1e-4))

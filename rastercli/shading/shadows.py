@@ -170,7 +170,8 @@ def _lit_share_of_pixel(at: ShadingPoint, shadow: Shadow, map: ShadowMap, point:
 def cast_shadow(at: ShadingPoint, shadow: Shadow) -> None:
     """Dims the light sample by the share of it that is blocked."""
     brightness = maximum(maximum(at.light.incoming.x, at.light.incoming.y), at.light.incoming.z)
-    pending = (dot(at.surface.normal, at.light.to_light) > 0.0) & (brightness > 0.0)
+    is_facing = (dot(at.surface.normal, at.light.to_light) > 0.0) | at.light.counts_from_behind
+    pending = is_facing & (brightness > 0.0)
     for index in range(len(shadow.maps)):
         if not any_of(pending):
             return

@@ -65,11 +65,61 @@ class Surface(Struct):
     baked: Vec3  # what it reflects of a lightmap
 
 
+class Extensions(Struct):
+    """More of the material at the point, if it has any. The names are those of the Material."""
+
+    specular_color: Vec3
+    transmission: Floats
+    volume: Floats  # its thickness
+    sheen: Vec3
+    sheen_roughness: Floats
+    clearcoat: Floats
+    clearcoat_roughness: Floats
+    clearcoat_normal: Vec3
+    iridescence: Floats
+    iridescence_thickness: Floats
+    iridescence_min_thickness: Floats
+    anisotropy: Floats
+    anisotropy_direction: Vec3
+
+
+class GlossyLobe(Struct):
+    """As light from all round sees it."""
+
+    albedo: Vec3
+    normal: Vec3
+    roughness: Floats
+
+
+class Layering(Struct):
+    """How a material with extensions shares out light, for this direction to the eye."""
+
+    head_on: Vec3  # the dielectric's reflectance
+    film_dielectric: Vec3  # the Fresnel terms under a thin film
+    film_metal: Vec3
+    diffuse: Vec3  # these three are shares of light from all round
+    transmitted: Floats
+    glossy: Annotated[Buffer[GlossyLobe], 2]  # the base's, and the coat's
+    glossy_count: int
+    scattered: Vec3  # the share of the light sample that reaches the eye
+
+
+class Passage(Struct):
+    """What glass does to the eye's ray."""
+
+    filter: Vec3
+    roughness: Floats
+    inside: Vec3  # from where the ray enters to where it leaves
+    color: Vec3  # what passes, beyond the grey that alpha lets through
+    share: Floats  # of all that passes, what has met the glass
+
+
 class LightSample(Struct):
     """The light that is being added."""
 
     to_light: Vec3  # a unit vector
     incoming: Vec3
+    counts_from_behind: bool  # as it does for glass, so that shadows matter there too
 
 
 class Arriving(Struct):
@@ -94,6 +144,9 @@ class ShadingPoint(Struct):
     light: Inline[LightSample]
     arriving: Inline[Arriving]
     radiance: Vec3  # toward the eye
+    extensions: Inline[Extensions]
+    layering: Inline[Layering]
+    passage: Inline[Passage]
 
 
 @kernel

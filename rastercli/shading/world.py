@@ -40,6 +40,9 @@ class Shader(Struct):
     alpha: Program  # of a cut-out alone: what finds its holes
     surface: Program
     lighting: Buffer[Step]  # from the Surface to its radiance
+    prepare: Buffer[Step]  # these two are empty unless it has extensions: see layered.py
+    scatter: Buffer[Step]
+    has_passage: bool  # glass that tints, bends or blurs
     base_texture: SurfaceMap | None  # for the outputs that describe its footprint
 
 
@@ -67,6 +70,8 @@ class World(Struct):
     shaders: Buffer[Shader]
     has_cutouts: bool
     has_blended: bool
+    has_layered: bool  # materials with extensions
+    has_passages: bool
     has_lines: bool  # or points
     has_lines_and_triangles: bool
 

@@ -155,3 +155,15 @@ def test_the_command(raster, tmp_path, noise):
     ]:
         done = raster("explain", "a.yaml", *arguments)
         assert (done.returncode, message in done.stderr) == (2, True)
+
+
+def test_it_shows_the_extensions_that_a_material_uses_and_what_glass_lets_through():
+    glass = pane(0, color="red", clearcoat=0.5, transmission={"factor": 0.5, "tint": 1})
+    sun = {"type": "directional", "direction": [0.5, 0, -1]}
+    trace = explain(head_on(glass) | {"render": {}, "lights": [sun]}, 4, 4).document
+    winner = trace["winner"]
+    assert (winner["extensions"]["clearcoat"], "sheen" in winner["extensions"]) == (0.5, False)
+    assert winner["passage"]["filter"] == [1, 0, 0]
+    assert winner["lights"][0]["n_dot_l"] == pytest.approx(1 / np.hypot(1, 0.5))
+    assert winner["lit"] == pytest.approx(trace["linear"][:3], rel=1e-5)
+    assert "what passes through" in describe(trace)

@@ -39,7 +39,7 @@ def pbr(**members):
         ({"doubleSided": True}, {"cull_back": False}),
         ({"extensions": {"KHR_materials_unlit": {}}}, {"shading": "unlit"}),
         ({"extensions": {"KHR_materials_specular": {"specularFactor": 0}}}, {"specular": 0}),
-        ({"extensions": GLASS}, {"opacity": 1}),  # a metal lets no light through
+        ({"extensions": GLASS}, {"transmission": 0}),  # a metal lets no light through
         (
             {
                 "emissiveFactor": [1, 0.5, 0],
@@ -55,14 +55,78 @@ def test_factors(surface, material, expected):
     assert loaded.warnings == []
 
 
-def test_glass_and_glossiness_are_approximated_with_a_warning(surface):
-    loaded = surface(pbr(metallicFactor=0) | {"extensions": GLASS})
-    assert (loaded.material.alpha, loaded.material.opacity) == ("blend", 0.25)
-    assert len(loaded.warnings) == 1
-    glossy = {"diffuseFactor": [1, 0, 0, 1], "glossinessFactor": 0.75}
-    loaded = surface({"extensions": {"KHR_materials_pbrSpecularGlossiness": glossy}})
-    assert (loaded.material.color, loaded.material.roughness) == ((1, 0, 0), 0.25)
-    assert len(loaded.warnings) == 1
+@pytest.mark.parametrize(
+    ("name", "stored", "expected"),
+    [
+        ("ior", {"ior": 0}, {"ior": 0}),
+        ("specular", {"specularColorFactor": [9, 0.5, -1]}, {"specular_color": (9, 0.5, 0)}),
+        (
+            "transmission",
+            {"transmissionFactor": 0.5},
+            {"transmission": 0.5, "transmission_tint": 1, "transmission_blur": 1, "opacity": 1},
+        ),
+        (
+            "volume",
+            {"thicknessFactor": 2, "attenuationColor": [0.5, 1, 1], "attenuationDistance": 3},
+            {"volume": 2, "volume_color": (0.5, 1, 1), "volume_distance": 3},
+        ),
+        ("volume", {}, {"volume": 0, "volume_distance": 3.4e38}),
+        ("volume", {"attenuationDistance": 0}, {"volume_distance": 3.4e38}),
+        ("sheen", {"sheenColorFactor": [1, 0, 0]}, {"sheen": (1, 0, 0), "sheen_roughness": 0}),
+        ("sheen", {"sheenRoughnessFactor": 0.3}, {"sheen": (0, 0, 0), "sheen_roughness": 0.3}),
+        (
+            "clearcoat",
+            {"clearcoatFactor": 7, "clearcoatRoughnessFactor": 0.2},
+            {"clearcoat": 1, "clearcoat_roughness": 0.2},
+        ),
+        (
+            "iridescence",
+            {"iridescenceFactor": 0.5, "iridescenceIor": 2, "iridescenceThicknessMinimum": 5},
+            {"iridescence": 0.5, "iridescence_ior": 2, "iridescence_min_thickness": 5},
+        ),
+        ("iridescence", {"iridescenceThicknessMaximum": 9}, {"iridescence_thickness": 9}),
+        (
+            "anisotropy",
+            {"anisotropyStrength": 0.5, "anisotropyRotation": math.pi},
+            {"anisotropy": 0.5, "anisotropy_rotate": 180},
+        ),
+        (
+            "pbrSpecularGlossiness",
+            {"diffuseFactor": [1, 0, 0, 1], "specularFactor": [0, 1, 0], "glossinessFactor": 0.75},
+            {"color": (1, 0, 0), "specular_color": (0, 1, 0), "ior": 0, "roughness": 0.25},
+        ),
+    ],
+)
+def test_an_extension_s_factors(surface, name, stored, expected):
+    name = f"KHR_materials_{name}"
+    material = pbr(metallicFactor=0) | {"extensions": {name: stored}}
+    loaded = surface(material, extensionsRequired=[name])
+    assert {key: getattr(loaded.material, key) for key in expected} == expected
+    assert loaded.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("name", "texture", "slot", "channel"),
+    [
+        ("specular", "specular", "specular_map", "a"),
+        ("specular", "specularColor", "specular_color_map", "value"),
+        ("transmission", "transmission", "transmission_map", "r"),
+        ("volume", "thickness", "volume_thickness_map", "g"),
+        ("sheen", "sheenColor", "sheen_map", "value"),
+        ("sheen", "sheenRoughness", "sheen_roughness_map", "a"),
+        ("clearcoat", "clearcoat", "clearcoat_map", "r"),
+        ("clearcoat", "clearcoatRoughness", "clearcoat_roughness_map", "g"),
+        ("clearcoat", "clearcoatNormal", "clearcoat_normal_map", "value"),
+        ("iridescence", "iridescence", "iridescence_map", "r"),
+        ("iridescence", "iridescenceThickness", "iridescence_thickness_map", "g"),
+        ("anisotropy", "anisotropy", "anisotropy_map", "value"),
+        ("pbrSpecularGlossiness", "specularGlossiness", "specular_color_map", "value"),
+        ("pbrSpecularGlossiness", "specularGlossiness", "glossiness_map", "a"),
+    ],
+)
+def test_an_extension_s_maps(surface, name, texture, slot, channel):
+    stored = {f"KHR_materials_{name}": {f"{texture}Texture": {"index": 0}}}
+    assert getattr(surface({"extensions": stored}).material, slot).channel == channel
 
 
 def test_each_map_reads_its_own_channel(surface):

@@ -13,7 +13,7 @@ from trimesh.visual import TextureVisuals
 from trimesh.visual.material import MultiMaterial, PBRMaterial, SimpleMaterial
 
 from rastercli import RasterError, RasterWarning, Renderer, load_scene
-from rastercli.scene.material import MAP_SLOTS
+from rastercli.scene.material import KEYS, MAP_SLOTS
 
 NOISE = np.random.default_rng(1).integers(256, size=(6, 9, 4), dtype=np.uint8)
 IMAGE = {"size": [40, 30]}
@@ -27,12 +27,21 @@ def textured(texture):
     return scene(shape="cube", material={"texture": texture})
 
 
+def with_map(slot, image):
+    extension, key = KEYS[slot]
+    material = {extension: {key: image}} if extension else {key: image}
+    return {"transmission": 1} | material if extension == "volume" else material
+
+
 def picture(source):
     return Renderer(source).render().color
 
 
 PLACES = {
-    **{slot: lambda x, slot=slot: scene(shape="cube", material={slot: x}) for slot in MAP_SLOTS},
+    **{
+        slot: lambda x, slot=slot: scene(shape="cube", material=with_map(slot, x))
+        for slot in MAP_SLOTS
+    },
     "file": lambda x: textured({"file": x, "scale": 2}),
     "layer": lambda x: scene(shape="cube", material={"layers": [{"texture": x}]}),
     "displacement": lambda x: scene(shape="plane", material={"displacement": x}),

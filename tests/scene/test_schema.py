@@ -116,7 +116,8 @@ def test_the_manuals_examples_validate():
 
 
 def test_the_manual_names_every_key():
-    manual = (ROOT / "docs" / "scene.md").read_text(encoding="utf-8")
+    pages = (ROOT / "docs" / name for name in ("scene.md", "materials.md"))
+    manual = "".join(page.read_text(encoding="utf-8") for page in pages)
     keys = {
         key for part in [SCHEMA, *SCHEMA["$defs"].values()] for key in part.get("properties", ())
     }

@@ -20,6 +20,7 @@ from rastercli.core.text import decode_text
 from rastercli.formats.find import FileFinder
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.extensions import skipped
+from rastercli.formats.gltf.material_extensions import MATERIAL_EXTENSIONS
 from rastercli.formats.source import Source, quoted
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ VALUES_A_BYTE = 4
 _UNPACKED_BYTES_A_VALUE = 16
 
 _SUPPORTED_EXTENSIONS = (
+    *MATERIAL_EXTENSIONS,
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_avif",
@@ -42,8 +44,6 @@ _SUPPORTED_EXTENSIONS = (
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_specular",
-    "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_materials_variants",
     "KHR_mesh_quantization",

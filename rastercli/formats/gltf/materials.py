@@ -7,9 +7,9 @@ from typing import NamedTuple
 from rastercli.core.color import Rgb
 from rastercli.core.errors import RasterError
 from rastercli.core.portable import sin_cos
-from rastercli.formats.glass import as_glass
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.document import Document
+from rastercli.formats.gltf.material_extensions import extension_fields
 from rastercli.mesh.build import fraction
 from rastercli.scene.material import MAP_SLOTS, AlphaMode, Material
 from rastercli.texture.maps import IDENTITY, Channel, ImageSource, TextureMap, UvTransform, Wrap
@@ -26,9 +26,13 @@ class Surface(NamedTuple):
 
     @property
     def tangent_uvs(self) -> tuple[int, UvTransform] | None:
-        """Those of its normal map, if it has one."""
-        slots = (name for name, slot in MAP_SLOTS.items() if slot.holds == "normals")
+        """Those of the first map that lies in tangent space, if it has one."""
+        slots = (
+            name for name, slot in MAP_SLOTS.items() if slot.holds in ("normals", "directions")
+        )
         map = next(filter(None, (getattr(self.material, name) for name in slots)), None)
+        if map is None and self.material.anisotropy:
+            return 0, IDENTITY
         return map and (map.uv_set, map.transform)
 
 
@@ -55,7 +59,7 @@ class Materials:
 
     def _surface(self, stored: schema.Material, first_set: int = 0) -> Surface:
         self._named_sets, self._first_set = {}, first_set
-        material = self._with_glass(self._material(stored), stored.extensions.transmission)
+        material = self._with_extensions(self._material(stored), stored.extensions)
         second_set, *others = [n for n in self._named_sets if n != first_set] or [1]
         if others and first_set not in self._named_sets:
             return self._surface(stored, others[0])
@@ -82,7 +86,6 @@ class Materials:
             metallic_map=self._map(pbr.metallic_roughness_texture, "b"),
             roughness=fraction(pbr.roughness_factor),
             roughness_map=self._map(pbr.metallic_roughness_texture, "g"),
-            specular=fraction(extensions.specular.specular_factor),
             emission=_scaled(list(stored.emissive_factor), extensions.emissive.emissive_strength),
             emission_map=self._map(stored.emissive_texture),
             normal_map=self._map(stored.normal_texture),
@@ -90,30 +93,30 @@ class Materials:
             cull_back=not stored.double_sided,
         )
 
-    def _with_glass(self, material: Material, glass: schema.Factors) -> Material:
-        source, share = self._document.source, fraction(glass.transmission_factor)
-        if material.metallic_map is None:
-            share *= 1.0 - material.metallic
-        if share and (glass.transmission_texture or material.alpha == "mask"):
-            self._document.warn("glass that a map marks out is drawn opaque; use alpha blending")
-        elif share:
-            return as_glass(material, share, source.log, source.path)
-        return material
+    def _with_extensions(self, material: Material, stored: schema.MaterialExtensions) -> Material:
+        fields = extension_fields(stored, self._map)
+        is_metal = material.metallic == 1.0 and material.metallic_map is None
+        if is_metal or material.shading == "unlit":
+            fields.pop("transmission", None)
+        elif "transmission" in fields:
+            fields |= {"transmission_tint": 1.0, "transmission_blur": 1.0}
+        if glossy := stored.glossy:  # with an infinite index, the specular colour is F0 itself
+            fields |= {
+                "ior": 0.0,
+                "specular_color": _scaled(list(glossy.specular_factor), 1.0),
+                "specular_color_map": self._map(glossy.specular_glossiness_texture),
+                "glossiness_map": self._map(glossy.specular_glossiness_texture, "a"),
+            }
+        return replace(material, **fields)
 
     def _metallic_roughness(self, stored: schema.Material) -> schema.MetallicRoughness:
-        glossy, pbr = stored.extensions.glossy, stored.pbr_metallic_roughness
-        if glossy is None or pbr != schema.MetallicRoughness():  # the file's own fallback is best
-            return pbr
-        self._document.warn(
-            "specular-glossiness materials are drawn as non-metals; to convert them exactly, run "
-            "'gltf-transform metalrough IN.glb OUT.glb'"
-        )
-        is_mapped = glossy.specular_glossiness_texture is not None
+        if (glossy := stored.extensions.glossy) is None:
+            return stored.pbr_metallic_roughness
         return schema.MetallicRoughness(
             base_color_factor=glossy.diffuse_factor,
             base_color_texture=glossy.diffuse_texture,
             metallic_factor=0.0,
-            roughness_factor=Material().roughness if is_mapped else 1.0 - glossy.glossiness_factor,
+            roughness_factor=1.0 - glossy.glossiness_factor,
         )
 
     def _map(self, use: schema.TextureUse | None, channel: Channel = "value") -> TextureMap | None:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field
 
+from rastercli.formats.gltf.material_extensions import extensions_schema
 from rastercli.mesh.build import LARGEST, LARGEST_ATTRIBUTE
 
 Index = Annotated[int, Meta(ge=0)]
@@ -138,24 +139,20 @@ class MetallicRoughness(Part):
 class SpecularGlossiness(Part):
     diffuse_factor: Rgba = (1.0, 1.0, 1.0, 1.0)
     diffuse_texture: TextureUse | None = None
+    specular_factor: Rgb = (1.0, 1.0, 1.0)
     glossiness_factor: Factor = 1.0
     specular_glossiness_texture: TextureUse | None = None
 
 
-class Factors(Part):
-    """Of the extensions that add one number each."""
-
+class EmissiveStrength(Part):
     emissive_strength: Factor = 1.0
-    specular_factor: Factor = 1.0
-    transmission_factor: Factor = 0.0
-    transmission_texture: TextureUse | None = None
 
 
-class MaterialExtensions(Struct):
+class MaterialExtensions(extensions_schema(float, Rgb, TextureUse)):  # type: ignore[misc]
     unlit: Part | None = field(name="KHR_materials_unlit", default=None)
-    emissive: Factors = field(name="KHR_materials_emissive_strength", default_factory=Factors)
-    specular: Factors = field(name="KHR_materials_specular", default_factory=Factors)
-    transmission: Factors = field(name="KHR_materials_transmission", default_factory=Factors)
+    emissive: EmissiveStrength = field(
+        name="KHR_materials_emissive_strength", default_factory=EmissiveStrength
+    )
     glossy: SpecularGlossiness | None = field(
         name="KHR_materials_pbrSpecularGlossiness", default=None
     )

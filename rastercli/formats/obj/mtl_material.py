@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from rastercli.core.color import Rgb
 from rastercli.formats.find import FileFinder
-from rastercli.formats.glass import as_glass
 from rastercli.formats.obj.mtl import Definition
 from rastercli.formats.obj.mtl_maps import MtlMap, read_map
 from rastercli.mesh.build import fraction
@@ -19,6 +18,7 @@ _NO_HIGHLIGHTS = (0, 1)  # values of illum
 _MIRRORS = (3, 5, 8)
 _BLENDER_METALS = (3, 6)
 _REFRACTING = (6, 7)
+_LEAST_IOR, _GREATEST_IOR = 1.3, 10.0  # exporters write Ni 1 for no index, which would not show
 
 
 class _Reader:
@@ -129,7 +129,19 @@ def _glass(material: Material, reader: _Reader) -> Material:
         return material
     if definition.number("illum") not in _REFRACTING:
         return material
-    return as_glass(material, 1.0, reader.log, statement.where)
+    # Some write Tf as what passes and some as what does not, so only its hue is believed.
+    filter = definition.color("tf") or _WHITE
+    red, green, blue = (channel / max(filter) for channel in filter) if max(filter) else _WHITE
+    return replace(
+        material,
+        color=(red, green, blue),
+        metallic=0.0,
+        roughness=material.roughness if definition.first("ns", "pr", "map_pr") else 0.0,
+        specular=1.0,
+        ior=min(max(definition.number("ni") or material.ior, _LEAST_IOR), _GREATEST_IOR),
+        transmission=1.0,
+        transmission_tint=1.0,
+    )
 
 
 def _relief(material: Material, reader: _Reader) -> Material:

@@ -12,12 +12,13 @@ from rastercli.core.errors import Location, RasterError, nearest
 from rastercli.formats.scene import conflicts
 from rastercli.formats.scene.reading import describe, is_list
 from rastercli.formats.scene.yaml_text import too_deep
-from rastercli.scene.material import MAP_SLOTS
+from rastercli.scene.material import COLORS, EXTENSIONS, MAP_KEYS
 from rastercli.scene.tree import Items, Key, Table, place_of
 
 Keys = tuple[Key, ...]
 _SHORTHANDS = {
-    **dict.fromkeys([*MAP_SLOTS, "map"], "file"),
+    **dict.fromkeys([*MAP_KEYS, "map"], "file"),
+    **{name: extension.main_key for name, extension in EXTENSIONS.items()},
     "environment": "map",
     "displacement": "map",
 }
@@ -67,7 +68,8 @@ def _written_out(parent: Any, key: Key) -> Any:
     value = parent[key]
     if key in _SWITCHES and isinstance(value, bool):
         return Table()
-    if key not in _SHORTHANDS or value is None or isinstance(value, Mapping | list | tuple):
+    is_whole = isinstance(value, Mapping if key in COLORS else Mapping | list | tuple)
+    if key not in _SHORTHANDS or value is None or is_whole:
         return value
     table, inner = Table(), _SHORTHANDS[str(key)]
     table[inner], table.places[inner] = value, place_of(parent, key)

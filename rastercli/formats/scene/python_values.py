@@ -11,7 +11,7 @@ from rastercli.formats.images.bitmaps import copy_image, is_image
 from rastercli.formats.scene.merging import copy_items, copy_table
 from rastercli.formats.scene.reading import At
 from rastercli.formats.scene.scalars import File
-from rastercli.scene.material import MAP_SLOTS
+from rastercli.scene.material import MAP_KEYS
 from rastercli.scene.model import Model
 from rastercli.texture.maps import Bitmap
 
@@ -62,7 +62,7 @@ class _Mesh(_FileOrValue):
 
 IMAGE, MESH = _Image(), _Mesh()
 _RULES: dict[Any, _FileOrValue] = {
-    **dict.fromkeys([*MAP_SLOTS, "file", "map", "displacement", "environment"], IMAGE),
+    **dict.fromkeys([*MAP_KEYS, "file", "map", "displacement", "environment"], IMAGE),
     "mesh": MESH,
 }
 

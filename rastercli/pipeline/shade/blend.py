@@ -29,10 +29,12 @@ _HIDDEN = 1e-5  # a sample that lets less through is finished
 
 
 class Layers(Struct):
-    """The two halves of a round."""
+    """The two halves of a round, and what comes before the first and after the last."""
 
+    start: Buffer[Step]
     find_next: Buffer[Step]
     shade: Buffer[Step]
+    finish: Buffer[Step]
 
 
 @entry
@@ -86,9 +88,11 @@ def shade_in_layers(tile: Tile, layers: Layers) -> None:
                 Ints(-1),
             )
             store(tile.peeling.transmittance, slot * LANES, Floats(1.0))
+        run_steps(layers.start, tile)
         while _find_layer(tile, layers):
             run_steps(layers.shade, tile)
         for slot in range(slot_count(tile)):
             copy_visibility(tile.peeling.solid[slot], tile.visible[slot])
+        run_steps(layers.finish, tile)
     run_steps(layers.shade, tile)
     tile.peeling.is_active = False

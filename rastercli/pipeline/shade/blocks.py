@@ -121,11 +121,23 @@ def _block_weights(tile: Tile, block: int, samples: _Samples) -> Floats:
 
 
 @kernel
+def _added_through_glass(tile: Tile, pixels: Ints, count: int) -> bool:
+    """Behind glass with a colour, one weight does not do for a fragment."""
+    if not tile.peeling.is_active or tile.region.add_through_glass is None:
+        return False
+    tile.batches.pixels, tile.batches.count = pixels, count
+    tile.region.add_through_glass(tile)
+    return True
+
+
+@kernel
 def _shade_block(tile: Tile, block: int, ids: Ints, samples: _Samples) -> None:
     f = tile.fragments
     column, row = grid_column() + block_left(block), grid_row() + block_top(block)
     _place_fragments(f, Floats(column), Floats(row), samples)
     _shade_fragments(tile, ids)
+    if _added_through_glass(tile, lane_numbers() + block * LANES, LANES):
+        return
     weight = _block_weights(tile, block, samples)
     color, alpha = read_colors(tile.colors[block])
     write_colors(tile.colors[block], color + f.color * weight, alpha + f.alpha * weight)
@@ -195,7 +207,8 @@ def _shade_queue(tile: Tile, queue: Queue, samples: _Samples) -> None:
     row = Floats(block_top(pixels >> 4) + ((pixels >> 2) & 3))
     _place_fragments(f, column, row, samples)
     _shade_fragments(tile, ids)
-    _add_queued(tile, queue)
+    if not _added_through_glass(tile, pixels, queue.count):
+        _add_queued(tile, queue)
     queue.count = 0
 
 

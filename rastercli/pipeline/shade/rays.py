@@ -78,7 +78,7 @@ def _land(f: Fragments, ground: Ground) -> Mask:
 
 @kernel
 def _light_of(f: Fragments, steps: Buffer[Step]) -> Floats:
-    f.radiance = Vec3(0.0, 0.0, 0.0)
+    f.radiance, f.light.counts_from_behind = Vec3(0.0, 0.0, 0.0), False
     f.arriving.diffuse = f.arriving.glossy = Vec3(1.0, 1.0, 1.0)
     run_steps(steps, f)
     return luminance(f.radiance)

@@ -92,6 +92,17 @@ class BlockColors(Struct):
     alpha: Annotated[Buffer[Float32], LANES]
 
 
+class SampleRays(Struct):
+    """The eye's rays through one sample of each pixel of a block, behind the glass so far."""
+
+    red: Annotated[Buffer[Float32], LANES]  # what is let through
+    green: Annotated[Buffer[Float32], LANES]
+    blue: Annotated[Buffer[Float32], LANES]
+    right: Annotated[Buffer[Float32], LANES]  # how far it has moved, in pixels
+    down: Annotated[Buffer[Float32], LANES]
+    blur_squared: Annotated[Buffer[Float32], LANES]
+
+
 class Queue(Struct):
     """Fragments that wait for others of the same instance and shader to fill the lanes."""
 
@@ -121,6 +132,8 @@ class Batches(Struct):
     last_instance: int
     whole_blocks: Buffer[Int32]  # for each block, the one primitive that fills it, or NOTHING
     queues: Buffer[Queue]
+    pixels: Ints  # of the fragments that are added through glass: block x lane
+    count: int
     most_opaque: Floats  # these two are of all this thread's tiles
     brightest: Floats
 
@@ -130,6 +143,7 @@ class Peeling(Struct):
 
     is_active: bool  # whether blended surfaces lie in front of what is being shaded
     transmittance: Buffer[Float32]  # block x sample x lane
+    rays: Buffer[SampleRays]  # block x sample; only where glass tints, bends or blurs
     solid: Buffer[Visibility]
     peeled: Buffer[Visibility]
     nearest_peeled: Annotated[Buffer[Float32], LANES]  # in each square
@@ -162,6 +176,7 @@ def make_tile() -> Tile:
     )
     tile.peeling.update(
         transmittance=aligned_empty(_SLOTS * LANES, np.float32),
+        rays=SampleRays.table(_SLOTS),
         solid=Visibility.table(_SLOTS),
         peeled=Visibility.table(_SLOTS),
     )

@@ -19,11 +19,15 @@ from rastercli.formats.scene.scalars import (
     OneOfNumbers,
     Text,
     accent_forms,
+    is_number,
 )
 from rastercli.formats.scene.vectors import Fixed
 from rastercli.scene.description import MaterialKeys
 from rastercli.scene.material import (
+    COLORS,
+    EXTENSIONS,
     FACTORS,
+    KEYS,
     MAP_SLOTS,
     AlphaMode,
     Layer,
@@ -31,6 +35,7 @@ from rastercli.scene.material import (
     Material,
     Shading,
     adjusted,
+    in_full,
 )
 from rastercli.texture.maps import (
     Channel,
@@ -57,13 +62,83 @@ def _texture(values: dict[str, Any], at: At, written: Any) -> TextureMap:
 
 
 def _material(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> Material:
+    """An extension that is given at all is on, in full, unless it says how much."""
+    for name in EXTENSIONS.keys() & values.keys():
+        values |= {name: in_full(name)} | values.pop(name)
     return adjusted(Material(), values)
 
 
 def _adjustment(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> MaterialKeys:
-    """Here null takes a map away."""
+    """Here null takes a map or an extension away."""
     removed = {key: getattr(Material, key) for key, value in written.items() if value is None}
+    for name in EXTENSIONS:
+        values |= values.pop(name, {})
     return tuple((removed | values).items())
+
+
+class _Tint(Rule):
+    """A colour, or a number for a grey in linear light."""
+
+    def __init__(self, highest: float) -> None:
+        self._grey = Number(0.0, highest)
+
+    def read(self, value: Any, at: At) -> Any:
+        if is_number(value):
+            return (self._grey.read(value, at),) * 3
+        return COLOR.read(value, at).linear[:3]  # type: ignore[union-attr]
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"anyOf": [self._grey.schema(definitions), COLOR.schema(definitions)]}
+
+
+def _declared_fields(extension: str | None) -> dict[str, Field]:
+    fields = {}
+    for name, key in _keys_of(extension).items():
+        if name in FACTORS:
+            text, lowest, highest = FACTORS[name]
+            shown = getattr(Material, name) if extension else None
+            fields[key] = Field(Number(lowest, highest), text, default=shown)
+        elif name in COLORS:
+            shown = "white" if any(getattr(Material, name)) else "black"
+            fields[key] = Field(_Tint(COLORS[name].highest), COLORS[name].description, False, shown)
+        else:
+            fields[key] = optional(TEXTURE, MAP_SLOTS[name].description)
+    return fields
+
+
+def _keys_of(extension: str | None) -> dict[str, str]:
+    return {name: key for name, (owner, key) in KEYS.items() if owner == extension}
+
+
+def _extension(name: str) -> Field:
+    """It reads as fields of the Material."""
+    description, main_key = EXTENSIONS[name]
+    names, fields = {key: field for field, key in _keys_of(name).items()}, _declared_fields(name)
+    fields[main_key] = fields[main_key]._replace(default="white" if name in COLORS else 1.0)
+
+    def build(values: dict[str, Any], at: At, written: Any) -> dict[str, Any]:
+        given = [key for key in names if key in written] if isinstance(written, Mapping) else values
+        return {names[key]: values.get(key, getattr(Material, names[key])) for key in given}
+
+    other_names = {
+        **dict.fromkeys(["factor", "strength", "amount", "weight", "intensity"], main_key),
+        **{"texture": "map", "color_map": "map", "rotation": "rotate", "angle": "rotate"},
+        **{"attenuation_color": "color", "attenuation_distance": "distance"},
+    }
+    known = {other: key for other, key in other_names.items() if key in fields}
+    record = Record(name, None, fields, build=build, other_names=known)
+    return optional(MappingOr(record, _Shorthand(name, fields[main_key].rule)), description)
+
+
+class _Shorthand(Rule):
+    def __init__(self, name: str, rule: Rule) -> None:
+        self._name, self._rule = name, rule
+
+    def read(self, value: Any, at: At) -> dict[str, Any]:
+        return {self._name: self._rule.read(value, at)}
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return self._rule.schema(definitions)
 
 
 TEXTURE = Record(
@@ -124,11 +199,11 @@ _MATERIAL = Record(
     {
         "color": Field(COLOR, "The base colour. Its alpha multiplies opacity.", default="white"),
         "alpha": Field(Keyword(AlphaMode), "How opacity is used; auto decides from the data."),
-        **{key: Field(Number(low, high), text) for key, (text, low, high) in FACTORS.items()},
         "emission": Field(COLOR, "Light that the surface gives off.", default="black"),
         "emission_intensity": Field(NOT_NEGATIVE, "Multiplies emission.", default=1.0),
         "shading": optional(Keyword(Shading), "Overrides render.shading."),
-        **{key: optional(TEXTURE, slot.description) for key, slot in MAP_SLOTS.items()},
+        **_declared_fields(None),
+        **{name: _extension(name) for name in EXTENSIONS},
         "displacement": optional(_DISPLACEMENT, "Moves the surface along its normals."),
         "layers": optional(ListOf(_LAYER), "Images laid over the colour, in order."),
     },
@@ -138,6 +213,9 @@ _MATERIAL = Record(
         **dict.fromkeys(["map", "image", "albedo_map", "diffuse_map", "color_map"], "texture"),
         "transparency": "opacity",
         "ao_map": "occlusion_map",
+        **{name: f"{owner}: {{{key}: ...}}" for name, (owner, key) in KEYS.items() if owner},
+        "coat": "clearcoat",
+        "thickness": "volume",
     },
     shared=True,
 )
