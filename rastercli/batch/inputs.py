@@ -44,7 +44,7 @@ def _inputs_in(folder: Path, root: Root, preset: str | None, inputs: Inputs) -> 
     """Tells `inputs` which of them are secondary, and which model files were skipped."""
     files: list[Path] = []
     outside: list[Path] = []
-    for path in _walk(folder, root):
+    for path in walk_files(folder, root):
         (files if root.holds(path) else outside).append(path)
     if preset and (identity := file_identity(Path(preset))):
         files = [file for file in files if file_identity(file) != identity]
@@ -92,7 +92,9 @@ def _text(file: Path, root: Root) -> bytes:
     return to_utf8(log.read(file), file, log)
 
 
-def _walk(folder: Path, root: Root) -> Iterator[Path]:
+def walk_files(folder: Path, root: Root, entered: list[Path] | None = None) -> Iterator[Path]:
+    """`entered` gains each folder on the way."""
+
     def refuse(error: OSError) -> None:
         reason = (error.strerror or "").lower()
         raise RasterError(f"cannot list this folder: {reason}", Path(error.filename))
@@ -103,6 +105,8 @@ def _walk(folder: Path, root: Root) -> Iterator[Path]:
             folders.clear()
             continue
         visited.add(real)
+        if entered is not None:
+            entered.append(Path(parent))
         # A link that leads outside counts as a file, so that nothing shows what is at its end.
         files += [name for name in folders if not root.holds(Path(parent, name))]
         folders[:] = sorted(name for name in folders if _is_listed(name) and name not in files)

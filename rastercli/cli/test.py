@@ -1,17 +1,16 @@
 """`raster test`: scenes against their golden images."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from rastercli.batch.inputs import find_inputs
-from rastercli.batch.skipping import NO_GOLDEN, SAME_GOLDEN
-from rastercli.cli import console, options
+from rastercli.cli import options
 from rastercli.cli.verdicts import Verdicts, verdict_options
 from rastercli.core.errors import shell_word
 from rastercli.core.root import Root
-from rastercli.golden.result import Status
+from rastercli.golden.result import Result, Status
 from rastercli.golden.tolerance import Tolerance
 
 
@@ -19,7 +18,12 @@ from rastercli.golden.tolerance import Tolerance
 @click.argument(
     "inputs", nargs=-1, required=True, metavar="INPUT...", type=click.Path(path_type=Path)
 )
-@click.option("--update", is_flag=True, help="Write the golden images that are missing or fail.")
+@click.option("--update", is_flag=True, help="Write the golden files that are missing or fail.")
+@click.option(
+    "--fail-unused",
+    is_flag=True,
+    help="Fail if no scene makes a golden file, or if a mesh in a folder is in no test.",
+)
 @verdict_options
 @options.size_option
 @options.settings_option
@@ -30,6 +34,7 @@ from rastercli.golden.tolerance import Tolerance
 def command(
     inputs: tuple[Path, ...],
     update: bool,
+    fail_unused: bool,
     size: str | None,
     settings: tuple[str, ...],
     preset: str | None,
@@ -44,11 +49,14 @@ def command(
     """Render scenes, or folders of them, and compare each with golden/NAME.png beside it.
 
     Views are NAME.VIEW.png. A scene's test block may set limits, which the options override, and
-    list debug pictures that are golden too. Images must be equal unless a limit is given.
+    ask for debug pictures and facts too. Images must be equal unless a limit is given. For models,
+    use --preset inspect. A mesh that has a golden file is tested even in a folder with scenes.
 
-    Exit status: 0 all match, 1 an image differs or has no golden image, 2 a scene is broken.
+    Exit status: 0 all match, 1 something differs or has no golden file, 2 a scene is broken or
+    there is nothing to test.
     """
     from rastercli.golden.runner import Overrides, Runner  # --help need not load the renderer
+    from rastercli.golden.suite import Suite
 
     limits = Tolerance(max_delta, max_pixels, max_flip)
     given = [("--preset", preset), *(("--set", one) for one in settings), ("--size", size)]
@@ -57,28 +65,31 @@ def command(
         "".join(f" {flag} {shell_word(text)}" for flag, text in given if text),
     )
     runner = Runner(limits, root, overrides, update=update, strict=strict, threads=threads)
-    scenes = find_inputs(inputs, root, preset)
-    scenes.skip_namesakes(SAME_GOLDEN, lambda file: (file.parent, file.stem.casefold()))
-    scenes.skip(NO_GOLDEN, lambda file: not (update or _has_golden(file, root)))
-    for line in scenes.summary():
-        console.note(line)
+    suite = Suite(inputs, root, preset)
     verdicts = Verdicts("raster test", **outputs)
-    verdicts.protect(scenes)
-    for scene in scenes:
-        for result in runner.test(scene):
-            verdicts.add(result)
-    for result in runner.unused(inputs):
+    verdicts.protect([*suite.scenes, *suite.other_meshes])
+    for result in runner.test_all(suite):
         verdicts.add(result)
+    for result in (unused := list(runner.unused(suite))):
+        verdicts.add(replace(result, status=Status.FAILED) if fail_unused else result)
+    untested = list(runner.untested(suite))
+    for result in untested if fail_unused else ():
+        verdicts.add(result)
+    if untested and not fail_unused:
+        verdicts.note(_untested_note(untested))
     goldens = filter(None, (result.expected_path for result in verdicts.results))
     verdicts.protect([*runner.files_read, *goldens])
-    changed = any(result.status is Status.FAILED for result in verdicts.results)
-    advice = "To accept the changes, add --update."
-    if not outputs["report"]:
-        advice = f"To see the changes, add --report DIR. {advice}"
-    verdicts.finish(advice if changed else "")
+    is_missing = any(one.status is Status.MISSING and one.expected_path for one in verdicts.results)
+    advice = []
+    if unused and is_missing:
+        advice.append("If the golden files were made with --preset or --set, give the same again.")
+    if any(result.broken_limits for result in verdicts.results):
+        advice += ["To see the changes, add --report DIR."] * (not outputs["report"])
+        advice.append("To accept the changes, add --update.")
+    verdicts.finish(" ".join(advice))
 
 
-def _has_golden(model: Path, root: Root) -> bool:
-    from rastercli.golden.store import FOLDER
-
-    return any(name.startswith(f"{model.stem}.") for name in root.names_in(model.parent / FOLDER))
+def _untested_note(untested: list[Result]) -> str:
+    first, more = untested[0], len(untested) - 1
+    others = f" ({more:,} more like it; --fail-unused lists them)" if more else ""
+    return f"{first.name}: {first.message}{others}"

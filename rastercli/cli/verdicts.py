@@ -64,6 +64,7 @@ class Verdicts:
         self._as_json, self._quiet = as_json, quiet
         self._report = Report(title)
         self._warned: set[str] = set()
+        self._notes: list[str] = []
 
     def protect(self, inputs: Iterable[Path]) -> None:
         outputs = (self._folder and self._folder / PAGE, self._junit)
@@ -82,19 +83,24 @@ class Verdicts:
             self._report.add(result)
         self.results.append(result.without_images())
 
+    def note(self, text: str) -> None:
+        """A warning about the run, and not about one result."""
+        console.warning(text)
+        self._notes.append(text)
+
     def finish(self, advice: str = "") -> None:
         """Ends the command with its exit status."""
         talks = not self._as_json and not self._quiet
         if self._as_json:
-            console.result_json(wording.as_json(self.results))
+            console.result_json(wording.as_json(self.results, self._notes))
         if talks and len(self.results) > 1:
             console.result("", wording.summary(self.results))
         if talks and advice:
             console.result(advice)
         if self._junit:
-            write_junit(self._junit, self._title, self.results)
+            write_junit(self._junit, self._title, self.results, self._notes)
         if self._folder:
-            page = self._report.write(self._folder)
+            page = self._report.write(self._folder, self._notes)
             if talks:
                 console.result(f"report: {short_path(page)}")
         statuses = {result.status for result in self.results}

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,12 @@ import pytest
 from PIL import Image
 
 from rastercli.core.assets import AssetCache
-from rastercli.core.errors import RasterError, RasterWarning, printable, shell_word, short_path
+from rastercli.core.errors import RasterWarning, printable, shell_word, short_path
 from rastercli.golden import store
 from rastercli.golden.pictures import diff_picture
 from rastercli.golden.pixels import as_image
 from rastercli.golden.report import Report
-from rastercli.golden.result import Result, Status
+from rastercli.golden.result import Result
 from rastercli.golden.tolerance import Tolerance
 from rastercli.golden.wording import details, headline
 
@@ -26,10 +26,9 @@ _NAME_LENGTH = 80
 
 
 class GoldenSession:
-    """What all the tests of one pytest run share. It is a plugin too, for its hooks."""
+    """What all the tests of one pytest run share."""
 
     def __init__(self, config: pytest.Config, scratch: pytest.TempPathFactory) -> None:
-        self._notes: list[str] = []
         self.assets = AssetCache()
         self._scratch = scratch
         self._updates = config.getoption("--raster-update")
@@ -40,18 +39,14 @@ class GoldenSession:
         worker = getattr(config, "workerinput", {}).get("workerid", "")
         self._report_folder = folder and config.invocation_params.dir / folder / worker
 
-    def check(self, path: Path, image: np.ndarray, tolerance: Tolerance, test: str) -> Result:
+    def check(self, path: Path, subject: store.Subject, tolerance: Tolerance, test: str) -> Result:
         command = f"pytest {shell_word(test)} --raster-update"
         name = f"{path.parent.name}/{path.stem}"
-        result = store.check_golden(name, path, image, tolerance, command)
+        result = subject.check(name, path, tolerance, command)
         # Tests may share a golden image. Only the first may write it, or they could disagree.
         if self._updates and path not in self._checked:
             result = store.accept(result)
-        elif result.status is Status.FAILED and not self._updates:
-            self._advise("If the changes are intended, run pytest with --raster-update")
         self._checked.add(path)
-        if result.status in (Status.CREATED, Status.UPDATED):
-            self._notes.append(f"{result.status} {short_path(path)}")
         if self._report_folder:
             self._report.add(result)
         return result
@@ -70,23 +65,12 @@ class GoldenSession:
             lines += [f"{role:<14} {short_path(path)}" for role, path in paths.items()]
         return "\n".join(map(printable, lines))
 
-    def pytest_sessionfinish(self, session: pytest.Session) -> None:
+    def write_report(self, unused: Iterable[Result]) -> Path | None:
         if not self._report_folder:
-            return
-        try:
-            self._notes.append(f"report: {short_path(self._report.write(self._report_folder))}")
-        except RasterError as error:
-            self._notes.append(f"error: {error}")
-            session.exitstatus = session.exitstatus or pytest.ExitCode.USAGE_ERROR
-
-    def pytest_terminal_summary(self, terminalreporter: "pytest.TerminalReporter") -> None:
-        if self._notes:
-            terminalreporter.section("golden images")
-            terminalreporter.line("\n".join(map(printable, self._notes)))
-
-    def _advise(self, note: str) -> None:
-        if note not in self._notes:
-            self._notes.append(note)
+            return None
+        for result in unused:
+            self._report.add(result)
+        return self._report.write(self._report_folder)
 
 
 class GoldenFixture:
@@ -97,6 +81,7 @@ class GoldenFixture:
         self._test_file = request.path
         self._test_name = request.node.nodeid.partition("::")[2]
         self._calls = 0
+        self.statuses: list[tuple[str, str]] = []  # each file that it checked, and the outcome
 
     def __call__(
         self,
@@ -113,9 +98,12 @@ class GoldenFixture:
         folder = self._test_file.parent / store.FOLDER / self._test_file.stem
         test = f"{short_path(self._test_file)}::{self._test_name}"
         failures = []
-        for ending, image, limits in self._images(subject):
-            path = folder / f"{stem}{ending}{store.suffix_for(image)}"
-            result = self._session.check(path, image, given.over(limits), test)
+        for one, limits in self._subjects(subject):
+            path = folder / f"{stem}{one.file_ending}"
+            result = self._session.check(path, one, given.over(limits), test)
+            self.statuses.append((str(path), result.status.value))
+            for text in result.warnings:
+                warnings.warn(text, RasterWarning, stacklevel=2)
             if result.status.is_failure:
                 failures.append(self._session.explain(result))
         if failures:
@@ -126,28 +114,29 @@ class GoldenFixture:
         name = file_name(self._test_name.replace("::", "."))
         return name if self._calls == 1 else f"{name}.{self._calls}"
 
-    def _images(self, subject: Any) -> Iterator[tuple[str, np.ndarray, Tolerance]]:
-        """Each image of the subject, the end of its name, and the limits that its scene sets."""
+    def _subjects(self, subject: Any) -> Iterator[tuple[store.Subject, Tolerance]]:
+        """Each thing to check, and the limits that its scene sets."""
         if isinstance(subject, Image.Image):
             plain = subject.mode in ("L", "LA", "RGB", "RGBA", "I", "F") or "16" in subject.mode
             keyed = "transparency" in subject.info
             subject = subject if plain and not keyed else subject.convert("RGBA")
         if isinstance(subject, str | os.PathLike | Mapping) or hasattr(subject, "origin"):
-            yield from self._scene_images(subject)
+            yield from self._scene_subjects(subject)
         else:
-            yield "", as_image(np.asarray(getattr(subject, "color", subject))), Tolerance()
+            image = as_image(np.asarray(getattr(subject, "color", subject)))
+            yield store.ImageSubject("", image), Tolerance()
 
-    def _scene_images(self, source: Any) -> Iterator[tuple[str, np.ndarray, Tolerance]]:
+    def _scene_subjects(self, source: Any) -> Iterator[tuple[store.Subject, Tolerance]]:
         from rastercli.formats.scene.load import load_scene
-        from rastercli.golden.scene_images import SceneImages
+        from rastercli.golden.subjects import SceneSubjects
 
         if isinstance(source, str | os.PathLike):
             source = self._test_file.parent / source
         scene = source if hasattr(source, "origin") else load_scene(source)
-        images = SceneImages(scene, self._session.assets, threads=None)
-        for ending, image in images:
-            yield ending, image, images.tolerance
-        for text in images.take_warnings():
+        subjects = SceneSubjects(scene, self._session.assets, threads=None)
+        for one in subjects:
+            yield one, subjects.tolerance
+        for text in subjects.take_warnings():
             warnings.warn(text, RasterWarning, stacklevel=4)
 
 

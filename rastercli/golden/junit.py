@@ -17,7 +17,9 @@ _ELEMENTS = {
 }
 
 
-def write_junit(path: Path, title: str, results: Sequence[Result]) -> None:
+def write_junit(
+    path: Path, title: str, results: Sequence[Result], notes: Sequence[str] = ()
+) -> None:
     kinds = [_ELEMENTS.get(result.status) for result in results]
     totals = {
         "name": title,
@@ -29,6 +31,8 @@ def write_junit(path: Path, title: str, results: Sequence[Result]) -> None:
     root = ElementTree.Element("testsuites", totals)
     suite = ElementTree.SubElement(root, "testsuite", totals, skipped=str(kinds.count("skipped")))
     suite.extend([_test_case(title, result) for result in results])
+    if notes:
+        ElementTree.SubElement(suite, "system-err").text = "\n".join(map(printable, notes))
     ElementTree.indent(root)
     with write_whole(path) as file:
         file.write(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n")
@@ -44,7 +48,7 @@ def _test_case(title: str, result: Result) -> ElementTree.Element:
         outcome = ElementTree.SubElement(case, kind, message=message)
         if kind != "skipped":
             outcome.set("type", " ".join(result.broken_limits) or result.status.value)
-            outcome.text = "\n".join([message, *details(result)])
+            outcome.text = "\n".join([message, *map(printable, details(result))])
     if result.warnings:
         ElementTree.SubElement(case, "system-err").text = "\n".join(map(printable, result.warnings))
     return case

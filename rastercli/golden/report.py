@@ -5,6 +5,7 @@ import hashlib
 import html
 import json
 from collections import Counter
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from rastercli.core.files import write_whole
 from rastercli.golden import pictures
 from rastercli.golden.pixels import size_of
 from rastercli.golden.result import Result, Status
-from rastercli.golden.wording import count_of, facts, headline
+from rastercli.golden.wording import count_of, headline, measurements
 from rastercli.output.png import encode_png
 
 PAGE = "index.html"
@@ -44,12 +45,12 @@ class Report:
         self._bytes += len(entry)
         self._entries.append((result.status, entry))
 
-    def write(self, folder: Path) -> Path:
+    def write(self, folder: Path, notes: Sequence[str] = ()) -> Path:
         with write_whole(folder / PAGE) as file:
-            file.write(self._page().encode())
+            file.write(self._page(notes).encode())
         return folder / PAGE
 
-    def _page(self) -> str:
+    def _page(self, notes: Sequence[str]) -> str:
         counts = Counter(status for status, _ in self._entries)
         verdict = _verdict(counts)
         style, script = _asset("report.css"), _asset("report.js")
@@ -59,6 +60,7 @@ class Report:
             f'<a class="badge {status}" href="#{status}">{count_of(status, counts[status])}</a>'
             for status in present
         )
+        remarks = "".join(f'<p class="note">{_text(note)}</p>' for note in notes)
         return f"""<!doctype html>
 <html lang="en">
 <head>
@@ -75,7 +77,7 @@ class Report:
 <nav>{links}</nav>
 <input id="filter" type="search" placeholder="Filter by name" aria-label="Filter by name">
 </header>
-<main>{"".join(self._section(status) for status in present)}</main>
+<main>{remarks}{"".join(self._section(status) for status in present)}</main>
 {_asset("viewer.html")}
 <script>{script}</script>
 </body>
@@ -93,7 +95,7 @@ def _verdict(counts: Counter[Status]) -> str:
     if failures := sum(count for status, count in counts.items() if status.is_failure):
         return f"{failures:,} of {checks} did not pass"
     if written := counts[Status.UPDATED] + counts[Status.CREATED]:
-        return f"{written:,} golden image{'' if written == 1 else 's'} written"
+        return f"{written:,} golden file{'' if written == 1 else 's'} written"
     return f"{checks} passed"
 
 
@@ -106,13 +108,16 @@ def _tile(result: Result, has_room: bool) -> str:
     name, picture = _text(result.name), ""
     if has_room and result.actual is not None:
         picture = f'<img class="checks" alt="" src="{_data_url(_thumbnail(result.actual))}">'
+    elif result.actual_facts is not None:
+        picture = _text(result.message)
     return f'<div class="tile" data-name="{name}"><div>{picture}</div><span>{name}</span></div>'
 
 
 def _card(result: Result, has_room: bool) -> str:
     name = _text(result.name)
     rows = "".join(
-        f"<div><dt>{label}</dt><dd>{_text(value)}</dd></div>" for label, value in facts(result)
+        f"<div><dt>{label}</dt><dd>{_text(value)}</dd></div>"
+        for label, value in measurements(result)
     )
     warnings = "".join(f'<p class="note">warning: {_text(text)}</p>' for text in result.warnings)
     viewer = '<p class="note">No pictures: the page is full. Run this one alone to see them.</p>'
@@ -121,7 +126,7 @@ def _card(result: Result, has_room: bool) -> str:
         f'<header><span class="badge {result.status}">{result.status}</span><h2>{name}</h2>'
         f"<p>{_text(headline(result))}</p></header>"
         f"{f'<dl>{rows}</dl>' if rows else ''}{warnings}"
-        f"{_viewer(result) if has_room else viewer}</article>"
+        f"{_viewer(result) if has_room or result.actual_facts else viewer}</article>"
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,12 +25,28 @@ class Status(StrEnum):
     ERROR = "error"  # bad input: nothing could be compared
     UPDATED = "updated"
     CREATED = "created"
-    UNUSED = "unused"  # a golden image that no scene makes
+    UNUSED = "unused"  # a golden file that no scene makes
     PASSED = "passed"
 
     @property
     def is_failure(self) -> bool:
         return self in (Status.FAILED, Status.MISSING, Status.ERROR)
+
+
+class Owner(NamedTuple):
+    """What the actual image shows at some of the differing pixels. Id 0 is the background."""
+
+    id: int
+    object: str | None
+    part: str | None
+    pixels: int
+
+
+class FactChange(NamedTuple):
+    fact: str  # a key of `raster info`
+    expected: Any
+    actual: Any
+    text: str  # both values, for a person
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +55,21 @@ class Result:
     status: Status
     message: str = ""  # what the numbers cannot say
     tolerance: Tolerance = Tolerance()  # noqa: RUF009 (frozen)
-    broken_limits: tuple[str, ...] = ()  # of size, max-delta, max-pixels and max-flip
+    broken_limits: tuple[str, ...] = ()  # of size, max-delta, max-pixels, max-flip and facts
     difference: Difference | None = None
     expected_path: Path | None = None
     actual_path: Path | None = None
     expected: np.ndarray | None = None
     actual: np.ndarray | None = None
+    owners: tuple[Owner, ...] = ()  # most pixels first
+    actual_facts: dict[str, Any] | None = None  # in place of images
+    changed_facts: tuple[FactChange, ...] = ()
     warnings: tuple[str, ...] = ()
     seconds: float = 0.0
 
     def without_images(self) -> "Result":
         """What is worth keeping until the end of a long run."""
-        return replace(self, expected=None, actual=None)
+        return replace(self, expected=None, actual=None, actual_facts=None)
 
 
 def judge(name: str, expected: np.ndarray, actual: np.ndarray, tolerance: Tolerance) -> Result:

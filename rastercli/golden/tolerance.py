@@ -42,6 +42,11 @@ class Tolerance:
         perceptual_only = self.max_flip is not None and self.max_delta is None
         return total if perceptual_only else 0
 
+    def allows_anything(self, total: int, white: int) -> bool:
+        """Of images with so many pixels. A `white` of 1 is that of numbers with no bound."""
+        any_pixels = self.allowed_pixels(total) >= total or 1 < white <= self.delta
+        return any_pixels and self.max_flip in (None, 1)
+
 
 def _check_number(name: str, value: object, most: float, span: str) -> None:
     if value is None:

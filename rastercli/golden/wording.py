@@ -8,9 +8,10 @@ from typing import Any
 from rastercli import __version__
 from rastercli.core.errors import short_path
 from rastercli.golden.metrics import Difference
-from rastercli.golden.result import Result, Status
+from rastercli.golden.result import Owner, Result, Status
 
 _SMALLEST_SHARE = 0.01  # percent
+_MOST_OWNERS = 5  # JSON has them all
 
 
 def headline(result: Result) -> str:
@@ -28,14 +29,15 @@ def headline(result: Result) -> str:
     return f"{count} ({_share(difference)}) {verb}{beyond}{allowed}"
 
 
-def facts(result: Result) -> list[tuple[str, str]]:
-    """The measurements, each with its label."""
+def measurements(result: Result) -> list[tuple[str, str]]:
+    """Each with its label."""
     difference = result.difference
     if difference is None or difference.worst is None or difference.area is None:
-        return []
+        return [(one.fact.replace("_", " "), one.text) for one in result.changed_facts]
     worst, area = difference.worst, difference.area
     scale = "" if difference.white == 1 else f" of {difference.white}"
-    rows = [("limit failed", _broken(name, result, difference)) for name in result.broken_limits]
+    rows = [("pixels of", _owners(result.owners))] if result.owners else []
+    rows += [("limit failed", _broken(name, result, difference)) for name in result.broken_limits]
     rows += [
         ("largest error", f"{difference.largest:g}{scale}, {worst.channel} at {_point(worst[:2])}"),
         ("RGBA there", f"expected {_point(worst.expected)}, got {_point(worst.actual)}"),
@@ -47,8 +49,22 @@ def facts(result: Result) -> list[tuple[str, str]]:
     return rows
 
 
+def _owners(owners: Sequence[Owner]) -> str:
+    named = [f"{_owner(one)} ({one.pixels:,})" for one in owners[:_MOST_OWNERS]]
+    if rest := owners[_MOST_OWNERS:]:
+        named.append(f"{len(rest):,} more ({sum(one.pixels for one in rest):,})")
+    return "; ".join(named)
+
+
+def _owner(owner: Owner) -> str:
+    if owner.object is None:
+        return "the background"
+    is_whole = owner.part in (owner.object, owner.object.partition("[")[0])
+    return owner.object if is_whole else f"{owner.object}, part {owner.part}"
+
+
 def details(result: Result) -> list[str]:
-    return [f"{label:<14} {value}" for label, value in facts(result)]
+    return [f"{label:<14} {value}" for label, value in measurements(result)]
 
 
 def summary(results: Sequence[Result]) -> str:
@@ -60,13 +76,14 @@ def count_of(status: Status, count: int) -> str:
     return f"{count:,} {status}{'s' if status is Status.ERROR and count > 1 else ''}"
 
 
-def as_json(results: Sequence[Result]) -> dict[str, Any]:
+def as_json(results: Sequence[Result], notes: Sequence[str] = ()) -> dict[str, Any]:
     counts = Counter(result.status for result in results)
     return {
         "version": __version__,
         "ok": not any(status.is_failure for status in counts),
         "counts": {status.value: counts[status] for status in Status},
         "results": [_result_json(result) for result in results],
+        "notes": list(notes),
     }
 
 
@@ -80,6 +97,11 @@ def _result_json(result: Result) -> dict[str, Any]:
         "limits": vars(result.tolerance),
         "failed_limits": list(result.broken_limits),
         "difference": result.difference and _difference_json(result.difference),
+        "objects": [owner._asdict() for owner in result.owners],
+        "changed_facts": {
+            one.fact: {"expected": one.expected, "actual": one.actual}
+            for one in result.changed_facts
+        },
         "warnings": list(result.warnings),
         "seconds": round(result.seconds, 3),
     }

@@ -10,11 +10,11 @@ from rastercli.core.portable import sin_cos
 from rastercli.jit import LANES, Step, Struct, step
 from rastercli.jit.memory import layout_of
 from rastercli.mesh.mesh import TRIANGLE, Mesh
-from rastercli.pipeline.shade import record
+from rastercli.pipeline.shade import record, sides
 from rastercli.render.materials import LoadedMap, LoadedMaterial, Opacity
 from rastercli.scene.material import Material
 from rastercli.scene.outputs import Need
-from rastercli.shading import extensions, lights, maps, normals, sides, varyings
+from rastercli.shading import extensions, lights, maps, normals, varyings
 from rastercli.shading.tone import Tone, map_tones
 from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Program, Shader, SurfaceMap
 from rastercli.texture.maps import IDENTITY

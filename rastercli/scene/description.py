@@ -311,6 +311,7 @@ class GoldenTest(Struct, frozen=True):
     max_delta: float | None = None
     max_pixels: int | str | None = None  # a count, or a share such as "0.5%"
     max_flip: float | None = None
+    facts: bool = False
 
 
 class Scene(Struct, frozen=True, eq=False):

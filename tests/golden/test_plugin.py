@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -25,11 +26,12 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
 
-    def run(source, *options, outcome):
+    def run(source, *options, outcome, status=None):
         Path("test_art.py").write_text(textwrap.dedent(source))
         command = [sys.executable, "-B", "-m", "pytest", "-q", "-p", "raster", "--basetemp=scratch"]
         done = subprocess.run([*command, *options], capture_output=True, text=True, check=False)
         assert f"\n{outcome} in " in done.stdout, done.stdout + done.stderr
+        assert status in (None, done.returncode), done.stdout
         return done.stdout
 
     return run
@@ -129,3 +131,44 @@ def test_loading_the_plugin_imports_nothing_else():
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert run.stdout.split() == ["rastercli", "rastercli.golden", "rastercli.golden.plugin"]
+
+
+TWO_TESTS = grey(1) + grey(2).replace("test_grey", "test_other")
+
+
+@pytest.mark.parametrize("options", [[], ["-p", "xdist", "-n", "1"]])
+def test_golden_files_that_no_test_checks_are_listed(run, options):
+    if options:
+        pytest.importorskip("xdist")
+    assert f"created {GOLDEN}" in run(TWO_TESTS, "--raster-update", *options, outcome="2 passed")
+    shutil.copytree(GOLDEN.parent, "golden/test_gone")
+    idle = grey(1) + "\ndef test_other(raster_golden): pass"
+    printed = run(idle, *options, outcome="2 passed")
+    assert [Path(name).as_posix() for name in re.findall(r"unused (\S+):", printed)] == [
+        "golden/test_art/test_other.png",
+        "golden/test_gone/test_grey.png",
+        "golden/test_gone/test_other.png",
+    ]
+    assert "test_other asks for raster_golden, but checked nothing" in printed
+
+
+def test_only_a_run_that_checks_less_than_was_asked_fails_for_it(run):
+    run(TWO_TESTS, "--raster-update", outcome="2 passed")
+    flag = "--raster-fail-unused"
+    run(TWO_TESTS, flag, "-k", "other", outcome="1 passed, 1 deselected", status=0)
+    run(TWO_TESTS, flag, "test_art.py::test_grey", outcome="1 passed", status=0)
+    run(grey(1), flag, outcome="1 passed", status=1)
+    shutil.rmtree("golden")
+    printed = run("def test_nothing(): pass", flag, outcome="1 passed", status=1)
+    assert "nothing was checked" in printed
+
+
+def test_a_scenes_facts(run):
+    source = """
+        def test_part(raster_golden):
+            objects = [{"shape": "cube", "scale": SCALE}]
+            raster_golden({"preset": "inspect", "image": {"size": [8, 8]}, "objects": objects})
+    """
+    run(source.replace("SCALE", "1"), "--raster-update", outcome="1 passed")
+    assert (GOLDEN.parent / "test_part.facts.json").exists()
+    assert "2 times larger" in run(source.replace("SCALE", "2"), outcome="1 failed")

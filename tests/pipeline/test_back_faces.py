@@ -71,3 +71,14 @@ def test_explain_shows_the_paint(tmp_path):
         assert done.exit_code == 0, done.output
         rows = [line for line in done.stdout.splitlines() if "painted as a back face" in line]
         assert [row.split()[-1] for row in rows] == ["#ff8000"] * inside_out
+
+
+def test_a_closed_model_has_no_specks_on_its_outline():
+    shapes = [
+        {"shape": "cylinder", "translate": [1.5 * x, 0, 0], "rotate": [20 * x, 0, 9]}
+        for x in range(3)
+    ]
+    image = {"size": [900, 400], "samples": 4}
+    assert np.array_equal(
+        draw(*shapes, image=image).color, draw(*shapes, image=image, paint=None).color
+    )

@@ -142,6 +142,7 @@ _TEST = Record(
         "max_delta": optional(NOT_NEGATIVE, "A pixel differs if a channel is off by more."),
         "max_pixels": optional(_PixelCount(), "How many pixels may differ: a count, or N%."),
         "max_flip": optional(NOT_NEGATIVE, "The mean perceptual error allowed."),
+        "facts": Field(Switch(), "The figures and names of raster info are golden too."),
     },
 )
 
