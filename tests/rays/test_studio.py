@@ -89,3 +89,9 @@ def test_a_white_box_shows_three_greys():
     picture = draw(box, **{"image.size": [64, 64]})[..., 0]
     top, front, side = picture[13, 32], picture[34, 22], picture[34, 47]
     assert 250 > top > front + 4 and front > side + 20
+
+
+def test_the_foot_of_a_box_has_no_dark_dashes():
+    """The ground under the box is black, and must not show in the pixels on its edge."""
+    box = {"preset": "studio", "objects": [{"shape": "cube", "material": {"color": "white"}}]}
+    assert draw(box, **{"image.size": [96, 96]})[:, 14:50, 0].min() > 190

@@ -21,9 +21,9 @@ from rastercli.jit import (
 )
 from rastercli.jit.lanemath import TINY, clamp, luminance, normalize
 from rastercli.pipeline.rasterize.edges import grid_column, grid_row
-from rastercli.pipeline.state.fragments import Fragments
+from rastercli.pipeline.state.fragments import NOTHING, Fragments
 from rastercli.pipeline.state.tile import Tile, block_left, block_top, read_colors, write_colors
-from rastercli.pipeline.state.viewport import TILE_BLOCKS
+from rastercli.pipeline.state.viewport import SUBPIXELS, TILE_BLOCKS
 from rastercli.rays.origins import EVERY_SUBSET, jitter, start_at
 from rastercli.rays.scene import SUBSETS, RayScene
 from rastercli.shading.surface import make_matte_white
@@ -90,6 +90,18 @@ def _faded(position: Floats, size: int, border: float) -> Floats:
     return inward * inward * (3.0 - 2.0 * inward)
 
 
+@kernel
+def _uncovered_point(tile: Tile, block: int) -> tuple[Floats, Floats]:
+    """Within each pixel. The centre of one that is partly covered may lie under the object."""
+    viewport, x, y, count = tile.region.viewport, Floats(0.0), Floats(0.0), Floats(0.0)
+    for sample in range(viewport.samples):
+        is_open = select(tile.visible[block * viewport.samples + sample].ids == NOTHING, 1.0, 0.0)
+        x += is_open * (viewport.sample_x[sample] / SUBPIXELS - 0.5)
+        y += is_open * (viewport.sample_y[sample] / SUBPIXELS - 0.5)
+        count += is_open
+    return 0.5 + x / maximum(count, 1.0), 0.5 + y / maximum(count, 1.0)
+
+
 @entry
 def draw_ground(tile: Tile, ground: Ground) -> None:
     """Darken what is left of each pixel: black, with an alpha."""
@@ -97,7 +109,8 @@ def draw_ground(tile: Tile, ground: Ground) -> None:
     for block in range(TILE_BLOCKS):
         color, alpha = read_colors(tile.colors[block])
         column, row = grid_column() + block_left(block), grid_row() + block_top(block)
-        f.x, f.y, strength = Floats(column) + 0.5, Floats(row) + 0.5, (1.0 - alpha) * ground.opacity
+        x, y = _uncovered_point(tile, block)
+        f.x, f.y, strength = Floats(column) + x, Floats(row) + y, (1.0 - alpha) * ground.opacity
         if ground.fade > 0.0:
             strength *= _faded(f.x + f.left, viewport.width, ground.fade)
             strength *= _faded(f.y + f.top, viewport.height, ground.fade)
