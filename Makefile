@@ -16,7 +16,7 @@ PYTHONS := 3.11 3.12 3.13 3.14
 .PHONY: render test test-bounds test-portable test-arm test-wheels lint bench clean
 
 render: $(RUNTIME)
-	$(BIN)/raster render scenes/showcase.yaml -o out/showcase.png
+	$(BIN)/raster render scenes/terrace.yaml --size 1280x720 --set render.occlusion.rays=128 -o out/showcase.png
 
 test: $(DEV)
 	$(BIN)/pytest -q -n auto

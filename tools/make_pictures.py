@@ -14,6 +14,14 @@ SCENES, PICTURES = ROOT / "scenes", ROOT / "docs/pictures"
 _ZOOM = 4  # a browser would blur the pixels that these pictures are about
 _ENLARGED = ("samples-1", "samples-4", "samples-16")
 _LEGENDS = {"mip": "filter-trilinear", "anisotropy": "filter-anisotropic", "tiles": "tiles"}
+_THUMBNAIL = 320
+_MODELS = {  # with what each is given besides the preset
+    "plant.obj": "{}",
+    "knot.obj": "{color: '#ffe09c', metallic: 1, roughness: 0.2}",
+    "pufferfish.gltf": "{}",
+    "vase.obj": "{}",
+    "rounded_box.obj": "{color: white, metallic: 1, roughness: 0.15}",
+}
 
 
 def raster(*arguments: str | Path) -> None:
@@ -38,9 +46,23 @@ def legend(debug: str, scene: str) -> Image.Image:
             return picture.crop((0, image.height, picture.width, picture.height))
 
 
+def thumbnails() -> Image.Image:
+    row = Image.new("RGB", (_THUMBNAIL * len(_MODELS), _THUMBNAIL))
+    with TemporaryDirectory() as folder:
+        options = ["--preset", "studio", "--size", f"{_THUMBNAIL}x{_THUMBNAIL}"]
+        path = Path(folder, "thumbnail.png")
+        for index, (name, keys) in enumerate(_MODELS.items()):
+            adjust = f"--set=objects.0.adjust={keys}"
+            raster("render", SCENES / "meshes" / name, *options, adjust, "-o", path)
+            with Image.open(path) as picture:
+                row.paste(picture, (_THUMBNAIL * index, 0))
+    return row
+
+
 def main() -> None:
     pictures = {scene: enlarged(scene) for scene in _ENLARGED}
     pictures |= {f"legend-{debug}": legend(debug, scene) for debug, scene in _LEGENDS.items()}
+    pictures["thumbnails"] = thumbnails()
     for name, picture in pictures.items():
         with write_whole(PICTURES / f"{name}.png") as stream:
             picture.convert("RGB").save(stream, "PNG", optimize=True)
@@ -48,6 +70,8 @@ def main() -> None:
     raster("explain", *pixel, "-o", PICTURES / "explain.png")
     smooth = "--set", "views.frames.fps=12"
     raster("render", SCENES / "animation.yaml", *smooth, "-o", PICTURES / "animation.webp")
+    fine = "--size", "1280x720", "--set", "render.occlusion.rays=128"
+    raster("render", SCENES / "terrace.yaml", *fine, "-o", PICTURES / "terrace.png")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 image:
   size: [1024, 1024]
   background: white
-  exposure: 0.35
+  exposure: 0.25
   tonemap: neutral  # keeps colours true, rolls highlights off, and parts white things from the page
 
 camera: {fov: 28, margin: 0.12}
@@ -18,4 +18,5 @@ ground: {fade: 0.14}
 objects:
   - shape: torus
     up: auto
-    fallback_material: {color: "#c2ad9a", roughness: 0.5}  # clay
+    point_size: 2
+    fallback_material: {color: "#c6b19e", roughness: 0.5}  # clay

@@ -1,4 +1,4 @@
-"""The built-in environment: neutral soft boxes over a pale floor, as an equirectangular map.
+"""The built-in environment: neutral soft boxes in a grey room, as an equirectangular map.
 
 It is laid out for a camera at an azimuth of about 30 degrees. No white diffuse surface comes out
 brighter than 1, and a box shows that camera three different greys.
@@ -24,19 +24,22 @@ class _SoftBox(NamedTuple):
     half_width: float
     half_height: float
     radiance: float
+    edge: float = 0.06  # the width over which it fades out
 
 
 _SOFT_BOXES = (
-    _SoftBox(-14, 49, 0.38, 0.30, 6.2),  # the key, over the left shoulder
+    _SoftBox(-16, 53, 0.38, 0.30, 6.0),  # the key, over the left shoulder
     _SoftBox(98, 20, 0.26, 0.42, 1.4),  # the fill
-    _SoftBox(200, 36, 0.55, 0.19, 2.4),  # the back light, which level surfaces reflect
     _SoftBox(-88, 12, 0.10, 0.50, 2.4),  # a strip that outlines the left side
+    # A box's top, front and side reflect the edges of these, so that flat metal has a gradient.
+    _SoftBox(192, 32, 0.50, 0.20, 2.0, edge=0.4),
+    _SoftBox(-50, -20, 0.34, 0.30, 0.52, edge=0.6),
+    _SoftBox(124, -24, 0.30, 0.30, 0.36, edge=0.6),
 )
-_EDGE = 0.06  # the width over which a box fades out
-_FALLOFF = 0.3  # from its middle to a side
+_FALLOFF = 0.3  # from a box's middle to its side
 
 # The room, by the sine of the elevation. The dark walls give metal its contrast.
-_ROOM = ((-1.0, 0.30), (-0.25, 0.42), (0.02, 0.12), (0.45, 0.22), (1.0, 0.28))
+_ROOM = ((-1.0, 0.36), (-0.25, 0.27), (0.02, 0.12), (0.45, 0.22), (1.0, 0.28))
 
 
 def studio_maps() -> EnvironmentMaps:
@@ -54,9 +57,10 @@ def studio_radiance() -> Array:
         level = across * cosine
         ahead = np.maximum(level * run + y * rise, 1e-6)
         right, up = across * sine / ahead, (y * run - level * rise) / ahead
-        is_near = (abs(right) < box.half_width + _EDGE) & (abs(up) < box.half_height + _EDGE)
-        share = _profile(right[is_near], box.half_width) * _profile(up[is_near], box.half_height)
-        radiance[is_near] += box.radiance * share
+        width, height = box.half_width + box.edge / 2, box.half_height + box.edge / 2
+        is_lit = (abs(right) < width) & (abs(up) < height)
+        share = _profile(right[is_lit], width, box.edge) * _profile(up[is_lit], height, box.edge)
+        radiance[is_lit] += box.radiance * share
     return radiance
 
 
@@ -67,9 +71,8 @@ def _room(y: Array) -> Array:
     return radiance
 
 
-def _profile(offset: Array, half_size: float) -> Array:
-    inside = _smoothstep((half_size - abs(offset)) / _EDGE + 0.5)
-    return inside * (1.0 - _FALLOFF * np.square(offset / half_size))
+def _profile(offset: Array, reach: float, edge: float) -> Array:
+    return _smoothstep((reach - abs(offset)) / edge) * (1.0 - _FALLOFF * np.square(offset / reach))
 
 
 def _smoothstep(x: Array) -> Array:
