@@ -90,6 +90,13 @@ def test_both_refuse_keys_that_do_not_belong(write, keys, value):
     assert not VALIDATOR.is_valid(scene) and scene_problems(scene)[1]
 
 
+def test_an_environment_needs_a_map_unless_it_inherits_one():
+    scene = {"environment": {"rotate": 90}, "objects": [{"shape": "cube"}]}
+    assert not VALIDATOR.is_valid(scene) and scene_problems(scene)[1]
+    scene["preset"] = "studio"
+    assert VALIDATOR.is_valid(scene) and load_scene(scene).environment.rotate == 90
+
+
 def validate_folder(folder):
     paths = sorted(folder.rglob("*.yaml"))
     assert paths

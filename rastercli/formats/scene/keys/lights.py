@@ -105,5 +105,6 @@ ENVIRONMENT = Record(
     },
     required=("map",),
     shorthand="map",
+    extra_schema={"required": []},  # it may be inherited; the scene's schema says when
     other_names={"file": "map", "texture": "map", "strength": "intensity"},
 )

@@ -211,5 +211,9 @@ SCENE = Record(
         **dict.fromkeys(["mesh", "meshes", "models"], "objects"),
         **dict.fromkeys(["include", "base"], "extends"),
     },
-    extra_schema={"anyOf": [{"required": ["objects"]}, {"required": ["extends"]}]},
+    extra_schema={
+        "anyOf": [{"required": ["objects"]}, {"required": ["extends"]}],
+        "if": {"anyOf": [{"required": ["extends"]}, {"required": ["preset"]}]},
+        "else": {"properties": {"environment": {"required": ["map"]}}},
+    },
 )
