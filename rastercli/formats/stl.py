@@ -47,8 +47,10 @@ def read_model(source: Source) -> Model:
     else:
         facets = _read_binary(source)
         positions = facets["corners"].reshape(-1, 3)
-        indices = np.arange(len(positions), dtype=np.int32).reshape(-1, 3)
         colors = _facet_colors(facets["color"], source.data[:_TITLE_BYTES])
+        source.data = b""
+        del facets  # with that, the file is let go before more room is needed
+        indices = np.arange(len(positions), dtype=np.int32).reshape(-1, 3)
     if len(indices) == 0:
         raise RasterError("the file has no facets; export the model again", source.path)
     flat = np.zeros(len(indices), np.int32)

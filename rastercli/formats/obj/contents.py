@@ -46,38 +46,70 @@ class Contents:
     other_offsets: np.ndarray
 
 
+class _GrowingElements:
+    """A bytearray grows in place, where joining a list of arrays would need the room twice."""
+
+    def __init__(self) -> None:
+        self._columns = [bytearray() for _ in _VERTICES]
+        self._sizes, self._offsets, self._corner_count = bytearray(), bytearray(), 0
+
+    @property
+    def is_used(self) -> bool:
+        return bool(self._sizes)
+
+    def add(self, more: Elements) -> None:
+        for column, indices in zip(self._columns, more.corners.T, strict=True):
+            if indices.any():
+                column += bytes(self._corner_count * indices.itemsize - len(column))
+                column += indices.tobytes()
+        self._sizes += more.sizes.astype(np.int32).data
+        self._offsets += more.offsets.astype(np.int64).data
+        self._corner_count += len(more.corners)
+
+    def finish(self) -> Elements:
+        """A column that stays zero is never touched, and so takes no memory."""
+        columns = np.zeros((len(self._columns), self._corner_count), np.int32)
+        for column in columns:
+            indices = np.frombuffer(self._columns.pop(0), np.int32)
+            column[: len(indices)] = indices
+        sizes, offsets = (
+            np.frombuffer(self._sizes, np.int32),
+            np.frombuffer(self._offsets, np.int64),
+        )
+        return Elements(columns.T, sizes, offsets)
+
+
 def read_contents(source: Source) -> Contents:
-    vertices: dict[int, list[np.ndarray]] = {
-        kind: [np.zeros((1, form.kept), form.dtype)] for kind, form in _VERTICES.items()
+    vertices = {
+        kind: bytearray(np.zeros(form.kept, form.dtype).data) for kind, form in _VERTICES.items()
     }
     counts = dict.fromkeys(_VERTICES, 0)
-    elements: dict[int, list[Elements]] = {FACE: [], LINE: [], POINT: []}
+    elements = {kind: _GrowingElements() for kind in (FACE, LINE, POINT)}
     colors: list[tuple[int, np.ndarray]] = []
     others = [np.empty(0, np.int64)]
     for chunk in scan_chunks(source):
         corner_sizes = np.where(chunk.kinds >= FACE, chunk.sizes, 0)
         _make_absolute(chunk, corner_sizes, counts, source)
-        for kind, parts in elements.items():
+        for kind, so_far in elements.items():
             if (chosen := chunk.kinds == kind).any():
                 corners = chunk.corners.compress(np.repeat(chosen, corner_sizes), axis=0)
-                parts.append(Elements(corners, chunk.sizes[chosen], chunk.offsets[chosen]))
+                so_far.add(Elements(corners, chunk.sizes[chosen], chunk.offsets[chosen]))
         starts = run_starts(chunk.sizes - corner_sizes)
         for kind, form in _VERTICES.items():
             rows = np.flatnonzero(chunk.kinds == kind)
-            vertices[kind].append(_vertex_rows(chunk, rows, starts[rows], form, source))
+            vertices[kind] += _vertex_rows(chunk, rows, starts[rows], form, source).tobytes()
             if kind == POSITION and (chunk.sizes[rows] >= _XYZ_RGB).any():
                 colors.append((counts[kind] + 1, _color_rows(chunk, rows, starts[rows])))
             counts[kind] += len(rows)
         others.append(chunk.offsets[chunk.kinds == OTHER])
 
     contents = Contents(
-        {kind: np.concatenate(vertices.pop(kind)) for kind in _VERTICES},
-        _joined_colors(colors, counts[POSITION] + 1, source) if colors else None,
         {
-            kind: Elements(*map(np.concatenate, zip(*parts, strict=True)))
-            for kind, parts in elements.items()
-            if parts
+            kind: np.frombuffer(vertices[kind], form.dtype).reshape(-1, form.kept)
+            for kind, form in _VERTICES.items()
         },
+        _joined_colors(colors, counts[POSITION] + 1, source) if colors else None,
+        {kind: so_far.finish() for kind, so_far in elements.items() if so_far.is_used},
         np.concatenate(others),
     )
     _ignore_absent(contents, counts, source)
@@ -179,9 +211,9 @@ def _ignore_absent(contents: Contents, counts: dict[int, int], source: Source) -
 def _check_indices(elements: Elements, counts: dict[int, int], source: Source) -> None:
     for kind, form in _VERTICES.items():
         indices, lowest = elements.corners[:, kind], int(kind == POSITION)
-        if not (bad := (indices < lowest) | (indices > counts[kind])).any():
+        if indices.min(initial=lowest) >= lowest and indices.max(initial=0) <= counts[kind]:
             continue
-        corner = int(bad.argmax())
+        corner = int(((indices < lowest) | (indices > counts[kind])).argmax())
         where = source.at(_offset_of(corner, elements.sizes, elements.offsets))
         raise RasterError(
             f"index {indices[corner]} is out of range: the file has {counts[kind]:,} "

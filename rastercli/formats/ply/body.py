@@ -108,7 +108,11 @@ class Body:
             values = np.ndarray((rows, size), item, self._bytes, start, (stride, item.itemsize))
             offsets = range(start, start + rows * stride, stride)
             columns.append(
-                (values.reshape(-1), None if count is None else np.full(rows, size), offsets)
+                (
+                    values.reshape(-1),
+                    None if count is None else np.broadcast_to(size, rows),
+                    offsets,
+                )
             )
         self._at += rows * stride
         return columns

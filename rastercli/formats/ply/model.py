@@ -97,6 +97,8 @@ class _Reader:
                 f"ignored {counted(int((~whole).sum()), 'face')} with fewer than 3 corners",
                 self._body.where(column.offsets[whole.argmin()]),
             )
+        if len(faces) == 1 and (all_sizes == 3).all():  # as in a scan, which may be huge
+            return mark_twins(self._mesh(vertices.reshape(-1, 3)))
         sizes, vertices = all_sizes[whole], vertices[np.repeat(whole, all_sizes)]
         places = triangulate(self._positions, vertices, sizes)
         face = np.repeat(np.flatnonzero(whole), sizes - 2)
@@ -134,6 +136,8 @@ class _Reader:
 
     def _indices(self, column: Column) -> np.ndarray:
         values, count = column.values, len(self._positions)
+        if values.dtype.kind != "f" and 0 <= values.min(initial=0) <= values.max(initial=0) < count:
+            return values.astype(np.int32, copy=False)
         good = (values >= 0) & (values < count)
         if values.dtype.kind == "f":
             good &= values == np.floor(values)
