@@ -76,23 +76,46 @@ def finish_colors(light: np.ndarray, rows: range, snapshot: Snapshot) -> np.ndar
     return words[:-LANES].view(np.uint8).reshape(light.shape)
 
 
+def _recorders(
+    names: Collection[str], rows: range, view: Viewpoint
+) -> tuple[dict[str, np.ndarray], list[Step]]:
+    """Empty arrays, and the steps that fill them in."""
+    data, steps, (right, up, back) = {}, [], view.world_from_view[:3, :3].T
+    for name in sorted(names):
+        dtype, channels, empty, *_ = OUTPUTS[name]
+        shape = (len(rows), view.size[0], channels)[: 3 if channels > 1 else 2]
+        data[name] = np.full(shape, empty, dtype)
+        target = record.Target(words=data[name].view(np.int32), channels=channels, eye=view.eye)
+        target.update(right=right, up=up, back=back)
+        steps.append(step(getattr(record, f"record_{name}"), target))
+    return data, steps
+
+
+def can_record(drawing: Pass, names: Collection[str]) -> bool:
+    """Whether a colour pass shades the very fragments that these arrays describe."""
+    is_geometric = not any(OUTPUTS[name].needs or name in _COUNTED for name in names)
+    return is_geometric and drawing.viewport.samples == 1 and not drawing.world.has_blended
+
+
+def record_in(
+    drawing: Pass, rows: range, names: Collection[str], view: Viewpoint
+) -> dict[str, np.ndarray]:
+    """Arrays that this colour pass will fill in as it goes."""
+    data, recorders = _recorders(names, rows, view)
+    drawing.on_shaded = step(
+        record.run_recorders, record.Recorders(steps=[step(locate), *recorders])
+    )
+    return data
+
+
 def draw_data(
     drawing: Pass, rows: range, names: Collection[str], view: Viewpoint, more: Sequence[Step] = ()
 ) -> dict[str, np.ndarray]:
     """`drawing` has one sample a pixel, and shaders for these arrays. `more` also rasterize."""
     world, width = drawing.world, drawing.viewport.width
     grid = tile_grid(drawing.viewport, rows)
-    data: dict[str, np.ndarray] = {}
-    recorders = [step(locate), *drawing.view_steps]
-    drawing = replace(drawing, view_steps=recorders)
-    for name in sorted(set(names).difference(_COUNTED)):
-        dtype, channels, empty, *_ = OUTPUTS[name]
-        data[name] = np.full((len(rows), width, channels)[: 3 if channels > 1 else 2], empty, dtype)
-        target = record.Target(words=data[name].view(np.int32), channels=channels, eye=view.eye)
-        target.update(
-            **dict(zip(("right", "up", "back"), view.world_from_view[:3, :3].T, strict=False))
-        )
-        recorders.append(step(getattr(record, f"record_{name}"), target))
+    data, recorders = _recorders(set(names).difference(_COUNTED), rows, view)
+    drawing = replace(drawing, view_steps=[step(locate), *drawing.view_steps, *recorders])
     traversals = Traversal.table(grid[0] * grid[1], zeroed=True) if "traversal" in names else None
     rasterize = [*depth_steps(world, traversals), *more]
     if "overdraw" in names:

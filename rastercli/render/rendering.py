@@ -17,7 +17,7 @@ from rastercli.render.blank import why_blank
 from rastercli.render.boxes import Boxes
 from rastercli.render.distortion import Distorter
 from rastercli.render.lights import ground_step, light_steps
-from rastercli.render.passes import draw_colors, draw_data, finish_colors
+from rastercli.render.passes import can_record, draw_colors, draw_data, finish_colors, record_in
 from rastercli.render.snapshot import Snapshot
 from rastercli.render.viewport import make_pass
 from rastercli.scene.camera import Viewpoint
@@ -111,16 +111,19 @@ class Rendering:
         """From the top down. Only one needs to be in memory at a time."""
         snapshot, log, colors, boxes = self.snapshot, LoadLog(), self.color_pass(), None
         arrays = {"object" if name == "boxes" else name for name in self.data if name != "camera"}
-        if arrays:
+        is_plain = not (self.distorter or snapshot.edges or "boxes" in self.data)
+        in_colors = is_plain and can_record(colors, arrays)
+        if arrays and not in_colors:
             records = self._data_pass(arrays, log)
         if "boxes" in self.data:
             boxes = Boxes(snapshot, self.pinhole, np.asarray(records.world.instances)["thickness"])
         plain = ((rows, rows) for rows in regions(colors.viewport))
         for rows, drawn in self.distorter.regions() if self.distorter else plain:
+            data = record_in(colors, rows, arrays, self.view) if arrays and in_colors else {}
             srgb, linear = self._draw_colors(colors, rows, drawn)
-            started, data = time.perf_counter(), {}
             if arrays:
-                data = self._draw_data(records, arrays, boxes, (rows, drawn))
+                started = time.perf_counter()
+                data = data or self._draw_data(records, arrays, boxes, (rows, drawn))
                 colors.statistics.add_time("data", time.perf_counter() - started)
             if rows.stop == self.view.size[1]:
                 self._sum_up(colors, log)

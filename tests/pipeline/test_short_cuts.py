@@ -6,6 +6,7 @@ import pytest
 import rastercli
 from rastercli.render.rendering import render
 from rastercli.render.snapshot import load_snapshot
+from tests.reference.scenes import draw, picture, unlit
 
 
 def crowd(seed, **keys):
@@ -43,3 +44,21 @@ def test_a_mesh_too_large_to_keep_packets_draws_the_same(monkeypatch):
     without = rastercli.Renderer(scene).render()
     assert np.array_equal(without.color, with_packets.color)
     assert without.statistics["triangles"] == with_packets.statistics["triangles"]
+
+
+@pytest.mark.parametrize(
+    "sections", [{}, {"render": {"shading": "lit", "interpolation": "affine"}}]
+)
+def test_arrays_recorded_with_the_colours_are_those_of_a_pass_of_their_own(sections, tmp_path):
+    holes = picture(tmp_path, np.random.default_rng(0).integers(0, 256, (8, 8, 4)))
+    objects = [
+        {"shape": "torus", "rotate": [50, 0, 0]},
+        {"shape": "cube", "material": {"texture": holes, "alpha": "mask"}},
+        {"mesh": {"positions": [[-1, 0, 0], [1, 1, 0]], "lines": [[0, 1]]}, "line_width": 3},
+    ]
+    names = ["depth", "position", "barycentric", "object", "part", "triangle"]
+    scene = unlit((101, 70), {}, objects, **sections)
+    together, apart = draw(scene, *names), draw(scene, *names, "uv")
+    assert (together.color == apart.color).all()
+    for name in names:
+        assert together.data[name].tobytes() == apart.data[name].tobytes()

@@ -11,6 +11,7 @@ from rastercli.jit import (
     Floats,
     Int32,
     Ints,
+    Step,
     Struct,
     Triple,
     Vec3,
@@ -75,6 +76,18 @@ def _put_vector(f: Fragments, target: Target, vector: Vec3) -> None:
 def run_view_steps(point: ShadingPoint) -> None:
     """Takes the place of lighting."""
     run_steps(point.view_steps, point)
+
+
+class Recorders(Struct):
+    """The steps of the arrays that a colour pass records as it goes."""
+
+    steps: Buffer[Step]
+
+
+@entry
+def run_recorders(f: Fragments, recorders: Recorders) -> None:
+    """After the fragments are shaded."""
+    run_steps(recorders.steps, f)
 
 
 @entry
