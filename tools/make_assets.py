@@ -8,7 +8,6 @@ import numpy as np
 
 from rastercli.core.files import write_whole
 from tools.assets import (
-    baked,
     bricks,
     charts,
     fern,
@@ -37,7 +36,6 @@ RECIPES: dict[str, Callable[[], Mapping[str, np.ndarray | str]]] = {
     "marble": marble.slab,
     "porcelain": porcelain.porcelain,
     "fern": fern.frond,
-    "floor": baked.floor,
     "sky": skies.sky,
     "evening": skies.evening,
     "studio": skies.studio,

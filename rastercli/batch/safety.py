@@ -9,15 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rastercli.batch.named_files import files_of_scene, paths_in
+from rastercli.batch.named_files import files_of_model, files_of_scene
 from rastercli.batch.names import folded
 from rastercli.batch.plan import Entry, Plan
 from rastercli.core.errors import RasterError, shell_word, short_path
-from rastercli.core.files import LoadLog, file_identity, refuse_overwrite
-from rastercli.formats.models import FORMATS, load_model
+from rastercli.core.files import file_identity, refuse_overwrite
 
 _JOBS_A_REPORT = 256
-_MODELS_THAT_NAME_IMAGES = [suffix for suffix, kind in FORMATS.items() if kind.names_images]
 
 
 class _Output(NamedTuple):
@@ -119,13 +117,7 @@ def _inputs(plan: Plan, occupied: set[str]) -> Iterator[Path]:
     for entry in plan.entries:
         for file in [entry.source] if entry.error else files_of_scene(plan.scene(entry)):
             yield file
-            near = os.path.dirname(os.path.realpath(file)) in above_outputs
-            if near and file.suffix.lower() in _MODELS_THAT_NAME_IMAGES:
+            if os.path.dirname(os.path.realpath(file)) in above_outputs:
                 models.add(file)
     for file in models:
-        try:
-            yield from paths_in(model := load_model(file, LoadLog(root=plan.root)))
-            for variant in model.variants:
-                yield from paths_in(load_model(file, LoadLog(root=plan.root), variant=variant))
-        except RasterError:
-            continue  # its own job will report it
+        yield from files_of_model(file, plan.root)

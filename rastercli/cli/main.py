@@ -21,6 +21,7 @@ COMMANDS = {
     "test": "Render scenes and compare them with their golden images.",
     "compare": "Compare two images or two folders.",
     "export": "Describe a rendered batch for NeRF, COLMAP or COCO tools.",
+    "bake": "Bake an object's occlusion or light into a texture.",
     "mipmap": "Write a texture's mip levels and a labelled sheet.",
     "preset": "List the built-in presets, or print one.",
     "schema": "Print the scene file's JSON Schema.",

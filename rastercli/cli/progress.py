@@ -57,10 +57,14 @@ class _Schedule:
         return is_due
 
 
-class PlanningLines(_Schedule):
+class StageLines(_Schedule):
+    def __init__(self, stage: str) -> None:
+        super().__init__()
+        self._stage = stage
+
     def update(self, counted: str, done: int, total: int) -> None:
         if done and self.is_due():
-            console.note(f"planning: {done:,}/{total:,} {counted}")
+            console.note(f"{self._stage}: {done:,}/{total:,} {counted}")
 
 
 class Lines(Progress):

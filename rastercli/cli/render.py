@@ -115,7 +115,7 @@ def command(
     from rastercli.batch.names import Destination
     from rastercli.batch.plan import Plan, Shard
     from rastercli.batch.safety import check_plan
-    from rastercli.cli.progress import PlanningLines
+    from rastercli.cli.progress import StageLines
     from rastercli.cli.render_report import Report
     from rastercli.core.threads import choose_threads
     from rastercli.output.animation import check_fps
@@ -143,7 +143,7 @@ def command(
         check_fps(destination.format, fps, "give another --fps")
     check_storable(recipe.arrays, data_format)
     overrides = options.scene_overrides(settings, size, preset)
-    on_progress = (lambda *_: None) if quiet else PlanningLines().update
+    on_progress = (lambda *_: None) if quiet else StageLines("planning").update
     plan = Plan(sources, overrides, destination, recipe, Shard(*shard), root, on_progress)
     check_plan(plan)
 

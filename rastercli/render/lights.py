@@ -59,11 +59,17 @@ def ground_step(snapshot: Snapshot, view: Viewpoint) -> Step:
     """Its shadows are all traced, as it reaches beyond any shadow map."""
     from rastercli.render import tracing
 
+    unblocked = list(_added_up(snapshot, view, Blocking({})))
+    return tracing.ground_step(snapshot, view, unblocked, traced_light_steps(snapshot, view))
+
+
+def traced_light_steps(snapshot: Snapshot, view: Viewpoint) -> list[Step]:
+    """With no shadow maps, for points whose rays have been started."""
+    from rastercli.render import tracing
+
     given = enumerate(snapshot.scene.lights or ())
     casting = [index for index, light in given if getattr(light, "shadows", False)]
-    unblocked = list(_added_up(snapshot, view, Blocking({})))
-    blocked = list(_added_up(snapshot, view, tracing.blocking(snapshot, casting)))
-    return tracing.ground_step(snapshot, view, unblocked, blocked)
+    return list(_added_up(snapshot, view, tracing.blocking(snapshot, casting)))
 
 
 def _added_up(snapshot: Snapshot, view: Viewpoint, blocking: Blocking) -> Iterator[Step]:

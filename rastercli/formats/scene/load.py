@@ -55,19 +55,25 @@ def load_scene(
     return load_within(Root.at(root), source, overrides)
 
 
-def load_within(root: Root, source: SceneSource, overrides: Overrides = None) -> Scene:
+def load_within(
+    root: Root, source: SceneSource, overrides: Overrides = None, *, is_baking: bool = False
+) -> Scene:
     """As `load_scene`, for the many scenes of one command."""
-    scene, problems = scene_problems(source, overrides, root)
+    scene, problems = scene_problems(source, overrides, root, is_baking=is_baking)
     if scene is None or problems:
         raise problems[0]
     return scene
 
 
 def scene_problems(
-    source: SceneSource, overrides: Overrides = None, root: Root = ANYWHERE
+    source: SceneSource,
+    overrides: Overrides = None,
+    root: Root = ANYWHERE,
+    *,
+    is_baking: bool = False,
 ) -> tuple[Scene | None, list[RasterError]]:
     """Every problem, and the scene without the parts at fault: None if none could be read."""
-    reading, scene = Reading(LoadLog(root=root)), None
+    reading, scene = Reading(LoadLog(root=root), is_baking=is_baking), None
     try:
         scene = _load(source, overrides or {}, reading)
     except RasterError as error:
@@ -158,7 +164,7 @@ def _value_at(document: Document, outer: str, inner: str) -> Any:
 
 def _look_ahead(document: Mapping[str, Any], reading: Reading) -> None:
     """Views need the camera and size, and objects the materials, yet problems come in order."""
-    ahead = Reading(LoadLog(root=reading.log.root))
+    ahead = Reading(LoadLog(root=reading.log.root), is_baking=reading.is_baking)
     with contextlib.suppress(TooManyProblems):
         for key in ("image", "camera", "materials"):
             needed = merging.copy_table(document, without=document.keys() - {key})

@@ -37,6 +37,7 @@ class Reading:
     log: LoadLog = field(default_factory=LoadLog)
     problems: list[RasterError] = field(default_factory=list)
     missing_files: list[RasterError] = field(default_factory=list)
+    is_baking: bool = False  # then a baked map that is not there yet is left out
     camera: Camera = field(default_factory=Camera)  # what views start from
     size: tuple[int, int] = Image().size
     size_is_set: bool = False  # as Origin has it

@@ -25,6 +25,7 @@ _NUMBER_SLIPS = (
     (r"[-+]?[\d.]+ *(%|°|[a-z]{1,7})", "write the number alone, without a unit"),
 )
 _LONGEST_SLIP = 100
+_BAKED_MAP = r"\.(occlusion_map|lightmap)(\.file)?$"
 _RELATIVE = "check the path, which is relative to the file that names it"
 
 
@@ -168,7 +169,8 @@ class Text(Rule):
 class File(Rule):
     """A path, relative to the file that names it. If nothing is there, that is a problem too."""
 
-    def read(self, value: Any, at: At) -> Path:
+    def read(self, value: Any, at: At) -> Any:
+        """None for a map that has yet to be baked."""
         if not isinstance(value, str | os.PathLike) or not (text := os.fsdecode(value)):
             raise at.mismatch("the path of a file", value)
         if re.match(r"\w{2,}://", text):
@@ -181,6 +183,8 @@ class File(Rule):
                 # The folder's real name, so that one file has one path however it was reached.
                 return Path(os.path.realpath(path.parent), path.name)
         path = at.folder / slashed
+        if at.reading.is_baking and root.holds(path) and re.search(_BAKED_MAP, at.path):
+            return None
         at.reading.report(at.error(_why_missing(text, path, root)), missing_file=True)
         raise Reported
 
