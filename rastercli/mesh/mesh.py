@@ -44,6 +44,8 @@ class Mesh:
     has_twin: NDArray[np.int32] | None = None  # N: 1 where another face is its back
     # The UV set and transform that MikkTSpace makes its tangents from, when they are first needed.
     tangent_uvs: tuple[int, UvTransform] | None = None
+    point_spacing: float = 0.0  # if it is set, each view sizes the points to close the gaps
+    normals_are_unsigned: bool = False  # as a cloud's estimated ones are
 
     @property
     def topology(self) -> int:

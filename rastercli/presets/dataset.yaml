@@ -26,4 +26,6 @@ lights:
 objects:
   - shape: torus
     up: auto
+    outliers: hide
+    point_size: auto
     normalize: true

@@ -27,3 +27,4 @@ test:
 # The shape only stands in for the objects when this file is drawn by itself.
 objects:
   - shape: torus
+    point_size: auto

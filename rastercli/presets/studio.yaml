@@ -18,5 +18,6 @@ ground: {fade: 0.14}
 objects:
   - shape: torus
     up: auto
-    point_size: 2
     fallback_material: {color: "#c6b19e", roughness: 0.5}  # clay
+    outliers: hide
+    point_size: auto

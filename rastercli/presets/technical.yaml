@@ -23,5 +23,7 @@ lights:
 objects:
   - shape: cylinder
     up: auto
+    outliers: hide
+    point_size: auto
     fallback_material: {color: "#dfe3e8"}
     adjust: {metallic: 0, specular: 0}

@@ -15,6 +15,7 @@ from rastercli.core.files import LoadLog
 from rastercli.core.root import Root
 from rastercli.formats.scene.load import Overrides, scene_problems
 from rastercli.formats.scene.views import iter_views
+from rastercli.render.advice import warn_of_doubled_colors
 from rastercli.render.blank import why_out_of_view
 from rastercli.render.draw_list import DrawList
 from rastercli.render.instances import Instances
@@ -92,6 +93,8 @@ class _Checker:
             [*materials, *named, *(one.material for one, _ in draws.shader_keys)]
         )
         warn_of_missing_uvs(layout, draws, self.log)
+        if not self.errors:
+            warn_of_doubled_colors(scene, layout, draws, self.log)
         with_file_lights(scene, layout, self.log)
         return layout, Instances(draws, layout).extent
 

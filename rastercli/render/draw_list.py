@@ -189,7 +189,14 @@ class DrawList:
         *columns, topology = self.of_instances(rows, np.int32).reshape(-1, 4).T
         table["geometry"], table["first_shader"], table["uses_slots"] = columns
         table["object_id"] = self.copy_indices + 1
-        sizes = [(one.entry.point_size, one.entry.line_width, 0.0) for one in layout.prototypes]
+        sizes = [
+            (
+                1.0 if one.entry.point_size == "auto" else one.entry.point_size,
+                one.entry.line_width,
+                0.0,
+            )
+            for one in layout.prototypes
+        ]
         prototypes = layout.prototype_indices[self.copy_indices]
         table["thickness"] = np.reshape(sizes, (-1, 3))[prototypes, topology - 1].clip(
             0, THICKEST_LINE

@@ -13,6 +13,7 @@ from rastercli.core.lazy import lazy
 from rastercli.pipeline.dispatch import Pass
 from rastercli.pipeline.draw import regions
 from rastercli.pipeline.state.packet import OUTCOMES
+from rastercli.render.advice import Flatness, why_coarse, why_tiny, why_unseen
 from rastercli.render.blank import why_blank
 from rastercli.render.boxes import Boxes
 from rastercli.render.distortion import Distorter
@@ -44,7 +45,7 @@ def render(
 ) -> "Rendering":
     """`data` names arrays of OUTPUTS, or "boxes". `linear` keeps the light as floats too."""
     view = snapshot.viewpoint(camera)
-    return Rendering(snapshot, view, data, linear, threads or snapshot.resources.threads)
+    return Rendering(snapshot, view, data, linear, threads or snapshot.resources.threads, camera)
 
 
 @dataclass
@@ -56,6 +57,7 @@ class Rendering:
     data: Collection[str]
     linear: bool
     threads: int
+    camera: Camera | None = None  # that the view was made from
     statistics: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     boxes: list[dict[str, Any]] = field(default_factory=list, repr=False)
@@ -102,6 +104,12 @@ class Rendering:
         return drawing
 
     def _pass(self, world: World, view: Viewpoint, samples: int = 1) -> Pass:
+        if any(prepared.mesh.point_spacing for prepared in self.snapshot.draws.meshes):
+            from rastercli.render.point_sizes import with_point_sizes
+
+            world = with_point_sizes(
+                world, self.snapshot.instances, self.view if self.distorter else view
+            )
         drawing = make_pass(world, self.snapshot.scene.render, self.threads, view, samples)
         if self.distorter:
             self.distorter.adapt(drawing)
@@ -117,16 +125,18 @@ class Rendering:
             records = self._data_pass(arrays, log)
         if "boxes" in self.data:
             boxes = Boxes(snapshot, self.pinhole, np.asarray(records.world.instances)["thickness"])
+        flatness = Flatness()
         plain = ((rows, rows) for rows in regions(colors.viewport))
         for rows, drawn in self.distorter.regions() if self.distorter else plain:
             data = record_in(colors, rows, arrays, self.view) if arrays and in_colors else {}
             srgb, linear = self._draw_colors(colors, rows, drawn)
+            flatness.add(srgb)
             if arrays:
                 started = time.perf_counter()
                 data = data or self._draw_data(records, arrays, boxes, (rows, drawn))
                 colors.statistics.add_time("data", time.perf_counter() - started)
             if rows.stop == self.view.size[1]:
-                self._sum_up(colors, log)
+                self._sum_up(colors, flatness, log)
                 self.boxes = boxes.records(self.view) if boxes else []
             yield Pixels(rows.start, srgb, linear, data)
 
@@ -167,13 +177,17 @@ class Rendering:
         assert whole
         return whole
 
-    def _sum_up(self, colors: Pass, log: LoadLog) -> None:
+    def _sum_up(self, colors: Pass, flatness: Flatness, log: LoadLog) -> None:
         snapshot, statistics = self.snapshot, colors.statistics
         self.warnings = [*snapshot.log.warnings * bool(snapshot.base), *log.warnings]
-        if reason := why_blank(
-            colors, self.view, snapshot.instances.extent, is_lit=snapshot.draws.is_lit
-        ):
-            self.warnings.append(located(reason, snapshot.scene.origin.path))
+        scene, extent = snapshot.scene, snapshot.instances.extent
+        reasons = (
+            (self.camera and why_tiny(flatness, scene, snapshot.layout, self.camera))
+            or why_blank(colors, self.view, extent, is_lit=snapshot.draws.is_lit)
+            or why_unseen(flatness, scene),
+            why_coarse(extent, scene) if "position" in self.data else None,
+        )
+        self.warnings += [located(reason, scene.origin.path) for reason in reasons if reason]
         # Each region of a huge image takes up every triangle again.
         submitted = int(snapshot.world.first_ids[-1]) * statistics.regions
         self.statistics = {

@@ -74,6 +74,15 @@ class Resources:
         return lambda log: make(replace(log, root=self._root))  # the two logs share their lists
 
     def model(self, entry: SceneObject, with_materials: bool, log: LoadLog) -> Model:
+        model = self._stored_model(entry, with_materials, log)
+        wanted = entry.outliers == "hide", not entry.vertex_colors, entry.point_size == "auto"
+        if entry.mesh is None or not any(wanted):
+            return model
+        from rastercli.scene.cleanup import cleaned
+
+        return cleaned(model, *wanted)
+
+    def _stored_model(self, entry: SceneObject, with_materials: bool, log: LoadLog) -> Model:
         if (mesh := entry.mesh) is None:
             return _shape_model(entry.shape)
         if isinstance(mesh, Model):

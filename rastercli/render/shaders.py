@@ -11,6 +11,7 @@ from rastercli.jit import LANES, Step, Struct, step
 from rastercli.jit.memory import layout_of
 from rastercli.mesh.mesh import TRIANGLE, Mesh
 from rastercli.pipeline.shade import record, sides
+from rastercli.pipeline.shade.interpolate import locate
 from rastercli.render.materials import LoadedMap, LoadedMaterial, Opacity
 from rastercli.scene.material import Material
 from rastercli.scene.outputs import Need
@@ -33,6 +34,7 @@ class Attributes(NamedTuple):
     normals: bool
     tangents: bool
     colors: bool
+    unsigned_normals: bool = False
 
     @classmethod
     def of(cls, mesh: Mesh) -> "Attributes":
@@ -40,7 +42,12 @@ class Attributes(NamedTuple):
         has = (one is not None for one in (mesh.uvs, mesh.normals, mesh.tangents, mesh.colors))
         uvs, normals, tangents, colors = has
         return cls(
-            is_surface, uvs, normals or is_surface, tangents or bool(mesh.tangent_uvs), colors
+            is_surface,
+            uvs,
+            normals or is_surface,
+            tangents or bool(mesh.tangent_uvs),
+            colors,
+            mesh.normals_are_unsigned,
         )
 
 
@@ -141,6 +148,7 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
         lighting.insert(0, step(lights.illuminate, label="lit"))
         if not has.is_surface:
             lighting.insert(1, step(lights.unlit_without_normal))
+            lighting[:0] = _signing_steps(has)
     elif loaded.is_lit and material.emits_without_normals:
         surface.add(maps.start_emission, maps.Emission(color=material.emission))
         surface.add_maps(*(one for one in loaded.lighting_maps(log) if one.slot == "emission_map"))
@@ -172,6 +180,10 @@ def _as_glass(material: Material, lighting: list[Step]) -> list[Step]:
     return [*holes, first, *lighting, last]
 
 
+def _signing_steps(has: Attributes) -> list[Step]:
+    return [step(locate), step(normals.turn_normal_to_eye)] if has.unsigned_normals else []
+
+
 def data_shader(
     loaded: LoadedMaterial, has: Attributes, log: LoadLog, needs: Collection[Need]
 ) -> Shader:
@@ -194,7 +206,10 @@ def data_shader(
         surface.fetch(normals.fetch_normals)
         surface.add(record.interpolate_normal)
         surface.add_normal_maps(loaded.normal_maps(log))
-    shader.update(surface=surface.program(loaded), lighting=[step(record.run_view_steps)])
+    shader.update(
+        surface=surface.program(loaded),
+        lighting=[*_signing_steps(has), step(record.run_view_steps)],
+    )
     return shader
 
 

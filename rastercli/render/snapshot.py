@@ -19,6 +19,7 @@ from rastercli.core.pool import in_slices
 from rastercli.core.portable import Array, exp2
 from rastercli.core.threads import choose_threads
 from rastercli.render import shaders
+from rastercli.render.advice import warn_of_doubled_colors
 from rastercli.render.draw_list import DrawList, MakeShader
 from rastercli.render.instances import MOST_OUTLINE_POINTS, Instances
 from rastercli.render.resources import Resources
@@ -110,6 +111,7 @@ class Snapshot:
         )
         if base is None:
             self._prefetch()
+            warn_of_doubled_colors(scene, self.layout, self.draws, self.log)
         self.environment: EnvironmentLight | None = (
             base.environment if base else self._load_environment(self.log)
         )

@@ -31,6 +31,7 @@ Axes = Literal["opengl", "opencv"]
 Interpolation = Literal["perspective", "affine"]
 Cull = Literal["none", "back", "front"]
 DepthBuffer = Literal["reversed", "float", "unorm24", "unorm16"]
+OutlierRule = Literal["keep", "hide"]
 Up = Literal["y", "z", "auto"]
 Shape = Literal["plane", "cube", "sphere", "cylinder", "cone", "torus"]
 
@@ -282,7 +283,9 @@ class SceneObject(Struct, frozen=True, eq=False):
     instances: NDArray[np.float64] | None = None  # N x 4 x 4
     children: tuple["SceneObject", ...] = ()
     line_width: float = 1.0
-    point_size: float = 1.0
+    point_size: float | Literal["auto"] = 1.0
+    outliers: OutlierRule = "keep"
+    vertex_colors: bool = True
     up: Up = "y"
     normalize: bool = False
     visible: bool = True

@@ -83,6 +83,12 @@ def shading_normal(point: ShadingPoint) -> Vec3:
 
 
 @entry
+def turn_normal_to_eye(point: ShadingPoint) -> None:
+    """Writes the normal, for one whose sign means nothing."""
+    point.surface.normal *= select(dot(point.surface.normal, point.to_eye) < 0.0, -1.0, 1.0)
+
+
+@entry
 def fetch_tangents(point: ShadingPoint) -> None:
     """Writes the primitives' tangents and handedness, from the mesh's own."""
     p, tangents = point.primitives, point.primitives.geometry.tangents

@@ -83,7 +83,7 @@ def _read_line(header: Header, line: str, where: Location) -> None:
             header.elements[-1].properties.append(one)
         case ["property", kind, name, *_] if header.elements and kind != "list":
             header.elements[-1].properties.append(Property(name, _type(kind, where), None))
-        case ["element" | "property", *_]:
+        case [first, *_] if "element" in first or "property" in first:
             raise RasterError(
                 f"cannot read {quoted(line.strip())}; write 'element NAME COUNT', and after it "
                 "'property TYPE NAME' or 'property list TYPE TYPE NAME'",

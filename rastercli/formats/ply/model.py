@@ -168,7 +168,7 @@ class _Reader:
         if (harmonics := _stacked(table, _SPLAT_COLORS)) is None:
             return None
         self._source.log.warn(
-            "Gaussian splats are drawn as plain points; set point_size to fill the gaps",
+            "Gaussian splats are drawn as plain points; 'point_size: auto' fills the gaps",
             self._source.path,
         )
         return linear_colors(with_alpha(0.5 + _CONSTANT_HARMONIC * harmonics.astype(np.float64)))

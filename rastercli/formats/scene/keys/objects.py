@@ -169,6 +169,17 @@ class _Clip(Rule):
         return {"anyOf": [{"type": "string"}, COUNT.schema(definitions)]}
 
 
+class _PointSize(Rule):
+    auto = Keyword(["auto"])
+
+    def read(self, value: Any, at: At) -> Any:
+        is_word = isinstance(value, str) and value.isalpha()
+        return (self.auto if is_word else _PIXELS).read(value, at)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"anyOf": [_PIXELS.schema(definitions), self.auto.schema(definitions)]}
+
+
 # What a view may change too.
 CHANGEABLE = {
     **_LOOKS,
@@ -201,7 +212,11 @@ OBJECT = Record(
             _Instances(), "One copy each, moved after the object's own transform."
         ),
         "line_width": Field(_PIXELS, "The width of its lines, in pixels."),
-        "point_size": Field(_PIXELS, "The size of its points, in pixels."),
+        "point_size": Field(_PointSize(), "The size of its points in pixels. auto closes a cloud."),
+        "outliers": Field(
+            Keyword(description.OutlierRule), "hide leaves out strays far from its model's bulk."
+        ),
+        "vertex_colors": Field(Switch(), "false ignores those of its model."),
     },
     build=_object,
     conflicting=conflicts.OBJECT,
