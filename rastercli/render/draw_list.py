@@ -60,7 +60,7 @@ class DrawList:
     ) -> None:
         """`like` is one whose materials are taken over where they are the same."""
         self._resources, self._log, self._render = resources, log, render
-        self._materials: dict[tuple[Material, bool], LoadedMaterial] = (
+        self._materials: dict[tuple[Material, bool, float], LoadedMaterial] = (
             dict(like._materials) if like else {}
         )
         self._numbers: dict[Drawable, int] = {}
@@ -129,14 +129,15 @@ class DrawList:
             if prototype.appearance.visible
             else ()
         )
+        scale = prototype.normalized_by
         for place, (submesh, node) in enumerate(placed):
             part = first_parts[node]
             looks: tuple[Appearance, ...] = (prototype.appearance,)
             if prototype.of_parts:
                 groups = 1 if submesh.mesh.part_slots is None else len(model.nodes[node].groups)
                 looks = prototype.of_parts[part : part + groups]
-            if (known := self._known.get(key := (submesh, looks))) is None:
-                known = self._known[key] = self._number_drawable(submesh, looks)
+            if (known := self._known.get(key := (submesh, looks, scale))) is None:
+                known = self._known[key] = self._number_drawable(submesh, looks, scale)
             drawable, count = known
             if drawable is not None:
                 items.append(_Item(drawable, place, first, part))
@@ -144,7 +145,7 @@ class DrawList:
         return items
 
     def _number_drawable(
-        self, submesh: Submesh, looks: Sequence[Appearance]
+        self, submesh: Submesh, looks: Sequence[Appearance], normalized_by: float
     ) -> tuple[int | None, int]:
         """None for one that is hidden. Also how many primitives it has."""
         shown: Submesh | None = None
@@ -157,12 +158,15 @@ class DrawList:
         if shown is None:
             return None, len(submesh.mesh.indices)
         mesh = self._resources.mesh(shown.mesh, shown.materials, self._log)
-        loaded = tuple(self._load(material, mesh.has_vertex_alpha) for material in shown.materials)
+        loaded = tuple(
+            self._load(one, mesh.has_vertex_alpha, normalized_by) for one in shown.materials
+        )
         return self._numbers.setdefault(Drawable(mesh, loaded), len(self._numbers)), mesh.count
 
-    def _load(self, material: Material, has_vertex_alpha: bool) -> LoadedMaterial:
-        loaded = LoadedMaterial(material, has_vertex_alpha, self._render, self._resources)
-        return self._materials.setdefault((material, has_vertex_alpha), loaded)
+    def _load(self, material: Material, has_alpha: bool, normalized_by: float) -> LoadedMaterial:
+        scale = normalized_by if material.uses("volume") else 1.0  # the rest are shared
+        loaded = LoadedMaterial(material, has_alpha, self._render, self._resources, scale)
+        return self._materials.setdefault((material, has_alpha, scale), loaded)
 
     def _item_matrices(self, prototypes: Sequence[Prototype], items: list[list[_Item]]) -> Array:
         """For positions that count from the prepared mesh's origin."""

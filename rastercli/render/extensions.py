@@ -12,7 +12,7 @@ from rastercli.shading import glass, layered, lights, sheen
 from rastercli.shading.environment import reflect_environment
 
 _LEAST_IOR = 1e-3
-_DARKEST = 1e-30  # for a volume's colour, whose logarithm is taken
+_TINY = 1e-30
 _TWINS: dict[Any, Any] = {
     lights.reflect_light: layered.reflect_layered_light,
     lights.reflect_ambient: layered.reflect_layered_ambient,
@@ -21,7 +21,7 @@ _TWINS: dict[Any, Any] = {
 }
 
 
-def layer_steps(material: Material) -> dict[str, list[Step]]:
+def layer_steps(material: Material, normalized_by: float) -> dict[str, list[Step]]:
     """A shader's `prepare` and `scatter`: from the base up."""
     one_over_ior = 1.0 / max(material.ior, _LEAST_IOR) if material.ior else 0.0
     amplitude = (1.0 - one_over_ior) / (1.0 + one_over_ior)
@@ -34,7 +34,7 @@ def layer_steps(material: Material) -> dict[str, list[Step]]:
     base = layered.scatter_anisotropic_base if material.anisotropy else layered.scatter_base
     scatter.append(step(base))
     if material.transmission:
-        settings = _glass(material, one_over_ior)
+        settings = _glass(material, one_over_ior, material.volume_distance * normalized_by)
         prepare.append(step(glass.prepare_thin_wall, settings))
         if material.volume:
             prepare.append(step(glass.prepare_volume, settings))
@@ -49,14 +49,14 @@ def layer_steps(material: Material) -> dict[str, list[Step]]:
     return {"prepare": prepare, "scatter": scatter}
 
 
-def _glass(material: Material, one_over_ior: float) -> glass.Glass:
+def _glass(material: Material, one_over_ior: float, distance: float) -> glass.Glass:
     # A rough surface scatters what passes only as far as it refracts: fully from an index of 1.5.
     refraction = min(2.0 * abs(material.ior - 1.0), 1.0)
     return glass.Glass(
         tint=material.transmission_tint,
         blur=material.transmission_blur * refraction,
         one_over_ior=one_over_ior,
-        halvings=-log2(np.maximum(material.volume_color, _DARKEST)) / material.volume_distance,
+        halvings=-log2(np.maximum(material.volume_color, _TINY)) / max(distance, _TINY),
     )
 
 

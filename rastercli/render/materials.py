@@ -46,6 +46,7 @@ class LoadedMaterial:
     has_vertex_alpha: bool
     render: Render
     resources: Resources
+    normalized_by: float = 1.0  # its model's scale, which must not deepen a volume's colour
     shaders: dict[Hashable, Shader] = field(default_factory=dict)  # by purpose and attributes
 
     @property

@@ -142,7 +142,8 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
             from rastercli.render.extensions import layer_steps
 
             surface.add_extensions(loaded, log)
-            shader.update(**layer_steps(material), has_passage=material.filters_light)
+            steps = layer_steps(material, loaded.normalized_by)
+            shader.update(**steps, has_passage=material.filters_light)
         surface.add_normal_maps(loaded.normal_maps(log))
         surface.add_maps(*loaded.lighting_maps(log))
         lighting.insert(0, step(lights.illuminate, label="lit"))

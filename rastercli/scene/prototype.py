@@ -60,6 +60,11 @@ class Prototype:
     shown: list[bool]  # for each node
     object_from_model: Array | None  # what `up` and `normalize` do
 
+    @property
+    def normalized_by(self) -> float:
+        """The scale of `normalize`. No `up` turns the x axis."""
+        return 1.0 if self.object_from_model is None else float(self.object_from_model[0, 0])
+
     def part_names(self) -> list[str]:
         return [part.name or self.entry.label or "" for part in self.model.parts]
 

@@ -91,6 +91,14 @@ def test_a_closed_volume_absorbs_once_and_a_closed_wall_twice():
     assert_allclose(through(volume={"color": [0.5, 1, 1]}), [HALF, HALF, 1], atol=1e-4)
 
 
+def test_normalizing_a_model_keeps_its_volume_s_colour():
+    volume = {"thickness": 8, "distance": 8, "color": [0.5, 1, 1]}
+    slab = quad([[-4, 0, 4], [4, 0, 4], [4, 0, -4], [-4, 0, -4]], TINTED | {"volume": volume})
+    objects = [slab | {"normalize": True}, slab | {"translate": [0, -1, 0]}]
+    scene = lit((1, 1), from_above(0.1), objects, lights=[], image={"background": "white"})
+    assert_allclose(centre(scene), [HALF**2, 1, 1], atol=1e-4)
+
+
 def edge_behind(size, **glass):
     half = pane((size[0] / 2, size[1]), {"color": "black"}, 5)
     return seen_through(size, [half, pane(size, TINTED | glass)])

@@ -29,8 +29,9 @@ def textured(texture):
 
 def with_map(slot, image):
     extension, key = KEYS[slot]
-    material = {extension: {key: image}} if extension else {key: image}
-    return {"transmission": 1} | material if extension == "volume" else material
+    if extension == "volume":  # its thickness shows only in glass with a colour
+        return {"transmission": 1, "volume": {key: image, "color": "gray"}}
+    return {extension: {key: image}} if extension else {key: image}
 
 
 def picture(source):
