@@ -3,6 +3,7 @@
 import math
 import sys
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,11 @@ _UNSET_COLOR = (102, 102, 102, 255)  # what trimesh gives a material that names 
 
 def read_trimesh(given: Any, log: LoadLog, where: Where) -> Model:
     reader = _Reader(log, where)
-    is_scene = isinstance(given, sys.modules["trimesh"].Scene)
-    model = Model(reader.nodes(given)) if is_scene else Model.of(reader.submeshes(given))
+    if isinstance(given, sys.modules["trimesh"].Scene):
+        model = Model(reader.nodes(given))
+    else:
+        raw = reader.raw(given)
+        model = replace(Model.of(reader.built(raw)), raw=raw.mesh if raw else None)
     if not model.parts:
         raise RasterError("this trimesh object has no faces or points; give it some")
     return model
@@ -36,7 +40,7 @@ class _Reader:
 
     def nodes(self, scene: Any) -> tuple[Node, ...]:
         """With each edge's own matrix: trimesh would multiply them with BLAS."""
-        shared = {name: self.submeshes(one) for name, one in scene.geometry.items()}
+        shared = {name: self.built(self.raw(one)) for name, one in scene.geometry.items()}
         children = defaultdict(list)
         edges = scene.graph.to_edgelist()
         for parent, child, edge in edges:
@@ -53,13 +57,19 @@ class _Reader:
             nodes.append(Node(submeshes, str(name), parent, matrix=_affine(matrix, name)))
         return tuple(nodes)
 
-    def submeshes(self, geometry: Any) -> tuple[Submesh, ...]:
+    def built(self, raw: Submesh | None) -> tuple[Submesh, ...]:
+        if raw is None:
+            return ()
+        mesh = build_mesh(raw.mesh, self._log, self._where)
+        return (Submesh(mesh, raw.materials),) if len(mesh.indices) else ()
+
+    def raw(self, geometry: Any) -> Submesh | None:
         trimesh = sys.modules["trimesh"]
         if not isinstance(geometry, trimesh.Trimesh | trimesh.PointCloud):
             self._log.warn(f"a trimesh {type(geometry).__name__} is not drawn", self._where)
-            return ()
+            return None
         if geometry.is_empty:
-            return ()
+            return None
         positions, visual = _rows(geometry.vertices, "vertices", (3,)), geometry.visual
         count, normals = len(positions), None
         if isinstance(geometry, trimesh.PointCloud):
@@ -71,7 +81,7 @@ class _Reader:
             if (stored := geometry._cache["vertex_normals"]) is not None:
                 normals = _rows(stored, "vertex_normals", (3,), count)
         if not len(indices):
-            return ()
+            return None
         uvs = getattr(visual, "uv", None)
         materials, slots = self._materials(visual, len(indices))
         raw = Mesh(
@@ -82,8 +92,7 @@ class _Reader:
             colors=_colors(visual, indices, count),
             material_slots=slots,
         )
-        mesh = build_mesh(raw, self._log, self._where)
-        return (Submesh(mesh, materials),) if len(mesh.indices) else ()
+        return Submesh(raw, materials)
 
     def _materials(self, visual: Any, faces: int) -> tuple[tuple[Material, ...], np.ndarray | None]:
         given = getattr(visual, "material", None)

@@ -1,5 +1,6 @@
 """Meshes typed into a scene file, or handed over as arrays."""
 
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -30,6 +31,17 @@ def inline_model(given: InlineMesh, log: LoadLog, where: Where) -> Model:
         if indices is not None
     )
     return Model.of(Submesh(build_mesh(raw, log, where)) for raw in raws)
+
+
+def with_vertices(model: Model, rows: dict[str, np.ndarray], log: LoadLog, where: Where) -> Model:
+    """One that has its raw mesh, with new "positions", "normals" or both."""
+    assert model.raw is not None
+    raw = replace(
+        model.raw,
+        positions=rows.get("positions", model.raw.positions),
+        normals=attribute(rows.get("normals"), model.raw.indices),
+    )
+    return Model.of([replace(model.nodes[0].submeshes[0], mesh=build_mesh(raw, log, where))])
 
 
 def _triangles(positions: np.ndarray, faces: np.ndarray | list[list[int]]) -> np.ndarray:

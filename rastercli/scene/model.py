@@ -141,6 +141,7 @@ class Model:
     up: Literal["y", "z"] = "y"  # as its file has it
     variants: tuple[str, ...] = ()  # the names of its sets of materials
     needs_its_lights: bool = False  # its file says that it is not whole without them
+    raw: Mesh | None = None  # its only mesh before `build_mesh`, if that may take new vertices
 
     @classmethod
     def of(cls, submeshes: Iterable[Submesh], groups: Sequence[str] = ()) -> "Model":

@@ -217,3 +217,46 @@ def test_a_call_may_change_a_texture_and_a_trimesh_scenes_parts():
         assert np.array_equal(
             changed.color, picture(scene(mesh=given, material={"texture": pixels}))
         )
+
+
+@pytest.mark.parametrize("kind", ["texture", "face_colors", "points"])
+def test_a_trimesh_takes_new_vertices_as_if_it_were_made_with_them(kind):
+    ball = trimesh.creation.icosphere(1)
+    rest = np.vstack([[[9.0, 9, 9]], ball.vertices])  # no face uses the first
+    random = np.random.default_rng(4)
+    moved, normals, uvs = rest * [1, 0.5, 1] + [0.2, 0, 0], rest[::-1], rest[:, :2]
+    colors = random.integers(256, size=(len(ball.faces), 3), dtype=np.uint8)
+
+    def renderer(vertices, normals=None):
+        mesh = trimesh.Trimesh(vertices, ball.faces + 1, vertex_normals=normals, process=False)
+        if kind == "texture":
+            mesh.visual = TextureVisuals(uvs, image=Image.fromarray(NOISE))
+        elif kind == "face_colors":
+            mesh.visual.face_colors = colors
+        else:
+            mesh = trimesh.PointCloud(vertices, colors[: len(vertices)])
+        return Renderer(
+            scene(name="it", mesh=mesh) | {"camera": {"position": [0, 1, 4], "look_at": [0, 0, 0]}}
+        )
+
+    first = pickle.loads(pickle.dumps(renderer(rest, rest)))
+    before = first.render().color
+    cases = [({"positions": moved}, renderer(moved))]
+    if kind != "points":
+        cases += [
+            ({"positions": moved, "normals": normals}, renderer(moved, normals)),
+            ({"normals": normals}, renderer(rest, normals)),
+        ]
+    for change, written in cases:
+        changed = first.render(objects={"it": change}).color
+        assert np.array_equal(changed, written.render().color)
+        assert not np.array_equal(changed, before)
+    assert np.array_equal(first.render().color, before)
+    with pytest.raises(RasterError, match=r"42 of these, but the mesh has 43 .*process=False"):
+        first.render(objects={"it": {"positions": moved[1:]}})
+
+
+def test_a_trimesh_scene_takes_no_new_vertices():
+    renderer = Renderer(scene(name="it", mesh=trimesh.Scene(cube := trimesh.creation.box())))
+    with pytest.raises(RasterError, match="a single trimesh mesh"):
+        renderer.render(objects={"it": {"positions": cube.vertices}})

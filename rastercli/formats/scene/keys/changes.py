@@ -15,7 +15,10 @@ from rastercli.formats.scene.merging import copy_table, merge
 from rastercli.formats.scene.python_values import IMAGE
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, describe
 from rastercli.formats.scene.scalars import ANY, accent_forms
+from rastercli.mesh.mesh import Mesh
 from rastercli.scene.description import Changes, InlineMesh, ObjectPath, Scene, SceneObject
+from rastercli.scene.inline import with_vertices
+from rastercli.scene.model import Model
 from rastercli.texture.maps import ImageSource
 
 NO_ENVIRONMENT = "there is no environment to show; add environment: FILE, or environment: studio"
@@ -118,7 +121,10 @@ class ChangeReader:
         if vertices := {key: fields.pop(key) for key in _VERTICES if key in fields}:
             for key, rows in vertices.items():
                 _check_count(len(rows), entry, at.child(written, key))
-            changes.meshes[path] = {"normals": None} | vertices
+            if isinstance(entry.mesh, Model):
+                fields["mesh"] = with_vertices(entry.mesh, vertices, at.reading.log, at.where)
+            else:
+                changes.meshes[path] = {"normals": None} | vertices
         changes.objects[path] = fields
 
     def _paths_of(self, name: str, at: At) -> list[ObjectPath]:
@@ -158,10 +164,15 @@ def _find(
 
 
 def _check_count(count: int, entry: SceneObject, at: At) -> None:
-    if not isinstance(entry.mesh, InlineMesh):
-        raise at.error("only an inline mesh can take new vertices; give this object's as arrays")
-    if count != len(entry.mesh.positions):
+    mesh = entry.mesh.raw if isinstance(entry.mesh, Model) else entry.mesh
+    if not isinstance(mesh, InlineMesh | Mesh):
         raise at.error(
-            f"there are {count:,} of these, but the mesh has {len(entry.mesh.positions):,} "
-            "vertices; give one for each"
+            "only an inline mesh, or a single trimesh mesh, can take new vertices; "
+            "give this object's as arrays"
+        )
+    if count != len(mesh.positions):
+        hint = " (trimesh merges vertices unless process=False)" * isinstance(mesh, Mesh)
+        raise at.error(
+            f"there are {count:,} of these, but the mesh has {len(mesh.positions):,} "
+            f"vertices; give one for each{hint}"
         )
