@@ -49,7 +49,7 @@ lint: $(DEV)
 
 # Without the peers, their rows say that they are absent.
 bench: $(DEV)
-	-test -d .venv-peers || PYTHON=$(PYTHON) sh benchmarks/peers/install.sh
+	-test -d "$${RASTER_PEERS:-.venv-peers}" || PYTHON=$(PYTHON) sh benchmarks/peers/install.sh
 	$(BIN)/python -m benchmarks $(SECTIONS)
 
 clean:

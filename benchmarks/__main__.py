@@ -18,6 +18,9 @@ SECTIONS = {
     "memory": ("memory", "Memory"),
     "quality": ("quality", "Image quality"),
     "batch": ("batches", "Batches"),
+    "motion": ("motion", "Things that move"),
+    "rays": ("rays.section", "Rays"),
+    "studio": ("studio", "A studio picture"),
 }
 
 

@@ -13,7 +13,6 @@ from PIL import Image
 
 import rastercli
 from benchmarks import peers, report
-from benchmarks.llvmpipe import context
 from benchmarks.peers.job import write_job
 from benchmarks.processes import Command, execute, peak_mib, render_command
 from benchmarks.suite import OWN_SUITE, third_party_suite
@@ -78,7 +77,8 @@ def _compare_speed(scene: Path, views: int, rounds: int, folder: Path) -> None:
     ours, theirs, loops = folder / "raster", folder / "pyrender", list[float]()
     runs: dict[str, Callable[[], object]] = {"raster": lambda: execute(_orbit(scene, views, ours))}
     report.say(f"A {views:,}-view orbit of {scene.name}, to PNG files. Medians of {rounds} runs.")
-    if _has_pyrender():
+    if peers.is_present("pyrender"):
+        report.say("It writes PNG at level 1.")
         theirs.mkdir()
         job = _orbit_job(scene, views, folder)
         command: Command = [peers.PYTHON, "-c", _PYRENDER_ORBIT, job, theirs]
@@ -95,17 +95,6 @@ def _compare_speed(scene: Path, views: int, rounds: int, folder: Path) -> None:
     if loops:
         agreement = min(np.mean(_drawn(ours / p.name) == _drawn(p)) for p in theirs.iterdir())
         report.say(f"In every view, the silhouettes agree in at least {agreement:.2%} of pixels.")
-
-
-def _has_pyrender() -> bool:
-    if reason := context.why_absent():
-        report.say(f"pyrender is not measured: it draws with llvmpipe, and {reason}.")
-    elif not (version := peers.version("pyrender")):
-        report.say(f"pyrender is absent: `{peers.HOW_TO_INSTALL}`.")
-    else:
-        report.say(f"pyrender {version} on {context.version()}, over EGL, at PNG level 1.")
-        return True
-    return False
 
 
 def _orbit_job(path: Path, views: int, folder: Path) -> Path:

@@ -4,21 +4,17 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-from PIL import Image
-
 from benchmarks import peers, report
-from benchmarks.llvmpipe import context
+from benchmarks.fidelity.likeness import likeness
 from benchmarks.peers.job import as_one_mesh, write_job
 from benchmarks.processes import execute, render_command
 from benchmarks.settings import Settings
 from benchmarks.timing import race
 
-_NAMES = {"f3d": "F3D", "pyrender": "pyrender"}
-
 
 def run(settings: Settings) -> None:
-    suite, rounds, present = settings.suite, settings.rounds(5), _present_peers()
+    suite, rounds = settings.suite, settings.rounds(5)
+    present = [peer for peer in ("f3d", "pyrender") if peers.is_present(peer)]
     cases = [
         (suite.interior, {"f3d": 0.4, "pyrender": 0.3}),
         (suite.thumbnail, {"f3d": 1.5, "pyrender": 0.4}),
@@ -38,17 +34,6 @@ def run(settings: Settings) -> None:
     )
 
 
-def _present_peers() -> list[str]:
-    if reason := context.why_absent():
-        report.say(f"F3D and pyrender draw with llvmpipe, and {reason}.")
-        return []
-    versions = {peer: peers.version(peer) for peer in _NAMES}
-    for peer, version in versions.items():
-        state = f"{version}, over EGL" if version else f"is absent: `{peers.HOW_TO_INSTALL}`"
-        report.say(f"{_NAMES[peer]} {state}.")
-    return [peer for peer, version in versions.items() if version]
-
-
 def _rows(
     path: Path, bars: dict[str, float], present: list[str], folder: Path, rounds: int
 ) -> Iterator[list[str]]:
@@ -64,14 +49,8 @@ def _rows(
         yield [
             path.stem,
             report.duration(ours),
-            _NAMES[peer],
+            peers.NAMES[peer],
             report.duration(theirs),
             *report.ratio_cells(ours, theirs, bar),
-            f"{_likeness(images['raster'], images[peer]):.2f}" if peer in present else "",
+            f"{likeness(images['raster'], images[peer]):.2f}" if peer in present else "",
         ]
-
-
-def _likeness(one: Path, other: Path) -> float:
-    """Correlation forgives a peer its own gamma, but not another camera or a missing texture."""
-    first, second = (np.asarray(Image.open(path).convert("RGB")).ravel() for path in (one, other))
-    return float(np.corrcoef(first, second)[0, 1])

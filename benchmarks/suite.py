@@ -26,6 +26,15 @@ class Suite:
 OWN_SUITE = Suite.in_folder(ROOT / "benchmarks" / "scenes", "hall")
 
 
+def models(third_party: list[str], own: list[str]) -> list[Path]:
+    """The first in RASTER_ASSETS/models if they are all there, and else the project's own."""
+    if assets := os.environ.get("RASTER_ASSETS"):
+        paths = [Path(assets).resolve() / "models" / name for name in third_party]
+        if all(path.is_file() for path in paths):
+            return paths
+    return [ROOT / "scenes" / "meshes" / name for name in own]
+
+
 def third_party_suite() -> Suite | None:
     """Its scenes are in the folder `bench`, beside the one that RASTER_ASSETS names."""
     if not (assets := os.environ.get("RASTER_ASSETS")):

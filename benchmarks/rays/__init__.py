@@ -1,0 +1,1 @@
+"""Occlusion rays on their own, beside Embree."""
