@@ -100,7 +100,11 @@ class Archive(LoadLog):
     def embedded(self, image: ImageSource) -> ImageSource:
         """An image that was found here, in the form that outlives the archive."""
         data = self.read(image.path) if image.embedded is None else image.embedded
-        return replace(image, path=self.path, embedded=data)
+        tiles = tuple(
+            tile._replace(path=self.path, embedded=tile.embedded or self.read(tile.path))
+            for tile in image.tiles
+        )
+        return replace(image, path=self.path, embedded=data, tiles=tiles)
 
     @contextlib.contextmanager
     def _refusing_damage(self) -> Iterator[None]:

@@ -38,7 +38,7 @@ def tiles_among(files: Iterable[str], name: str, folder: Path) -> tuple[UvTile, 
 
 def _grid(tiles: Sequence[UvTile]) -> tuple[range, range]:
     """The rows and the columns that they span."""
-    rows, columns, _ = zip(*tiles, strict=True)
+    rows, columns, *_ = zip(*tiles, strict=True)
     return range(min(rows), max(rows) + 1), range(min(columns), max(columns) + 1)
 
 

@@ -57,7 +57,7 @@ def _animation(clip: Clip, log: LoadLog) -> Facts:
 def _image_names(images: Iterable[ImageSource], folder: Path) -> list[str]:
     names, embedded = [], Counter[Path]()
     for image in images:
-        if image.tiles:
+        if image.tiles and image.embedded is None:
             names += [_relative(tile.path, folder) for tile in image.tiles]
             continue
         name = str(image.path) if image.bitmap else _relative(image.path, folder)

@@ -39,6 +39,7 @@ class UvTile(NamedTuple):
     row: int
     column: int
     path: Path
+    embedded: bytes | None = None
 
 
 @dataclass(frozen=True)

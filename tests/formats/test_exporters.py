@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 import rastercli
+from tests.formats.model_files import png, zipped
 
 SQUARE = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n"
 ORANGE, RED, BLUE, WHITE = (200, 120, 40), (255, 0, 0), (0, 0, 255), (255,) * 3
@@ -217,6 +218,45 @@ def test_each_udim_tile_covers_its_own_square(write, name, file, numbers):
     assert len(rastercli.Renderer({"objects": [{"mesh": path}]}).info()["textures"]) == 3
 
 
+TILED_USD = """#usda 1.0
+def Mesh "square" (prepend apiSchemas = ["MaterialBindingAPI"]) {
+    point3f[] points = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)]
+    int[] faceVertexCounts = [4]
+    int[] faceVertexIndices = [0, 1, 2, 3]
+    texCoord2f[] primvars:st = [(0, 0), (2, 0), (2, 1), (0, 1)] (interpolation = "vertex")
+    rel material:binding = </m>
+}
+def Material "m" {
+    token outputs:surface.connect = </m/s.outputs:surface>
+    def Shader "s" {
+        uniform token info:id = "UsdPreviewSurface"
+        color3f inputs:diffuseColor.connect = </m/t.outputs:rgb>
+        token outputs:surface
+    }
+    def Shader "t" {
+        uniform token info:id = "UsdUVTexture"
+        asset inputs:file = @skin.<UDIM>.png@
+        float3 outputs:rgb
+    }
+}
+"""
+
+
+@pytest.mark.parametrize("name", ["a.zip", "a.usda", "a.usdz"])
+def test_udim_tiles_are_found_in_archives_and_by_usd(write, name):
+    files = {"skin.1001.png": png("red"), "skin.1002.png": png("blue")}
+    if name == "a.zip":
+        obj = textured(write, "skin.<UDIM>.png")
+        files |= {file.name: file.read_text() for file in (obj, obj.with_suffix(".mtl"))}
+    else:
+        pytest.importorskip("pxr", reason="needs usd-core")
+        files = {"a.usda": TILED_USD} | files
+    for one in files if name == "a.usda" else ():
+        write(one, files[one])
+    frame, said = draw(write(name, files.get(name) or zipped(files)))
+    assert (rgb(frame, 18), rgb(frame, 46), said) == (RED, BLUE, [])
+
+
 @pytest.mark.parametrize(
     "faces",
     [
@@ -228,6 +268,13 @@ def test_each_udim_tile_covers_its_own_square(write, name, file, numbers):
 def test_indices_into_absent_lines_are_ignored(write, faces):
     frame, (said,) = draw(write("a.obj", f"{SQUARE}{faces}\n"))
     assert rgb(frame) == WHITE and "a.obj:5: the file has no 'vt'" in said
+
+
+def test_a_garbled_ply_property_is_refused(write):
+    path = cloud(write, ["0 0 1"] * 3)
+    path.write_text(path.read_text().replace("property float nx", "\x1b[1mproperty float nx"))
+    with pytest.raises(rastercli.RasterError, match=r"a\.ply:7: cannot read"):
+        draw(path)
 
 
 def test_models_that_share_a_stem_keep_their_extensions(write, raster, tmp_path):

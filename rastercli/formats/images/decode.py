@@ -55,7 +55,7 @@ def decode_image(source: ImageSource, log: LoadLog) -> np.ndarray:
     if source.bitmap:
         return source.bitmap.pixels
     if source.tiles:
-        tiles = (ImageSource(tile.path, named_at=source.named_at) for tile in source.tiles)
+        tiles = (ImageSource(tile.path, tile.embedded, source.named_at) for tile in source.tiles)
         return join_tiles(source, [decode_image(tile, log) for tile in tiles], log)
     data = log.read(source.path, source.named_at) if source.embedded is None else source.embedded
     return decode_bytes(data, source.path, log, max_side=limits.TEXTURE_SIDE, as_texture=True)

@@ -15,6 +15,7 @@ from rastercli.formats.factors import (
     rgb,
 )
 from rastercli.formats.native.host import Host
+from rastercli.formats.udim import onto_tiles
 from rastercli.mesh.build import LARGEST_ATTRIBUTE
 from rastercli.scene.material import Material
 from rastercli.texture.maps import ImageSource, TextureMap, Wrap
@@ -85,7 +86,9 @@ class Materials:
         u, v, _, offset = stored.texture_to_uv
         rows = (u.x, v.x, offset.x), (u.y, v.y, offset.y)
         is_sound = all(abs(value) < LARGEST_ATTRIBUTE for row in rows for value in row)
-        return replace(texture, transform=rows) if is_sound else texture
+        return replace(
+            texture, transform=onto_tiles(rows if is_sound else texture.transform, image)
+        )
 
     def _image(self, stored: Any) -> ImageSource | None:
         names = tuple(filter(None, (stored.relative_filename, stored.absolute_filename)))

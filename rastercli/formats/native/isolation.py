@@ -61,9 +61,8 @@ class Files:
         source, finder = self._opened[named_in]
         if not self._source.with_materials:
             return None
-        if (path := finder.find_texture(names, source.path.parent, source.path)) is None:
+        if (image := finder.find_image(names, source.path.parent, source.path)) is None:
             return None
-        image = ImageSource(path, named_at=source.path, optional=True)
         return source.log.embedded(image) if isinstance(source.log, Archive) else image
 
 

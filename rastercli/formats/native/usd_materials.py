@@ -9,6 +9,7 @@ from rastercli.core.portable import sin_cos
 from rastercli.formats.factors import BLACK, WHITE, bounded, radiance, rgb
 from rastercli.formats.native.host import Host
 from rastercli.formats.native.usd_layers import Layers
+from rastercli.formats.udim import onto_tiles
 from rastercli.mesh.build import LARGEST_ATTRIBUTE
 from rastercli.scene.material import Material
 from rastercli.texture.maps import IDENTITY, Channel, Colorspace, TextureMap, UvTransform, Wrap
@@ -115,7 +116,7 @@ class Materials:
         texture = TextureMap(
             image,
             (along_u, along_v),
-            transform=_transform(placement) if placement else IDENTITY,
+            transform=onto_tiles(_transform(placement) if placement else IDENTITY, image),
             colorspace=space if name.endswith("Color") and space == "linear" else None,
             channel="value" if is_color else _CHANNELS.get(lookup.output, "r"),
         )
