@@ -31,6 +31,7 @@ _SMOOTH_COSINE = float(sin_cos(CREASE_ANGLE)[1])
 _NEIGHBOURS_ON_AN_EDGE = 3  # where more faces than two share one, each meets this many others
 _UP = (0.0, 1.0, 0.0)  # for a triangle with no area, which is never drawn
 _AT_ONCE = 2**13  # vertices or triangles
+_LEAST_AT_ONCE = 2**11  # vertices that are worth another thread
 
 
 def unit_normals(mesh: Mesh, threads: int = 1) -> Attribute:
@@ -104,7 +105,8 @@ def _smooth(mesh: Mesh, threads: int) -> Attribute:
         work.update(normals=normals, row_count=row_count)
         _average_fans(work, start, end)
 
-    in_slices(smooth_some, vertices, _AT_ONCE, threads)
+    share = min(max(-(-vertices // threads), _LEAST_AT_ONCE), _AT_ONCE)
+    in_slices(smooth_some, vertices, share, threads)
     is_per_vertex = row_count[0] == vertices and (np.arange(vertices) == rings.welded).all()
     return Attribute(normals[: row_count[0]].copy(), mesh.indices if is_per_vertex else rows)
 
