@@ -29,7 +29,7 @@ Runs = dict[str, Callable[[], object]]
 
 
 def run(settings: Settings) -> None:
-    rounds, has_pyrender = settings.rounds(300), peers.is_present("pyrender")
+    rounds, has_pyrender = settings.rounds(200), peers.is_present("pyrender")
     report.say(
         f"Medians of {rounds} frames of 512 x 512, lit, with 4 samples. pyrender takes new "
         "vertices as a new `Mesh.from_trimesh`. Likeness is the correlation of its image with "
@@ -109,6 +109,7 @@ def _race(
     }
     renderer, cameras, changes = rastercli.Renderer(scene), cycle(poses), cycle(values)
     runs: Runs = {
+        "not counted": renderer.render,  # the frame after pyrender's finds the CPU's caches cold
         "raster camera": lambda: renderer.render(camera={"camera_to_world": next(cameras)}),
         "raster change": lambda: renderer.render(objects={"moving": {key: next(changes)}}),
     }

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ _SCRIPTS = {"bpy": "cycles", "f3d": "f3d_occlusion"}
 
 def run(settings: Settings) -> None:
     rounds, present = settings.rounds(3), [peer for peer in _SCRIPTS if peers.is_present(peer)]
-    paths = models(
+    detailed, simple = models(
         ["armchair/armchair.gltf", "spot/spot_triangulated.obj"], ["pufferfish.gltf", "knot.obj"]
     )
     report.say(
@@ -35,7 +36,10 @@ def run(settings: Settings) -> None:
     )
     report.table(
         ["Model", "`--preset studio`", "Beside", "Its time", "Ratio", "Bar", "Met", "Likeness"],
-        (row for path in paths for row in _rows(path, present, settings.folder, rounds)),
+        chain(
+            _rows(detailed, present, settings.folder, rounds),
+            _rows(simple, [], settings.folder, rounds),
+        ),
     )
 
 
@@ -54,15 +58,14 @@ def _rows(path: Path, present: list[str], folder: Path, rounds: int) -> Iterator
     first = path.stem, report.duration(ours)
     bar = report.ratio_cells(ours, plain, _BAR)
     yield [*first, "the plain command", report.duration(plain), *bar, ""]
-    for peer in _SCRIPTS:
-        theirs = seconds.get(peer)
-        ratio = f"{ours / theirs:.2f} x" if theirs else ""
-        alike = f"{likeness(images['studio'], images[peer]):.2f}" if theirs else ""
+    for peer in present:
+        theirs, alike = seconds[peer], f"{likeness(images['studio'], images[peer]):.2f}"
+        ratio = f"{ours / theirs:.2f} x"
         yield [*first, peers.NAMES[peer], report.duration(theirs), ratio, "", "", alike]
 
 
 def _write_job(path: Path, folder: Path) -> Path:
-    """What the preset makes of a model that has Y up."""
+    """What the preset makes of a glTF model."""
     entry = {"mesh": str(path)}
     scene = rastercli.load_scene(
         {"preset": "studio", "image": {"size": [_SIDE, _SIDE]}, "objects": [entry]}
@@ -70,7 +73,6 @@ def _write_job(path: Path, folder: Path) -> Path:
     snapshot, environment = load_snapshot(scene), folder / "studio.exr"
     radiance = np.ascontiguousarray(unpack_environment(snapshot.environment.maps)[..., :3], "f4")
     OpenEXR.File({"type": OpenEXR.scanlineimage}, {"RGB": radiance}).write(str(environment))
-    clay = scene.objects[0].fallback_material
     job = {
         **entry,
         "size": scene.image.size,
@@ -79,9 +81,6 @@ def _write_job(path: Path, folder: Path) -> Path:
         "world_from_view": snapshot.viewpoint(scene.camera).world_from_view.tolist(),
         "environment": str(environment),
         "ground": float(snapshot.instances.extent.lowest),
-        "clay": {"color": clay.color, "roughness": clay.roughness}
-        if path.suffix == ".obj"
-        else None,
         "samples": _CYCLES_SAMPLES,
     }
     job_file = folder / f"{path.stem}.studio.json"

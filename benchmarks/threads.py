@@ -61,7 +61,11 @@ def _split_of_frame(renderer: rastercli.Renderer) -> Split:
     """CPU time, unlike wall time, means the same with more threads than cores."""
     caller, shared = threading.current_thread(), []
 
-    def timed_on_threads(kernel: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    def timed_on_threads(
+        kernel: Callable[[Any], Any], items: Sequence[Any], cancel: object = None
+    ) -> list[Any]:
+        """Without `cancel`, the calling thread does the work."""
+
         def timed(item: Any) -> Any:
             started, result = time.thread_time(), kernel(item)
             if threading.current_thread() is caller:

@@ -29,7 +29,7 @@ def write_job(path: Path, folder: Path) -> Path:
     texture = only.material.texture if only.material else None
     job = {
         "mesh": str(only.mesh),
-        "texture": texture and str(texture.file),
+        "texture": texture and str(texture.image.path),
         "size": scene.image.size,
         "background": background.srgb[:3],
         "world_from_view": np.linalg.inv(view_from_world(camera)).tolist(),

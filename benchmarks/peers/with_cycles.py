@@ -14,22 +14,6 @@ from mathutils import Matrix  # type: ignore[import-not-found]  # it comes with 
 _Z_UP_FROM_Y_UP = Matrix.Rotation(math.pi / 2, 4, "X")
 
 
-def _add_model(job: dict) -> None:
-    if job["mesh"].endswith(".obj"):
-        bpy.ops.wm.obj_import(filepath=job["mesh"])
-    else:
-        bpy.ops.import_scene.gltf(filepath=job["mesh"])
-    if clay := job["clay"]:
-        material = bpy.data.materials.new("clay")
-        inputs = material.node_tree.nodes["Principled BSDF"].inputs
-        inputs["Base Color"].default_value = (*clay["color"], 1.0)
-        inputs["Roughness"].default_value = clay["roughness"]
-        for mesh in bpy.data.meshes:
-            mesh.materials.clear()
-            mesh.materials.append(material)
-            mesh.shade_smooth()
-
-
 def _add_studio(scene: bpy.types.Scene, job: dict) -> None:
     bpy.ops.object.camera_add()
     scene.camera = camera = bpy.context.object
@@ -50,7 +34,7 @@ def main(job_file: str, output: str) -> None:
     job = json.loads(Path(job_file).read_text())
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene = bpy.context.scene
-    _add_model(job)
+    bpy.ops.import_scene.gltf(filepath=job["mesh"])
     _add_studio(scene, job)
     scene.render.engine, scene.cycles.samples = "CYCLES", job["samples"]
     scene.cycles.denoising_quality = scene.cycles.denoising_prefilter = "FAST"

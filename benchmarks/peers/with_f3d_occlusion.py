@@ -14,9 +14,6 @@ def main(job_file: str, output: str) -> None:
     engine.options["render.effect.ambient_occlusion"] = True
     engine.options["render.effect.antialiasing.mode"] = "fxaa"
     engine.options["render.background.color"] = [1.0, 1.0, 1.0]
-    if clay := job["clay"]:
-        engine.options["model.color.rgb"] = clay["color"]
-        engine.options["model.material.roughness"] = clay["roughness"]
     engine.window.size = job["size"]
     engine.scene.add(job["mesh"])
     _, up, back, eye = zip(*job["world_from_view"][:3], strict=True)

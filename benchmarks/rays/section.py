@@ -76,20 +76,21 @@ def _one_core() -> Iterator[None]:
 
 def _rows(path: Path, has_embree: bool, rounds: int) -> tuple[list[str], list[str]]:
     snapshot = occluded_snapshot(path)
-    scene, triangles = snapshot.ray_scene, packets.scene_triangles(snapshot)
+    scene, meshes = snapshot.ray_scene, snapshot.draws.meshes
     sent = packets.frame_packets(snapshot, _MOST_PACKETS)
     stopped = packets.are_stopped(scene, sent)
     runs: dict[str, Callable[[], object]] = {
         "rays": lambda: packets.trace(scene, sent),
-        "tree": lambda: [mesh_tree(copy(mesh)) for mesh in snapshot.draws.meshes],
+        "tree": lambda: [mesh_tree(copy(mesh)) for mesh in meshes],
     }
     if has_embree:
         from benchmarks.rays.embree import Embree, in_float32
 
-        embree, rays = Embree(triangles), in_float32(packets.unpacked(sent))
-        unbuilt = iter([Embree(triangles) for _ in range(rounds + 1)])
+        embree, rays = Embree(packets.scene_triangles(snapshot)), in_float32(packets.unpacked(sent))
+        corners = [prepared.mesh.corner_positions() for prepared in meshes]
+        unbuilt = iter([[*map(Embree, corners)] for _ in range(rounds + 1)])
         runs["their rays"] = lambda: embree.are_stopped(rays)
-        runs["their tree"] = lambda: next(unbuilt).build()
+        runs["their tree"] = lambda: [one.build() for one in next(unbuilt)]
     seconds, count = race(runs, rounds), len(stopped)
     beside, differing = [report.ABSENT, "", f"{_RATE_BAR} x", "not measured"], ""
     if has_embree:
@@ -99,8 +100,9 @@ def _rows(path: Path, has_embree: bool, rounds: int) -> tuple[list[str], list[st
         differing = f"{(embree.are_stopped(rays) != stopped).sum():,} of {count:,}"
     shares = f"{count / (LANES * len(sent)):.0%}", f"{stopped.mean():.0%}"
     ours, theirs = seconds["tree"], seconds.get("their tree")
+    triangles = sum(mesh.count for mesh in meshes)
     builds = report.duration(ours), report.duration(theirs)
     return (
         [path.stem, f"{count / seconds['rays'] / 1e6:.1f}", *beside, *shares, differing],
-        [path.stem, f"{len(triangles):,}", *builds, *report.ratio_cells(ours, theirs, _BUILD_BAR)],
+        [path.stem, f"{triangles:,}", *builds, *report.ratio_cells(ours, theirs, _BUILD_BAR)],
     )
