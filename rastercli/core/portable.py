@@ -6,6 +6,9 @@ return float64, and work element by element on arrays.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +17,7 @@ Array = NDArray[np.float64]
 
 LN2 = 0.6931471805599453
 
+_FEW = 8
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
@@ -22,16 +26,20 @@ def sin_cos(degrees: ArrayLike) -> tuple[Array, Array]:
     degrees = np.fmod(np.asarray(degrees, np.float64), 360.0)
     quarters = np.rint(degrees / 90.0)
     x = (degrees - 90.0 * quarters) * (math.pi / 180.0)
-    sine, cosine = np.ones_like(x), np.ones_like(x)
-    for n in range(18, 0, -2):  # Taylor's series, from the inside out
-        sine = 1.0 - sine * x * x / (n * (n + 1))
-        cosine = 1.0 - cosine * x * x / (n * (n - 1))
-    sine = sine * x
+    sine, cosine = _of_each(partial(_taylor, 1), x) * x, _of_each(partial(_taylor, -1), x)
     turn = quarters.astype(np.int64) % 4
     return (
         np.choose(turn, [sine, cosine, -sine, -cosine]) + 0.0,
         np.choose(turn, [cosine, -sine, -cosine, sine]) + 0.0,
     )
+
+
+def _taylor(side: int, x: Any) -> Any:
+    """From the inside out: sin x / x for a side of 1, and cos x for -1."""
+    series = 1.0
+    for n in range(18, 0, -2):
+        series = 1.0 - series * x * x / (n * (n + side))
+    return series
 
 
 def tan(degrees: float) -> float:
@@ -53,11 +61,14 @@ def arctan(x: ArrayLike) -> Array:
 def exp2(x: ArrayLike) -> Array:
     x = np.clip(np.asarray(x, np.float64), -1100.0, 1023.0)
     whole = np.rint(x)
-    rest = (x - whole) * LN2
-    series = np.ones_like(rest)
+    return np.ldexp(_of_each(_exp_series, (x - whole) * LN2), whole.astype(np.int32))
+
+
+def _exp_series(x: Any) -> Any:
+    series = 1.0
     for n in range(14, 0, -1):
-        series = 1.0 + series * rest / n
-    return np.ldexp(series, whole.astype(np.int32))
+        series = 1.0 + series * x / n
+    return series
 
 
 def log2(x: ArrayLike) -> Array:
@@ -66,10 +77,21 @@ def log2(x: ArrayLike) -> Array:
     low = mantissa < math.sqrt(0.5)
     mantissa = np.where(low, 2.0 * mantissa, mantissa)
     t = (mantissa - 1.0) / (mantissa + 1.0)
-    series = np.zeros_like(t)
+    return (exponent - low) + _of_each(_log2_series, t)
+
+
+def _log2_series(t: Any) -> Any:
+    series = 0.0
     for n in range(23, 0, -2):  # ln m = 2 atanh t
         series = 1.0 / n + series * t * t
-    return (exponent - low) + 2.0 * t * series / LN2
+    return 2.0 * t * series / LN2
+
+
+def _of_each(series: Callable[[Any], Any], x: Array) -> Array:
+    """Python's floats round as NumPy's do, and a few of them are far quicker."""
+    if x.size > _FEW:
+        return series(x)
+    return np.array([series(one) for one in x.ravel().tolist()]).reshape(x.shape)
 
 
 def power(x: ArrayLike, exponent: float) -> Array:
@@ -81,6 +103,9 @@ def power(x: ArrayLike, exponent: float) -> Array:
 def dot(a: ArrayLike, b: ArrayLike) -> Array:
     """Dot product over the last axis."""
     a, b = np.asarray(a, np.float64), np.asarray(b, np.float64)
+    if a.ndim == b.ndim == 1 and len(a) == len(b) == 3:
+        (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+        return np.array(ax * bx + ay * by + az * bz)[()]
     total = a[..., 0] * b[..., 0]
     for axis in range(1, a.shape[-1]):
         total = total + a[..., axis] * b[..., axis]

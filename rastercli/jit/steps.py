@@ -5,6 +5,7 @@ needs a compile of its own.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from rastercli.jit.kernel import kernel
@@ -21,6 +22,17 @@ class Step(Struct):
 
 def step(run: Any, settings: Struct | None = None, label: str = "", source: Any = None) -> Step:
     """`label` names it in reports, and `source` is what it was made from. Kernels see neither."""
+    if settings is None and source is None:
+        return _bare_step(run, label)
+    return _new_step(run, settings, label, source)
+
+
+@cache
+def _bare_step(run: Any, label: str) -> Step:
+    return _new_step(run, None, label, None)
+
+
+def _new_step(run: Any, settings: Struct | None, label: str, source: Any) -> Step:
     wanted = [parameter.detail for parameter in run.parameters[1:]]
     if wanted != ([] if settings is None else [type(settings)]):
         raise TypeError(f"{run.name} takes the settings {wanted}")

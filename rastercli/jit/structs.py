@@ -13,6 +13,7 @@ from rastercli.jit.memory import CACHE_LINE, Storage, aligned_empty, layout_of, 
 _FLOAT32_MAX = 3.4e38
 _CODES = {"b1": "?", "u1": "B", "u2": "H", "i4": "i", "i8": "q", "f8": "d"}
 _pack_address, _pack_span = struct.Struct("Q").pack_into, struct.Struct("QQ").pack_into
+_pack_triple = struct.Struct("fff").pack_into
 
 Setter = Callable[[dict[str, Any], Any], None]  # takes a struct's `vars`, and the value
 
@@ -74,6 +75,8 @@ class Struct:
             _setters(type(self))[name](vars(self), value)
 
         def __getattr__(self, name: str) -> Any:
+            if name in (targets := vars(self).get("_targets", ())) and targets[name][0] is not None:
+                return targets[name][0]
             if name not in layout_of(type(self)).fields:
                 raise AttributeError(name)
             storage, offset = _place(type(self), name)
@@ -120,17 +123,22 @@ def _setter(name: str, storage: Storage, offset: int) -> Setter:
         own["_memory"][offset : offset + storage.dtype.itemsize] = vars(value)["_memory"]
 
     def set_numbers(own: dict[str, Any], value: Any) -> None:
-        if storage.kind == "triple":
-            value = np.minimum(np.maximum(value, -_FLOAT32_MAX, dtype=float), _FLOAT32_MAX)
-        elif storage.kind == "inline":
+        if storage.kind == "inline":
             value = np.asarray(value).reshape(storage.dtype.shape)
         _view(own, storage, offset)[...] = value
+
+    def set_triple(own: dict[str, Any], value: Any) -> None:
+        numbers = value.tolist() if isinstance(value, np.ndarray) else value
+        x, y, z = numbers if isinstance(numbers, list | tuple) else (numbers,) * 3
+        if not abs(x) + abs(y) + abs(z) <= _FLOAT32_MAX:
+            x, y, z = np.clip([x, y, z], -_FLOAT32_MAX, _FLOAT32_MAX)
+        _pack_triple(own["_memory"], offset, x, y, z)
 
     if storage.kind == "scalar" and (code := _CODES.get(storage.dtype.str[1:])):
         pack = struct.Struct(code).pack_into
         return lambda own, value: pack(own["_memory"], offset, value)
     setters = {"buffer": set_buffer, "reference": set_pointer, "function": set_pointer}
-    return (setters | {"record": set_record}).get(storage.kind, set_numbers)
+    return (setters | {"record": set_record, "triple": set_triple}).get(storage.kind, set_numbers)
 
 
 def _as_table(structs: Any, item: Storage) -> Any:

@@ -231,7 +231,9 @@ class Snapshot:
 
     def _prefetch(self) -> None:
         """Load on all threads. Errors and warnings come up again later, in order."""
-        materials = dict.fromkeys(material for material, _ in self.draws.shader_keys)
+        materials = dict.fromkeys(
+            one for one, _ in self.draws.shader_keys if any(one.material.maps())
+        )
         loaders = [self._load_environment, *(one for each in materials for one in each.loaders())]
 
         def run(index: int, _: int) -> None:
