@@ -9,6 +9,9 @@ OLD_CPU := NUMBA_CPU_NAME=generic OPENBLAS_CORETYPE=Nehalem \
 	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" \
 	GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX2,-FMA
 
+# The tests start the command hundreds of times, and each would compile its source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 ARM_FOLDER ?= .arm
 PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin x86_64-pc-windows-msvc
 PYTHONS := 3.11 3.12 3.13 3.14
@@ -25,7 +28,7 @@ test: $(DEV)
 # Kernels do not check bounds. Here they do, on all that feeds them.
 test-bounds: $(DEV)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/jit tests/formats tests/mesh tests/texture tests/mipmap \
-		tests/pipeline tests/render
+		tests/pipeline tests/render tests/rays tests/bake
 
 test-portable: $(RUNTIME)
 	$(OLD_CPU) $(BIN)/raster test scenes/ --threads 7

@@ -5,7 +5,8 @@ from typing import Any
 
 from rastercli.core.portable import tan
 from rastercli.jit import Step, step
-from rastercli.pipeline.shade import rays as on_screen
+from rastercli.pipeline.shade.ground import Ground, draw_ground
+from rastercli.pipeline.shade.rays import share_rays
 from rastercli.rays import occlusion
 from rastercli.rays.directions import even_directions
 from rastercli.rays.origins import start_rays
@@ -18,6 +19,7 @@ from rastercli.scene.camera import Viewpoint
 from rastercli.scene.description import AmbientLight, DirectionalLight
 
 _HARD_RAYS, _SOFT_RAYS = 8, 128
+_MOST_NOISE = 0.25  # of the light, in the ground's occlusion
 _RAYS_A_DEGREE = 12  # of a directional light's width
 
 
@@ -34,7 +36,7 @@ def blocking(snapshot: Snapshot, traced: list[int]) -> Blocking:
 
 def first_steps(snapshot: Snapshot) -> list[Step]:
     """What comes before any step that traces, for a fragment."""
-    return [step(on_screen.share_rays), step(start_rays, snapshot.ray_scene)]
+    return [step(share_rays), step(start_rays, snapshot.ray_scene)]
 
 
 def occlusion_step(snapshot: Snapshot, *, for_light: bool) -> Step:
@@ -70,13 +72,14 @@ def ground_step(
 ) -> Step:
     """The lists add up the lights."""
     keys = snapshot.scene.ground or description.Ground()
-    settings = on_screen.Ground(
+    settings = Ground(
         scene=snapshot.ray_scene,
         eye=view.eye,
         height=snapshot.instances.extent.lowest if keys.height is None else keys.height,
         opacity=keys.opacity,
         fade=keys.fade * min(view.size),
+        most_noise=_MOST_NOISE if snapshot.scene.render.occlusion else 0.0,
         open_steps=unblocked,
         shadowed_steps=blocked,
     )
-    return step(on_screen.draw_ground, settings, "shade")
+    return step(draw_ground, settings, "shade")

@@ -120,3 +120,8 @@ def test_explain_accounts_for_occlusion_shadows_and_the_ground(tmp_path, raster)
     assert winner["color"] == pytest.approx(traces[0]["linear"][:3])
     assert ground["ground_share"] == pytest.approx(ground["linear"][3])
     assert ground["ground_share"] + ground["background_share"] == pytest.approx(1)
+
+
+def test_the_ground_has_far_less_noise_than_its_rays():
+    smoothed = 1 - linear(ball_over_ground())[..., 3] - open_under_ball()
+    assert smoothed.std() < (array(ball_over_floor(), "occlusion") - open_under_ball()).std() / 3

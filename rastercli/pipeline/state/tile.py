@@ -160,6 +160,7 @@ class Tile(Struct):
     visible: Buffer[Visibility]  # block x sample
     fragments: Inline[Fragments]
     colors: Buffer[BlockColors]
+    ground: Buffer[Float32]  # its shadow at each pixel, with a border; NaN where it is not seen
 
     walk: Inline[Walk]
     batches: Inline[Batches]
@@ -169,6 +170,7 @@ class Tile(Struct):
 
 def make_tile() -> Tile:
     tile = Tile(visible=Visibility.table(_SLOTS), colors=BlockColors.table(TILE_BLOCKS))
+    tile.update(ground=aligned_empty(2 * TILE * TILE, np.float32))
     tile.coverage.update(entries=Coverage.table(COVERAGE_BATCH + _SLOTS + 1))
     tile.walk.update(to_sort=SortEntry.table(MOST_SORTED), unread_traversal=Traversal())
     tile.batches.update(
