@@ -65,8 +65,10 @@ def command(
         "".join(f" {flag} {shell_word(text)}" for flag, text in given if text),
     )
     runner = Runner(limits, root, overrides, update=update, strict=strict, threads=threads)
-    suite = Suite(inputs, root, preset)
+    suite = Suite(inputs, root, preset, update)
     verdicts = Verdicts("raster test", **outputs)
+    for line in suite.notes:
+        verdicts.note(line)
     verdicts.protect([*suite.scenes, *suite.other_meshes])
     for result in runner.test_all(suite):
         verdicts.add(result)

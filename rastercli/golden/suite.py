@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from rastercli.batch.inputs import SCENE_SUFFIXES, find_inputs, walk_files
+from rastercli.batch.skipping import NO_GOLDEN, SAME_GOLDEN
 from rastercli.core.errors import RasterError
 from rastercli.core.root import Root
 from rastercli.formats.models import MESH_SUFFIXES
@@ -17,8 +18,11 @@ _INPUT_SUFFIXES = (*SCENE_SUFFIXES, ".json", *MESH_SUFFIXES)
 class Suite:
     """`scenes` are what `raster render` would draw, and may be meshes."""
 
-    def __init__(self, inputs: Iterable[Path], root: Root, preset: str | None) -> None:
-        self._root = root
+    def __init__(
+        self, inputs: Iterable[Path], root: Root, preset: str | None, update: bool
+    ) -> None:
+        self._root, self._index = root, cache(self._goldens_by_stem)
+        self.notes: list[str] = []  # on the models that were skipped
         self.errors: dict[Path, RasterError] = {}  # of the folders that gave no scene
         self.dead_links: list[Path] = []
         self._homes: dict[str, Path] = {}  # the folders that may have a golden folder
@@ -29,14 +33,17 @@ class Suite:
             try:
                 for file in self._search(path):
                     meshes.setdefault(os.path.abspath(file), file)
-                for file in find_inputs([path], root, preset):
+                found = find_inputs([path], root, preset)
+                found.skip_namesakes(SAME_GOLDEN, lambda file: (file.parent, file.stem.casefold()))
+                found.skip(NO_GOLDEN, lambda file: not (update or self.goldens_of(file)))
+                self.notes += found.summary()
+                for file in found:
                     scenes.setdefault(os.path.abspath(file), file)
             except RasterError as error:
                 self.errors[path] = error
         self.scenes = list(scenes.values())
         self.other_meshes = [file for key, file in meshes.items() if key not in scenes]
         self.dead_links = [link for link in self.dead_links if os.path.abspath(link) not in scenes]
-        self._index = cache(self._goldens_by_stem)
 
     def _search(self, path: Path) -> Iterator[Path]:
         """The meshes in a folder."""

@@ -23,14 +23,18 @@ def test_every_model_with_vertices_loads(assets, load, assert_sound):
     for path in paths:
         try:
             loaded = load(path)
-        except RasterError:
-            refused.append(path.name)
+        except RasterError as error:
+            refused += [path.name] * ("Git LFS pointer" not in str(error))
             continue
         assert placed(loaded.model)
         for node in placed(loaded.model):
             assert_sound(node.mesh)
-        assert path.suffix == ".obj" or loaded.warnings == []
-    assert refused == ["issue-356-leading-spaces-newmtl.obj"]  # it is two lines, with no geometry
+        if path.suffix in (".fbx", ".dae"):  # some come without their textures
+            assert all("cannot find the texture" in warning for warning in loaded.warnings)
+        else:
+            assert path.suffix == ".obj" or loaded.warnings == []
+    # The first is two lines, with no geometry. The second had its NUL bytes turned into spaces.
+    assert sorted(refused) == ["issue-356-leading-spaces-newmtl.obj", "transparentTest.fbx"]
 
 
 @pytest.mark.parametrize(
