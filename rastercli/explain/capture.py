@@ -24,7 +24,7 @@ class Capture(NamedTuple):
     shaded: np.ndarray  # of Shaded; for each sample, nearest first
     srgb: np.ndarray  # the pixel as written
     linear: np.ndarray
-    alpha: float  # with the ground's shadow, if there is a ground
+    ground_share: float  # the alpha that the ground's shadow adds
     region: Region
     view_steps: Sequence[Step]
     near_misses: list[int]  # ids of primitives that cover no sample, but pass within a subpixel
@@ -32,13 +32,14 @@ class Capture(NamedTuple):
 
 def capture(rendering: Rendering, x: int, y: int, room: int = _FIRST_ROOM) -> Capture:
     shaded = Shaded.table(room)
-    probe = Probe(x=x, y=y, shaded=shaded)
+    probe, before_ground = Probe(x=x, y=y, shaded=shaded), Probe(x=x, y=y)
     rows = range(y & -TILE, min((y & -TILE) + TILE, rendering.pinhole.size[1]))
     drawing = rendering.color_pass()
     hits, nearby = _hits(drawing, rows, x, y), _ids_nearby(drawing, rows, x, y)
     drawing.on_shaded = step(note_shaded, probe)
-    if drawing.over_background:
-        drawing.over_background = [*drawing.over_background, step(note_alpha, probe)]
+    if ground := drawing.over_background:
+        before, after = step(note_alpha, before_ground), step(note_alpha, probe)
+        drawing.over_background = [before, *ground, after]
     drawn = draw_colors(drawing, rows, rendering.snapshot, linear=True)
     if probe.shaded_count > room:
         return capture(rendering, x, y, probe.shaded_count)
@@ -50,7 +51,7 @@ def capture(rendering: Rendering, x: int, y: int, room: int = _FIRST_ROOM) -> Ca
         shaded[np.sort(firsts)],
         drawn.srgb[y - rows.start, x],
         drawn.linear[y - rows.start, x],
-        probe.alpha,
+        probe.alpha - before_ground.alpha,
         drawn.region,
         drawing.view_steps,
         sorted(nearby.difference(hits["id"].tolist())),

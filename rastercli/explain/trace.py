@@ -55,7 +55,7 @@ def trace_pixel(snapshot: Snapshot, camera: Camera, x: int, y: int) -> Trace:
         *color, alpha = snapshot.backdrop[y, x].tolist()
         background = [*(channel / (alpha or 1.0) for channel in color), alpha]
     covered = sum(one["share"] for one in fragments)
-    ground = {"ground_share": max(captured.alpha - covered, 0.0)} if snapshot.scene.ground else {}
+    ground = {"ground_share": captured.ground_share} if snapshot.scene.ground else {}
     document = {
         "pixel": [x, y],
         "size": [width, height],

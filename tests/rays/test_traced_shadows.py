@@ -125,3 +125,16 @@ def test_explain_accounts_for_occlusion_shadows_and_the_ground(tmp_path, raster)
 def test_the_ground_has_far_less_noise_than_its_rays():
     smoothed = 1 - linear(ball_over_ground())[..., 3] - open_under_ball()
     assert smoothed.std() < (array(ball_over_floor(), "occlusion") - open_under_ball()).std() / 3
+
+
+def test_explain_does_not_take_what_glass_refracts_for_the_grounds_shadow(tmp_path, raster):
+    scene = {
+        "image": {"size": [16, 16], "background": "white"},
+        "lights": [{"type": "directional", "shadows": True}],
+        "ground": {"height": -100},
+        "objects": [{"shape": "sphere", "material": {"transmission": 1, "volume": 0.5}}],
+    }
+    (path := tmp_path / "scene.json").write_text(json.dumps(scene))
+    trace = json.loads(raster("explain", path, 8, 8, "--json").stdout)
+    assert trace["ground_share"] == pytest.approx(0, abs=1e-6)
+    assert trace["background_share"] > 0.8
