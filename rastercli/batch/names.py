@@ -56,7 +56,8 @@ class Destination:
         if "folder" in self.fields:
             values["folder"] = mirrored_folder(source, self._common_folder)
         pieces = [_FIELD.sub(lambda f: values[f[1]], one) for one in self._pattern.split("{view}")]
-        pieces[0] = os.path.join(self._prefix, "") + pieces[0]
+        is_whole = self._pattern == "." and not self.is_folder  # one file, named in full
+        pieces[0] = str(self._prefix) if is_whole else os.path.join(self._prefix, "") + pieces[0]
 
         def name(view: str | None) -> str:
             if view is not None and (self.is_folder or "view" in self.fields):

@@ -150,6 +150,7 @@ def test_a_warning_is_given_once_and_fails_under_strict(render, contents):
     ("command", "message"),
     [
         ("orbit.yaml -o a.png", "'0000' and '0001' of orbit.yaml would write the same file"),
+        ("orbit.yaml -o a.png", "error: a.png: the views"),
         ("still.yaml wedge.obj -o a.png", "still.yaml and wedge.obj would write the same file"),
         ("still.yaml sub/still.yaml -o out", "{folder}"),
         ("still.yaml sub/still.yaml -o out --shard 1/2", "the same file"),

@@ -1,6 +1,7 @@
 """Reading a scene's files, and laying each over those that it starts from."""
 
 import contextlib
+import os
 from collections.abc import Hashable, Mapping
 from functools import cache
 from pathlib import Path
@@ -76,8 +77,10 @@ def preset_of(document: Document, at: At, trail: Trail) -> Table:
         if problem := why_unknown(name):
             raise at.child(document, "preset").error(problem)
         preset = _built_in(name)
-    else:
+    elif isinstance(name, str | os.PathLike):
         preset, trail = _follow(document, "preset", at, trail)
+    else:
+        raise at.child(document, "preset").mismatch("one preset's name, or a file's path", name)
     preset = extended(preset, at, trail)
     preset["objects"] = _object_defaults(preset.get("objects"), at.child(preset, "objects"))
     return merging.merge(preset_of(preset, at, trail), preset)

@@ -88,7 +88,7 @@ class Number(Rule):
             return f"{noun} above {low}" if self.above else f"{noun} of {low} or more"
         if self.above:
             return f"{noun} above {low} and {'below' if self.below else 'at most'} {high}"
-        return f"{noun} from {low} to {high}"
+        return f"{noun} from {low} to {'below ' * self.below}{high}"
 
     def schema(self, definitions: Definitions) -> Schema:
         return {

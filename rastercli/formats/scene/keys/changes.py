@@ -118,6 +118,9 @@ class ChangeReader:
         values = _OBJECT.read(written, at)
         unset = conflicts.displaced(conflicts.TRANSFORM, values) | (written.keys() - values.keys())
         fields = {key: _DEFAULTS[key] for key in unset if key in _DEFAULTS} | values
+        if named := [key for key in ("animation", "variant") if key in values]:
+            # Only the model can say that it has none of that name, and this is the line to blame.
+            fields["where"] = at.child(written, named[0]).where or entry.where
         if vertices := {key: fields.pop(key) for key in _VERTICES if key in fields}:
             for key, rows in vertices.items():
                 _check_count(len(rows), entry, at.child(written, key))

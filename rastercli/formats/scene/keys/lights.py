@@ -82,9 +82,9 @@ class _EnvironmentMap(Rule):
     """A file that is called `studio` wins over the built-in one."""
 
     def read(self, value: Any, at: At) -> Any:
-        is_named = isinstance(value, str) and value == "studio"
+        is_named = isinstance(value, str) and value.lower() == "studio"
         if is_named and not at.reading.log.root.has_file(at.folder / value):
-            return value
+            return "studio"
         return IMAGE.read(value, at)
 
     def schema(self, definitions: Definitions) -> Schema:
