@@ -18,7 +18,7 @@ from rastercli.render.shaders import Attributes, color_shader
 from rastercli.scene.description import Edges, Render
 from rastercli.scene.material import Material
 from rastercli.shading.tone import Tone
-from rastercli.shading.world import Instance, World
+from rastercli.shading.world import BLENDED, INVISIBLE, OPAQUE, Instance, Shader, World
 
 _found: WeakKeyDictionary[PreparedMesh, dict[float, tuple[Geometry, np.ndarray] | None]] = (
     WeakKeyDictionary()
@@ -26,7 +26,7 @@ _found: WeakKeyDictionary[PreparedMesh, dict[float, tuple[Geometry, np.ndarray] 
 
 
 class EdgeLines:
-    """Their instances and ids come after those of the draw list, and their shader is the last."""
+    """Their instances, ids and shaders come after those of the draw list."""
 
     def __init__(self, keys: Edges, draws: DrawList, render: Render, resources: Resources) -> None:
         self._draws, self._width = draws, keys.width
@@ -50,19 +50,18 @@ class EdgeLines:
             world.instances,
             np.asarray(world.instances)[self._parents],
         )
-        lines, shaders = instances[surfaces:], [*world.shaders, self._shader]
+        lines, none = instances[surfaces:], Shader(kind=INVISIBLE)
         lines["geometry"] += len(world.geometries)
-        lines["first_shader"], lines["uses_slots"], lines["thickness"] = (
-            len(shaders) - 1,
-            False,
-            self._width,
-        )
+        lines["first_shader"] += len(world.shaders)
+        lines["thickness"] = self._width
+        # A cut-out's shape is not that of its triangles.
+        shaders = [self._shader if one.kind in (OPAQUE, BLENDED) else none for one in world.shaders]
         geometries = [one[0] if one else Geometry() for one in self._found]
         return world.copy(
             geometries=[*world.geometries, *geometries],
             instances=instances,
             first_ids=self._first_ids,
-            shaders=shaders,
+            shaders=[*world.shaders, *shaders],
             has_lines=True,
             has_lines_and_triangles=True,
         )
@@ -85,6 +84,10 @@ def _edges_of(
         edges = find_edges(surface.mesh, angle) if surface.topology == TRIANGLE else None
         if edges is None or not len(edges.ends):
             return known.setdefault(angle, None)
-        lines = PreparedMesh(Mesh(surface.mesh.positions, edges.ends), threads)
+        slots = surface.mesh.material_slots
+        slots = None if slots is None else slots[edges.triangles]
+        lines = PreparedMesh(
+            Mesh(surface.mesh.positions, edges.ends, material_slots=slots), threads
+        )
         known.setdefault(angle, (lines.geometry.copy(wings=edges.wings), edges.triangles))
     return known[angle]

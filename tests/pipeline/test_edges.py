@@ -7,7 +7,7 @@ import pytest
 
 from rastercli import Renderer
 from rastercli.pipeline import dispatch
-from tests.reference.scenes import array, draw, linear, merged, on_screen, quad, unlit
+from tests.reference.scenes import array, draw, linear, merged, on_screen, picture, quad, unlit
 
 RED = {"color": "red"}
 
@@ -90,6 +90,14 @@ def test_unwelded_doubled_and_badly_wound_triangles_show_only_their_border():
     a, b, c, d = [-0.5, -0.5, 0], [0.5, -0.5, 0], [0.5, 0.5, 0], [-0.5, 0.5, 0]
     soup = {"positions": [a, b, c, a, d, c, c, b, a, a, a, c], "faces": np.arange(12).reshape(4, 3)}
     assert ink(drawing([{"mesh": soup}], width=2)).sum() == pytest.approx(4 * 48 * 2, rel=0.01)
+
+
+def test_a_cut_out_and_an_invisible_surface_have_no_edges(tmp_path):
+    holes = {"texture": picture(tmp_path, [[[255] * 4, [255, 255, 255, 0]]]), "alpha": "mask"}
+    solid = {"shape": "cube", "scale": 0.5}
+    others = [{"shape": "sphere", "scale": 1.8, "material": {"opacity": 0}}]
+    others.append({"shape": "cube", "scale": 1.5, "translate": [0, 0, -2], "material": holes})
+    assert ink(drawing([solid, *others])) == pytest.approx(ink(drawing([solid])), abs=0.01)
 
 
 def test_edges_are_in_no_array_and_keep_their_colour():
