@@ -5,7 +5,7 @@ import io
 import ntpath
 import os
 import sys
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from types import SimpleNamespace
 
 import pytest
@@ -37,8 +37,8 @@ def test_folder_mirrors_inputs_on_any_drives(monkeypatch, folders):
     monkeypatch.setattr(names, "os", SimpleNamespace(path=ntpath, sep="\\"))
     inputs = [Path(folder + r"\s.yaml") for folder in folders]
     destination = names.Destination("out/{folder}/a.png", inputs)
-    assert [destination.image_path(file, None) for file in inputs] == [
-        Path("out", mirrored, "a.png") for mirrored in folders.values()
+    assert [PureWindowsPath(str(destination.image_path(file, None))) for file in inputs] == [
+        PureWindowsPath("out", mirrored, "a.png") for mirrored in folders.values()
     ]
 
 

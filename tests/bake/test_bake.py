@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -297,7 +298,8 @@ def test_ctrl_c_stops_it_and_leaves_no_file(threads):
     bake(under_ball(), "--object floor", "small.png")
     flags = f"bake scene.json --object floor -o map.png --size 2048x2048 --threads {threads}"
     command = [sys.executable, "-m", "rastercli", *flags.split()]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         try:
             next(line for line in process.stderr if line.startswith("baking:"))
             process.send_signal(signal.SIGINT)
