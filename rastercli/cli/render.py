@@ -108,6 +108,7 @@ def command(
       raster render model.glb --set views.orbit.count=36 -o turntable.gif
       raster render scenes/ -o "out/{scene}/{view}.png" --resume
     """
+    gc.disable()  # imports make much, and no garbage
     # Imported here so that --help needs no NumPy.
     from rastercli.batch.inputs import find_inputs
     from rastercli.batch.jobs import Recipe, Session
@@ -121,6 +122,8 @@ def command(
     from rastercli.output.animation import check_fps
     from rastercli.output.data import check_storable
 
+    gc.freeze()
+    gc.enable()
     started = time.time()
     atexit.register(gc.freeze)  # a last collection would be a tenth of a thumbnail's time
     if output in ("-", "/dev/stdout"):
