@@ -10,6 +10,8 @@ from rastercli.core.portable import Array, power
 Rgb = tuple[float, float, float]
 Rgba = tuple[float, float, float, float]
 
+LUMINANCE = (0.2126, 0.7152, 0.0722)  # of the three primaries, which BT.709 shares
+
 
 def srgb_to_linear(encoded: ArrayLike) -> Array:
     encoded = np.asarray(encoded, np.float64)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from rastercli.core.color import LUMINANCE
 from rastercli.core.portable import LN2
 from rastercli.jit import (
     Floats,
@@ -126,4 +127,4 @@ def perpendiculars(unit: Vec3) -> tuple[Vec3, Vec3]:
 
 @kernel
 def luminance(color: Vec3) -> Floats:
-    return color.x * 0.2126 + color.y * 0.7152 + color.z * 0.0722
+    return color.x * LUMINANCE[0] + color.y * LUMINANCE[1] + color.z * LUMINANCE[2]

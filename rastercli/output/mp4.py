@@ -12,11 +12,12 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
+from rastercli.core.color import LUMINANCE
 from rastercli.core.errors import RasterError, import_extra
 from rastercli.output.alpha import over_white
 
 # BT.709 in limited range: a row each for Y, Cb and Cr, applied to (R, G, B, 1).
-_LUMA = np.array([0.2126, 0.7152, 0.0722])
+_LUMA = np.array(LUMINANCE)
 _YCBCR_FROM_RGB = (
     *(219 / 255 * _LUMA),
     16.0,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rastercli.core.color import LUMINANCE
 from rastercli.core.portable import Array, dot, sin_cos
 from rastercli.jit import Float32, Floats, Struct, Triple, Vec3, floor, kernel, maximum, select
 from rastercli.texture.texels import strips
@@ -17,7 +18,6 @@ _SIDE = 128  # of the grid that cells are cut from
 _SHEAR = (
     3.3  # how often the shift of the jitter comes round, from the middle of the map to its edge
 )
-_LUMINANCE = (0.2126, 0.7152, 0.0722)
 
 
 class Cell(Struct):
@@ -94,10 +94,10 @@ def _cut(radiance: Array, rays: int) -> Directions:
     areas = _solid_angles()
     sums = np.zeros((_SIDE + 1, _SIDE + 1, 4))  # a summed-area table of light, and of area
     sums[1:, 1:] = np.dstack([radiance * areas[..., None], areas]).cumsum(axis=0).cumsum(axis=1)
-    if (brightness := float(dot(sums[-1, -1, :3], _LUMINANCE))) <= 0:
+    if (brightness := float(dot(sums[-1, -1, :3], LUMINANCE))) <= 0:
         return even_directions(rays)
     sums[..., :3] *= sums[-1, -1, 3] / brightness
-    importance = dot(sums, (*_LUMINANCE, 1.0))
+    importance = dot(sums, (*LUMINANCE, 1.0))
     left, top, right, bottom = np.array(
         _halve(importance, (0, 0, _SIDE, _SIDE), max(rays // 2, 1))
     ).T
