@@ -13,10 +13,12 @@ OLD_CPU := NUMBA_CPU_NAME=generic OPENBLAS_CORETYPE=Nehalem \
 unexport PYTHONDONTWRITEBYTECODE
 
 ARM_FOLDER ?= .arm
+MESA_FOLDER ?= .mesa
+MESA_LIB = $(realpath $(MESA_FOLDER)/lib)
 PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin x86_64-pc-windows-msvc
 PYTHONS := 3.11 3.12 3.13 3.14
 
-.PHONY: render test test-bounds test-portable test-arm test-wheels lint bench clean
+.PHONY: render test test-bounds test-portable test-arm test-wheels lint bench mesa clean
 
 render: $(RUNTIME)
 	$(BIN)/raster render scenes/terrace.yaml --size 1280x720 --set render.occlusion.rays=128 -o out/showcase.png
@@ -53,10 +55,15 @@ lint: $(DEV)
 # Without the peers, their rows say that they are absent.
 bench: $(DEV)
 	-test -d "$${RASTER_PEERS:-.venv-peers}" || PYTHON=$(PYTHON) sh benchmarks/peers/install.sh
-	$(BIN)/python -m benchmarks $(SECTIONS)
+	$(if $(MESA_LIB),LD_LIBRARY_PATH="$(MESA_LIB)$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH}") \
+		$(BIN)/python -m benchmarks $(SECTIONS)
+
+# A newer llvmpipe than Debian 12's own, which `make bench` then uses.
+mesa:
+	tools/unpack_mesa.sh $(MESA_FOLDER)
 
 clean:
-	rm -rf .arm .venv .venv-peers .kernel-cache node_modules out
+	rm -rf .arm .mesa .venv .venv-peers .kernel-cache node_modules out
 
 $(RUNTIME): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -6,18 +6,20 @@ from pathlib import Path
 import click
 
 from benchmarks import report
+from benchmarks.llvmpipe import context
 from benchmarks.settings import Settings
 from benchmarks.suite import OWN_SUITE, ROOT, third_party_suite
 
 # For each section: the module whose `run` prints it, and its heading.
 SECTIONS = {
     "frames": ("frames", "Frame time"),
+    "calls": ("calls", "Small frames from Python"),
     "command": ("command", "The whole command"),
     "first-run": ("first_run", "The first run, and a warm start"),
     "threads": ("threads", "Threads"),
     "memory": ("memory", "Memory"),
     "quality": ("quality", "Image quality"),
-    "batch": ("batches", "Batches"),
+    "batch": ("batch", "Batches"),
     "motion": ("motion", "Things that move"),
     "rays": ("rays.section", "Rays"),
     "studio": ("studio", "A studio picture"),
@@ -40,6 +42,7 @@ def main(sections: tuple[str, ...], rounds: int | None, folder: Path) -> None:
     """
     suite = third_party_suite()
     report.say(report.machine())
+    report.say((context.why_absent() or f"OpenGL is {context.version()}") + ".")
     if suite is None:
         report.say(
             "RASTER_ASSETS leads to no benchmark scenes, so these are the project's own. "

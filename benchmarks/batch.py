@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-import click
 import numpy as np
 from PIL import Image
 
@@ -15,7 +14,7 @@ import rastercli
 from benchmarks import peers, report
 from benchmarks.peers.job import write_job
 from benchmarks.processes import Command, execute, peak_mib, render_command
-from benchmarks.suite import OWN_SUITE, third_party_suite
+from benchmarks.settings import Settings
 from benchmarks.timing import race, seconds_of
 from rastercli.formats.scene.views import iter_views
 from rastercli.render.rendering import render
@@ -23,7 +22,7 @@ from rastercli.render.snapshot import load_snapshot
 
 _SPEED_BAR, _MEMORY_BAR = 2, 1.1
 _FEWER = 10  # memory is compared with that of a tenth as many views
-_TINY_SIZE = "16x16"
+_VIEWS, _TINY_VIEWS, _TINY_SIZE = 500, 10_000, "16x16"
 
 # Run by the peers' Python, given a job and a folder. It prints the seconds that its loop took.
 _PYRENDER_ORBIT = """
@@ -50,18 +49,13 @@ print(time.perf_counter() - started)
 """
 
 
-@click.command()
-@click.option("--views", type=click.IntRange(_FEWER), default=500, show_default=True)
-@click.option("--tiny-views", type=click.IntRange(_FEWER), default=100_000, show_default=True)
-@click.option("--rounds", type=click.IntRange(1), default=3, show_default=True)
-def main(views: int, tiny_views: int, rounds: int) -> None:
-    """Render orbits of the thumbnail scene, and print Markdown. The tiny views take minutes."""
-    scene = (third_party_suite() or OWN_SUITE).thumbnail
-    with tempfile.TemporaryDirectory() as name:
+def run(settings: Settings) -> None:
+    scene = settings.suite.thumbnail
+    with tempfile.TemporaryDirectory(dir=settings.folder) as name:
         folder = Path(name)
-        _compare_speed(scene, views, rounds, folder)
+        _compare_speed(scene, _VIEWS, settings.rounds(3), folder)
         report.say("Memory is the whole command's greatest resident size.")
-        sizes = (views, None), (tiny_views, _TINY_SIZE)
+        sizes = (_VIEWS, None), (_TINY_VIEWS, _TINY_SIZE)
         report.table(
             ["Views", "Peak for a tenth", "Peak", "Ratio", "Bar", "Met", "Time", "Blank frames"],
             (_memory_row(scene, count, size, folder) for count, size in sizes),
@@ -132,7 +126,3 @@ def _drawn(path: Path) -> np.ndarray:
     with Image.open(path) as image:
         pixels = np.asarray(image)
     return (pixels != pixels[0, 0]).any(axis=2)
-
-
-if __name__ == "__main__":
-    main(prog_name="python -m benchmarks.batch")

@@ -16,8 +16,8 @@ def run(settings: Settings) -> None:
     suite, rounds = settings.suite, settings.rounds(5)
     present = [peer for peer in ("f3d", "pyrender") if peers.is_present(peer)]
     cases = [
-        (suite.interior, {"f3d": 0.4, "pyrender": 0.3}),
-        (suite.thumbnail, {"f3d": 1.5, "pyrender": 0.4}),
+        (suite.interior, {"f3d": 0.24, "pyrender": 0.3}),
+        (suite.thumbnail, {"f3d": 0.7, "pyrender": 0.4}),
     ]
     report.say(
         f"Medians of {rounds} runs from the same OBJ, textures, camera and size, unlit. F3D takes "

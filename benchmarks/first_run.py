@@ -12,7 +12,7 @@ from benchmarks.processes import Command, execute, render_command
 from benchmarks.settings import Settings
 from benchmarks.timing import race
 
-_MOST_NUMBA_IMPORTS = 50
+_MOST_NUMBA_IMPORTS = 25
 
 
 def run(settings: Settings) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +17,13 @@ from benchmarks.timing import race
 def run(settings: Settings) -> None:
     suite, rounds = settings.suite, settings.rounds(15)
     cases: list[tuple[Path, str, dict[str, Any], float]] = [
-        (suite.interior, "trilinear", {}, 0.4),
-        (suite.interior, "anisotropic 16", {"render.filter": "anisotropic"}, 0.25),
-        (suite.interior, "4 samples", {"image.samples": 4}, 0.4),
-        (suite.floor, "fill rate", {}, 0.8),
-        (suite.herd, "triangle rate", {}, 0.3),
+        (suite.interior, "trilinear", {}, 0.22),
+        (suite.interior, "anisotropic 16", {"render.filter": "anisotropic"}, 0.27),
+        (suite.interior, "4 samples", {"image.samples": 4}, 0.13),
+        (suite.floor, "fill rate", {}, 0.5),
+        (suite.herd, "triangle rate", {}, 0.13),
     ]
     report.say(f"Medians of {rounds} frames, each drawn afresh and ending as sRGB bytes in memory.")
-    report.say((context.why_absent() or f"The peer is {context.version()}") + ".")
     report.table(
         ["Frame", "raster", "llvmpipe", "Ratio", "Bar", "Met", "raster's stages, ms"],
         (
@@ -31,6 +31,18 @@ def run(settings: Settings) -> None:
             for path, label, overrides, bar in cases
         ),
     )
+    report.table(
+        ["Frame", "With the data", "Colour alone", "Ratio", "Bar", "Met"],
+        [_data_row(suite.interior, rounds)],
+    )
+
+
+def _data_row(path: Path, rounds: int) -> list[str]:
+    render = rastercli.Renderer(path).render
+    runs = {"data": partial(render, ["depth", "object"]), "color": render}
+    data, color = race(runs, rounds).values()
+    times = report.duration(data), report.duration(color)
+    return [f"{path.stem}, `depth` and `object`", *times, *report.ratio_cells(data, color, 1.2)]
 
 
 def _measure(path: Path, overrides: dict[str, Any], bar: float, rounds: int) -> list[str]:

@@ -2,16 +2,12 @@
 
 import json
 import math
-import os
-import subprocess
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-import click
 import numpy as np
 
 import rastercli
@@ -118,30 +114,11 @@ def _race(
     job, ours, theirs = (folder / f"{key}.{end}" for end in ("json", "raster.png", "pyrender.png"))
     steps = {"poses": poses, "key": key, "values": values}
     job.write_text(json.dumps(scene | steps, default=np.ndarray.tolist))
-    with _pyrender_loop(job, theirs) as ask:
+    with peers.loop("pyrender", job, theirs) as ask:
         runs |= {f"pyrender {what}": partial(ask, what) for what in ("camera", "change")}
         seconds = race(runs, rounds)
     renderer.render(objects={"moving": {key: values[rounds % len(values)]}}).save(ours)
     return seconds, f"{likeness(ours, theirs):.2f}"
-
-
-@contextmanager
-def _pyrender_loop(job: Path, last_image: Path) -> Iterator[Callable[[str], None]]:
-    """It draws a frame when it is asked to, so that it can take turns with raster."""
-    with subprocess.Popen(
-        peers.command("pyrender_loop", job, last_image),
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | peers.ENVIRONMENT,
-        text=True,
-    ) as process:
-
-        def ask(what: str) -> None:
-            print(what, file=process.stdin, flush=True)
-            if not process.stdout.readline():
-                raise click.ClickException("pyrender's loop failed")
-
-        yield ask
 
 
 def _boxes_row(thumbnail: Path, rounds: int) -> list[str]:

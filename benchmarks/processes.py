@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
 import click
@@ -25,16 +26,32 @@ def render_command(scene: Path, output: Path, *options: str) -> Command:
     return [sys.executable, "-m", "rastercli", "render", scene, "-o", output, *options]
 
 
-def execute(command: Command, environment: Mapping[str, str] | None = None) -> str:
-    """Returns what it printed."""
+@cache
+def _watcher() -> subprocess.Popen:
+    """Leads a process group, and kills it when the pipe closes: however this process ends."""
+    script = "read -r line; kill -s KILL 0"
+    return subprocess.Popen(["sh", "-c", script], stdin=subprocess.PIPE, process_group=0)
+
+
+def start(
+    command: Command, environment: Mapping[str, str] | None = None, **streams: int
+) -> subprocess.Popen:
+    """Neither it nor its own children outlive this process."""
     variables = {**os.environ, **(environment or {})}
     variables.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-    done = subprocess.run(
-        command, cwd=ROOT, env=variables, capture_output=True, text=True, check=False
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE} | streams
+    return subprocess.Popen(
+        command, cwd=ROOT, env=variables, text=True, process_group=_watcher().pid, **streams
     )
-    if done.returncode:
-        raise click.ClickException(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
-    return done.stdout
+
+
+def execute(command: Command, environment: Mapping[str, str] | None = None) -> str:
+    """Returns what it printed."""
+    process = start(command, environment, stderr=subprocess.PIPE)
+    printed, errors = process.communicate()
+    if process.returncode:
+        raise click.ClickException(f"{' '.join(map(str, command))} failed:\n{errors}")
+    return printed
 
 
 def peak_mib(command: Command) -> float:

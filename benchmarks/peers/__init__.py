@@ -1,17 +1,22 @@
-"""F3D, pyrender and Blender, which install.sh puts in .venv-peers, or else in RASTER_PEERS."""
+"""F3D, pyrender, MuJoCo and Blender, which install.sh puts in .venv-peers or RASTER_PEERS."""
 
 import os
 import subprocess
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+import click
 
 from benchmarks import report
 from benchmarks.llvmpipe import context
+from benchmarks.processes import start
 from benchmarks.suite import ROOT
 
 PYTHON = Path(os.environ.get("RASTER_PEERS") or ROOT / ".venv-peers").absolute() / "bin" / "python"
-ENVIRONMENT = {"PYOPENGL_PLATFORM": "egl", "LIBGL_ALWAYS_SOFTWARE": "1"}
+ENVIRONMENT = {"PYOPENGL_PLATFORM": "egl", "MUJOCO_GL": "egl", "LIBGL_ALWAYS_SOFTWARE": "1"}
 HOW_TO_INSTALL = "sh benchmarks/peers/install.sh"
-NAMES = {"f3d": "F3D", "pyrender": "pyrender", "bpy": "Cycles"}
+NAMES = {"f3d": "F3D", "pyrender": "pyrender", "mujoco": "MuJoCo", "bpy": "Cycles"}
 
 
 def version(package: str) -> str | None:
@@ -39,3 +44,18 @@ def is_present(package: str) -> bool:
 
 def command(script: str, job: Path, output: Path) -> list[str | Path]:
     return [PYTHON, Path(__file__).with_name(f"with_{script}.py"), job, output]
+
+
+@contextmanager
+def loop(package: str, job: Path, output: Path) -> Iterator[Callable[[str], str]]:
+    """A peer that draws when it is sent a line and answers with one, to take turns with raster."""
+    script = command(f"{package}_loop", job, output)
+    with start(script, ENVIRONMENT, stdin=subprocess.PIPE) as process:
+
+        def ask(line: str) -> str:
+            print(line, file=process.stdin, flush=True)
+            if not (answer := process.stdout.readline()):
+                raise click.ClickException(f"{NAMES[package]}'s loop failed")
+            return answer
+
+        yield ask

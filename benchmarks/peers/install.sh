@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs F3D, pyrender and Blender in an environment of their own: .venv-peers, or RASTER_PEERS.
+# Installs the peers in an environment of their own: .venv-peers, or RASTER_PEERS.
 set -eu
 here=$(dirname "$0")
 folder=${RASTER_PEERS:-$here/../../.venv-peers}

@@ -2,13 +2,14 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import rastercli
 from benchmarks.llvmpipe.camera import view_from_world
 from benchmarks.llvmpipe.draws import Draw, scene_draws
-from rastercli.scene.description import Color
+from rastercli.scene.description import Color, Scene
 
 
 def as_one_mesh(path: Path, folder: Path) -> Path:
@@ -23,11 +24,16 @@ def as_one_mesh(path: Path, folder: Path) -> Path:
 
 
 def write_job(path: Path, folder: Path) -> Path:
-    scene = rastercli.load_scene(path)
+    job_file = folder / f"{path.stem}.job.json"
+    job_file.write_text(json.dumps(job_of(rastercli.load_scene(path))))
+    return job_file
+
+
+def job_of(scene: Scene) -> dict[str, Any]:
     (only,), camera, background = scene.objects, scene.camera, scene.image.background
     assert isinstance(background, Color)
     texture = only.material.texture if only.material else None
-    job = {
+    return {
         "mesh": str(only.mesh),
         "texture": texture and str(texture.image.path),
         "size": scene.image.size,
@@ -35,9 +41,6 @@ def write_job(path: Path, folder: Path) -> Path:
         "world_from_view": np.linalg.inv(view_from_world(camera)).tolist(),
         **{key: getattr(camera, key) for key in ("position", "look_at", "fov", "near", "far")},
     }
-    job_file = folder / f"{path.stem}.job.json"
-    job_file.write_text(json.dumps(job))
-    return job_file
 
 
 def _write_obj(draws: list[Draw], path: Path) -> None:
