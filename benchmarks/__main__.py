@@ -20,6 +20,7 @@ SECTIONS = {
     "memory": ("memory", "Memory"),
     "quality": ("quality", "Image quality"),
     "batch": ("batch", "Batches"),
+    "many": ("many", "Many objects"),
     "motion": ("motion", "Things that move"),
     "rays": ("rays.section", "Rays"),
     "studio": ("studio", "A studio picture"),
