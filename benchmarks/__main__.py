@@ -18,6 +18,7 @@ SECTIONS = {
     "first-run": ("first_run", "The first run, and a warm start"),
     "threads": ("threads", "Threads"),
     "memory": ("memory", "Memory"),
+    "scans": ("scans", "Scans"),
     "quality": ("quality", "Image quality"),
     "batch": ("batch", "Batches"),
     "many": ("many", "Many objects"),

@@ -54,6 +54,7 @@ def execute(command: Command, environment: Mapping[str, str] | None = None) -> s
     return printed
 
 
-def peak_mib(command: Command) -> float:
+def peak_mib(command: Command, environment: Mapping[str, str] | None = None) -> float:
     """Its greatest resident memory."""
-    return int(execute([sys.executable, "-c", _REPORT_PEAK, *command])) / _PEAK_UNITS_A_MIB
+    printed = execute([sys.executable, "-c", _REPORT_PEAK, *command], environment)
+    return int(printed) / _PEAK_UNITS_A_MIB
