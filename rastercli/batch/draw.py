@@ -17,7 +17,6 @@ from rastercli.core.errors import RasterError
 from rastercli.core.files import refuse_overwrite, write_whole
 from rastercli.formats.scene.views import image_size
 from rastercli.output.animation import animation_writer
-from rastercli.output.camera_file import boxes_json, camera_json
 from rastercli.output.data import data_writer
 from rastercli.output.debug import data_for, draw_picture
 from rastercli.output.images import image_writer
@@ -127,6 +126,8 @@ class JobRenderer:
 
     def _describe(self, extra: Extra, rendering: Rendering, whole: dict[str, np.ndarray]) -> bytes:
         """The contents of a JSON file or a debug picture."""
+        from rastercli.output.camera_file import boxes_json, camera_json
+
         snapshot = rendering.snapshot
         if extra.name == "boxes":
             return boxes_json(rendering.boxes)

@@ -3,16 +3,19 @@
 import errno
 import threading
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rastercli.batch.draw import JobRenderer, StrictError
 from rastercli.batch.jobs import Job, OnProgress, Outcome, Session
-from rastercli.batch.resume import Record, Records
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import OUT_OF_MEMORY, RasterError, located
 from rastercli.core.files import refuse_overwrite
 from rastercli.formats.models import MESH_SUFFIXES
 from rastercli.render.snapshot import Snapshot, load_snapshot
 from rastercli.scene.description import Scene
+
+if TYPE_CHECKING:
+    from rastercli.batch.resume import Record
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
@@ -28,7 +31,11 @@ class SceneWork:
         self._cache = cache
         self._is_bare = (scene.origin.path or Path()).suffix.lower() in MESH_SUFFIXES
         self._load_threads = load_threads
-        self._records = Records(scene, session) if session.keep_records else None
+        self._records = None
+        if session.keep_records:
+            from rastercli.batch.resume import Records
+
+            self._records = Records(scene, session)
         self._lock = threading.Lock()
         self._snapshot: Snapshot | None = None
         self._failure: str | None = None
@@ -62,7 +69,7 @@ class SceneWork:
         warnings = (*self._warnings, *view_warnings)
         return Outcome("rendered", drawn, warnings, load_seconds=snapshot.load_seconds)
 
-    def _finished_before(self, job: Job) -> Record | None:
+    def _finished_before(self, job: Job) -> "Record | None":
         record = self._records.valid(job) if self._records and self._session.resume else None
         if record and record.load_warnings:
             # The warning may have been of a missing file that is there now. Only loading can tell.

@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,16 +14,16 @@ from rastercli.jit import Step
 from rastercli.pipeline.back_end import draw_tiles
 from rastercli.pipeline.chunks import SavedTiles, room_for_tiles
 from rastercli.pipeline.front_end import fill_bins, queue_instances
-from rastercli.pipeline.rasterize.line_setup import set_up_lines
-from rastercli.pipeline.rasterize.polygon_setup import set_up_clipped
 from rastercli.pipeline.shade.interpolate import find_affine_weights, find_weights, set_up_planes
-from rastercli.pipeline.shade.refraction import Behind, add_through_glass
 from rastercli.pipeline.state import bins
 from rastercli.pipeline.state.packet import IN_GROUPS, OUTCOMES
 from rastercli.pipeline.state.region import NEXT_TILE, Region, Transform
 from rastercli.pipeline.state.viewport import TILE, Viewport
 from rastercli.pipeline.workspace import Workspace
 from rastercli.shading.world import World
+
+if TYPE_CHECKING:
+    from rastercli.pipeline.shade.refraction import Behind
 
 CHUNK_TRIANGLES = 2**17  # for each thread
 
@@ -60,7 +61,7 @@ class Pass:
     clips_light: bool = False
     widen_footprints: Step | None = None
     on_shaded: Step | None = None
-    behind: Behind | None = None  # where glass tints, bends or blurs
+    behind: "Behind | None" = None  # where glass tints, bends or blurs
     statistics: Statistics = field(default_factory=Statistics)
 
 
@@ -76,7 +77,7 @@ class RegionWork:
         self._traces = drawing.traces_rays
         self._statistics.regions += 1
         self._statistics.outcomes[OUTCOMES[IN_GROUPS]] += queue_instances(region)
-        region.update(set_up_clipped=set_up_clipped if region.may_clip else None)
+        _add_optional_entries(region, drawing)
         for space in spaces:
             space.start(region, drawing.view_steps, CHUNK_TRIANGLES)
 
@@ -147,11 +148,24 @@ def _make_region(drawing: Pass, rows: range) -> Region:
         clip_from_world=drawing.clip_from_world,
         transforms=Transform.table(instances),
         first_clusters=np.empty(instances + 1, np.int64),
-        set_up_lines=set_up_lines if drawing.world.has_lines else None,
         set_up_planes=set_up_planes,
         find_weights=find_affine_weights if drawing.is_affine else find_weights,
-        add_through_glass=add_through_glass if drawing.behind else None,
         clips_light=drawing.clips_light,
         widen_footprints=drawing.widen_footprints,
         on_shaded=drawing.on_shaded,
     )
+
+
+def _add_optional_entries(region: Region, drawing: Pass) -> None:
+    if region.may_clip:
+        from rastercli.pipeline.rasterize.polygon_setup import set_up_clipped
+
+        region.update(set_up_clipped=set_up_clipped)
+    if drawing.world.has_lines:
+        from rastercli.pipeline.rasterize.line_setup import set_up_lines
+
+        region.update(set_up_lines=set_up_lines)
+    if drawing.behind:
+        from rastercli.pipeline.shade.refraction import add_through_glass
+
+        region.update(add_through_glass=add_through_glass)

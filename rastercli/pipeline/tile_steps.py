@@ -1,23 +1,20 @@
 """The steps that rasterize and shade a tile. Only what the world needs is in them."""
 
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rastercli.jit import Step, Struct, step
 from rastercli.pipeline.rasterize.depth import keep_nearest
-from rastercli.pipeline.rasterize.line_depth import keep_lines, remember_surfaces
-from rastercli.pipeline.rasterize.thin_lines import cover_thin_line
 from rastercli.pipeline.rasterize.walk import Rasterization, rasterize
-from rastercli.pipeline.shade.blend import Layers, keep_next_layer, shade_in_layers
 from rastercli.pipeline.shade.blocks import Shading, shade
-from rastercli.pipeline.shade.cutouts import keep_nearest_cutout
-from rastercli.pipeline.shade.refraction import Behind, look_behind, start_rays
 from rastercli.pipeline.shade.resolve import clear_colors
 from rastercli.pipeline.state.bins import BLENDED_LIST, CUTOUT_LIST, LINE_LIST, PLAIN_LIST
 from rastercli.shading.world import World
 
-_DEPTH_TESTS = {PLAIN_LIST: keep_nearest, CUTOUT_LIST: keep_nearest_cutout, LINE_LIST: keep_lines}
+if TYPE_CHECKING:
+    from rastercli.pipeline.shade.refraction import Behind
 
 
 def rasterizing_step(
@@ -26,6 +23,7 @@ def rasterizing_step(
     consume: Any,
     settings: Struct | None = None,
     *,
+    skips_hidden: bool = False,
     traversals: np.ndarray | None = None,
 ) -> Step:
     """`consume` is the entry that takes up the coverage, such as a depth test."""
@@ -33,11 +31,13 @@ def rasterizing_step(
         which_list=which_list,
         consume=consume,
         settings=settings,
-        cover_thin_line=cover_thin_line if world.has_lines else None,
-        skips_hidden=consume in (keep_nearest, keep_nearest_cutout, keep_next_layer)
-        and traversals is None,
+        skips_hidden=skips_hidden and traversals is None,
         traversals=traversals,
     )
+    if world.has_lines:
+        from rastercli.pipeline.rasterize.thin_lines import cover_thin_line
+
+        task.update(cover_thin_line=cover_thin_line)
     return step(rasterize, task, "rasterize")
 
 
@@ -51,21 +51,33 @@ def solid_lists(world: World) -> list[int]:
 
 
 def depth_steps(world: World, traversals: np.ndarray | None = None) -> list[Step]:
-    steps = [
-        rasterizing_step(world, which, _DEPTH_TESTS[which], traversals=traversals)
-        for which in solid_lists(world)
-    ]
+    testing = partial(rasterizing_step, world, traversals=traversals)
+    steps = [testing(PLAIN_LIST, keep_nearest, skips_hidden=True)]
+    if world.has_cutouts:
+        from rastercli.pipeline.shade.cutouts import keep_nearest_cutout
+
+        steps.append(testing(CUTOUT_LIST, keep_nearest_cutout, skips_hidden=True))
     if world.has_lines_and_triangles:
-        steps.insert(-1, step(remember_surfaces, label="rasterize"))
+        from rastercli.pipeline.rasterize.line_depth import keep_lines, remember_surfaces
+
+        steps += [step(remember_surfaces, label="rasterize"), testing(LINE_LIST, keep_lines)]
     return steps
 
 
-def shading_steps(world: World, *, supersample: bool, behind: Behind | None = None) -> list[Step]:
+def shading_steps(world: World, *, supersample: bool, behind: "Behind | None" = None) -> list[Step]:
     shading = step(shade, Shading(supersample=supersample), "shade")
     if world.has_blended:
-        find_next = rasterizing_step(world, BLENDED_LIST, keep_next_layer)
-        layers = Layers(find_next=[find_next], shade=[shading])
-        if behind:
-            layers.update(start=[step(start_rays)], finish=[step(look_behind, behind)])
-        shading = step(shade_in_layers, layers, "shade")
+        shading = _in_layers(world, shading, behind)
     return [step(clear_colors, label="shade"), shading]
+
+
+def _in_layers(world: World, shading: Step, behind: "Behind | None") -> Step:
+    from rastercli.pipeline.shade.blend import Layers, keep_next_layer, shade_in_layers
+
+    find_next = rasterizing_step(world, BLENDED_LIST, keep_next_layer, skips_hidden=True)
+    layers = Layers(find_next=[find_next], shade=[shading])
+    if behind:
+        from rastercli.pipeline.shade.refraction import look_behind, start_rays
+
+        layers.update(start=[step(start_rays)], finish=[step(look_behind, behind)])
+    return step(shade_in_layers, layers, "shade")

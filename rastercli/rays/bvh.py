@@ -26,24 +26,14 @@ from rastercli.jit import (
     select,
 )
 from rastercli.jit.lanemath import clamp
+from rastercli.rays.scene import MOST_DEPTH, WIDTH, Node
 
-WIDTH = 4
 BOX_FLOATS = 8
-MOST_DEPTH = 64
 
 _BINS = 16
 _FREE_DEPTH = MOST_DEPTH - 20  # below this, runs are halved whatever their boxes
 _NOWHERE = 1e30
 _PADDING = 1e-6  # for a tree about one unit across, so that rounding loses no hit
-
-
-class Node(Struct):
-    """A box, round either WIDTH nodes in a row or some items in a row."""
-
-    low: Annotated[Buffer[Float32], 3]
-    high: Annotated[Buffer[Float32], 3]
-    first: Int32
-    items: Int32  # 0 for an inner node
 
 
 class Run(Struct):

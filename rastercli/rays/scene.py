@@ -19,12 +19,21 @@ from rastercli.jit import (
     kernel,
     select,
 )
-from rastercli.rays.bvh import MOST_DEPTH, WIDTH, Node
 from rastercli.shading.surface import ShadingPoint
 from rastercli.shading.world import World
 
+WIDTH, MOST_DEPTH = 4, 64  # of a tree
 _STACK = (WIDTH - 1) * MOST_DEPTH + WIDTH  # for one tree
 SUBSETS = 4  # the fragments of a pixel share out its rays, in this many interleaved sets
+
+
+class Node(Struct):
+    """A box, round either WIDTH nodes in a row or some items in a row."""
+
+    low: Annotated[Buffer[Float32], 3]
+    high: Annotated[Buffer[Float32], 3]
+    first: Int32
+    items: Int32  # 0 for an inner node
 
 
 class Triangle(Struct):

@@ -22,8 +22,7 @@ from rastercli.jit import (
     select,
 )
 from rastercli.jit.lanemath import clamp, cross, dot
-from rastercli.rays.bvh import WIDTH, Node
-from rastercli.rays.scene import MeshTree, Rays, RayScene, Triangle
+from rastercli.rays.scene import WIDTH, MeshTree, Node, Rays, RayScene, Triangle
 from rastercli.shading.surface import ShadingPoint, choose_primitives, fetch_corners, run_program
 from rastercli.shading.world import CUTOUT, INVISIBLE, OPAQUE, find_shader
 

@@ -14,7 +14,6 @@ from rastercli.mesh.mesh import LINE, TRIANGLE
 from rastercli.mesh.prepared import PreparedMesh
 from rastercli.pipeline.state.viewport import THICKEST_LINE
 from rastercli.render.materials import LoadedMaterial
-from rastercli.render.parts import with_part_materials
 from rastercli.render.resources import Resources
 from rastercli.render.shaders import Attributes
 from rastercli.scene.description import Render
@@ -150,6 +149,8 @@ class DrawList:
         """None for one that is hidden. Also how many primitives it has."""
         shown: Submesh | None = None
         if len(set(looks)) > 1:
+            from rastercli.render.parts import with_part_materials
+
             shown = with_part_materials(submesh, looks, self._resources, self._log)
         elif looks[0].visible:
             own = submesh.materials[: 1 if looks[0].material else None]

@@ -1,6 +1,7 @@
 """A scene's lights, as the steps that add them up for one view."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from rastercli.jit import Step, step
 from rastercli.pipeline.shade.interpolate import locate
 from rastercli.pipeline.state.viewport import Viewport
 from rastercli.render.blocking import Blocking
-from rastercli.render.shadow_maps import LightView
 from rastercli.render.snapshot import Snapshot
 from rastercli.scene.camera import Viewpoint
 from rastercli.scene.description import (
@@ -21,9 +21,10 @@ from rastercli.scene.description import (
     is_traced,
 )
 from rastercli.shading import lights
-from rastercli.shading.environment import reflect_environment
 from rastercli.shading.lights import LightSettings
-from rastercli.shading.shadows import Shadow, cast_shadow
+
+if TYPE_CHECKING:
+    from rastercli.render.shadow_maps import LightView
 
 # The rig of a scene with no light of its own. Directions are the way the light travels in view
 # space: a key light from over the left shoulder, and a fill from the right.
@@ -76,6 +77,8 @@ def _added_up(snapshot: Snapshot, view: Viewpoint, blocking: Blocking) -> Iterat
     given, environment = snapshot.scene.lights, snapshot.environment
     yield from blocking.occlusion
     if environment:
+        from rastercli.shading.environment import reflect_environment
+
         yield from blocking.environment
         yield step(reflect_environment, environment, "environment")
     yield from blocking.ambient
@@ -95,7 +98,9 @@ def _rig_steps(view: Viewpoint) -> Iterator[Step]:
         yield step(lights.reflect_light, label="directional")
 
 
-def _shadow(seen: LightView, view: Viewpoint, viewport: Viewport) -> Step:
+def _shadow(seen: "LightView", view: Viewpoint, viewport: Viewport) -> Step:
+    from rastercli.shading.shadows import Shadow, cast_shadow
+
     settings = Shadow(
         maps=seen.maps,
         perspective=seen.perspective,

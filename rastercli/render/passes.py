@@ -9,9 +9,6 @@ import numpy as np
 from rastercli.jit import LANES, Step, step
 from rastercli.pipeline.dispatch import Pass, tile_grid
 from rastercli.pipeline.draw import draw_region
-from rastercli.pipeline.rasterize import counts
-from rastercli.pipeline.shade import record
-from rastercli.pipeline.shade.background import EnvironmentBackground, draw_environment
 from rastercli.pipeline.shade.interpolate import locate
 from rastercli.pipeline.shade.resolve import Resolve, encode_srgb, resolve_linear, resolve_srgb
 from rastercli.pipeline.state.region import Region
@@ -49,6 +46,8 @@ def draw_colors(
     shade = shading_steps(drawing.world, supersample=image.supersample, behind=drawing.behind)
     shade += drawing.over_background
     if image.background == "environment" and snapshot.environment:
+        from rastercli.pipeline.shade.background import EnvironmentBackground, draw_environment
+
         seen = EnvironmentBackground(light=snapshot.environment, tone=snapshot.tone)
         shade.append(step(draw_environment, seen, "shade"))
     if is_final:
@@ -80,6 +79,8 @@ def _recorders(
     names: Collection[str], rows: range, view: Viewpoint
 ) -> tuple[dict[str, np.ndarray], list[Step]]:
     """Empty arrays, and the steps that fill them in."""
+    from rastercli.pipeline.shade import record
+
     data, steps, (right, up, back) = {}, [], view.world_from_view[:3, :3].T
     for name in sorted(names):
         dtype, channels, empty, *_ = OUTPUTS[name]
@@ -101,6 +102,8 @@ def record_in(
     drawing: Pass, rows: range, names: Collection[str], view: Viewpoint
 ) -> dict[str, np.ndarray]:
     """Arrays that this colour pass will fill in as it goes."""
+    from rastercli.pipeline.shade import record
+
     data, recorders = _recorders(names, rows, view)
     drawing.on_shaded = step(
         record.run_recorders, record.Recorders(steps=[step(locate), *recorders])
@@ -112,6 +115,8 @@ def draw_data(
     drawing: Pass, rows: range, names: Collection[str], view: Viewpoint, more: Sequence[Step] = ()
 ) -> dict[str, np.ndarray]:
     """`drawing` has one sample a pixel, and shaders for these arrays. `more` also rasterize."""
+    from rastercli.pipeline.rasterize import counts
+
     world, width = drawing.world, drawing.viewport.width
     grid = tile_grid(drawing.viewport, rows)
     data, recorders = _recorders(set(names).difference(_COUNTED), rows, view)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -15,9 +15,6 @@ from rastercli.pipeline.draw import regions
 from rastercli.pipeline.state.packet import OUTCOMES
 from rastercli.render.advice import Flatness, why_coarse, why_tiny, why_unseen
 from rastercli.render.blank import why_blank
-from rastercli.render.boxes import Boxes
-from rastercli.render.distortion import Distorter
-from rastercli.render.lights import ground_step, light_steps
 from rastercli.render.passes import can_record, draw_colors, draw_data, finish_colors, record_in
 from rastercli.render.snapshot import Snapshot
 from rastercli.render.viewport import make_pass
@@ -25,6 +22,10 @@ from rastercli.scene.camera import Viewpoint
 from rastercli.scene.description import Camera
 from rastercli.scene.outputs import OUTPUTS
 from rastercli.shading.world import World
+
+if TYPE_CHECKING:
+    from rastercli.render.boxes import Boxes
+    from rastercli.render.distortion import Distorter
 
 
 class Pixels(NamedTuple):
@@ -63,8 +64,12 @@ class Rendering:
     boxes: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
     @lazy
-    def distorter(self) -> Distorter | None:
-        return Distorter(self.view, self.view.distortion) if self.view.distortion else None
+    def distorter(self) -> "Distorter | None":
+        if not self.view.distortion:
+            return None
+        from rastercli.render.distortion import Distorter
+
+        return Distorter(self.view, self.view.distortion)
 
     @property
     def pinhole(self) -> Viewpoint:
@@ -86,8 +91,12 @@ class Rendering:
         drawing = self._pass(world, view, 1 if self.distorter else snapshot.scene.image.samples)
         drawing.clips_light = not self.linear
         if snapshot.draws.is_lit:
+            from rastercli.render.lights import light_steps
+
             drawing.view_steps = light_steps(snapshot, view, drawing.viewport)
         if snapshot.scene.ground and not snapshot.instances.extent.is_empty:
+            from rastercli.render.lights import ground_step
+
             drawing.over_background = [ground_step(snapshot, view)]
         drawing.traces_rays = snapshot.scene.traces_rays
         return drawing
@@ -124,6 +133,8 @@ class Rendering:
         if arrays and not in_colors:
             records = self._data_pass(arrays, log)
         if "boxes" in self.data:
+            from rastercli.render.boxes import Boxes
+
             boxes = Boxes(snapshot, self.pinhole, np.asarray(records.world.instances)["thickness"])
         flatness = Flatness()
         plain = ((rows, rows) for rows in regions(colors.viewport))
@@ -154,7 +165,7 @@ class Rendering:
         return finish_colors(light, rows, snapshot), light if self.linear else None
 
     def _draw_data(
-        self, drawing: Pass, names: set[str], boxes: Boxes | None, region: tuple[range, range]
+        self, drawing: Pass, names: set[str], boxes: "Boxes | None", region: tuple[range, range]
     ) -> dict[str, np.ndarray]:
         (rows, drawn), sources = region, None
         more = boxes.steps(drawing.world, self.pinhole.size[0], drawn) if boxes else ()

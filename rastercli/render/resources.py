@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -17,20 +17,17 @@ from rastercli.formats.images.decode import decode_image
 from rastercli.formats.models import load_model
 from rastercli.mesh.mesh import Mesh
 from rastercli.mesh.prepared import PreparedMesh, prepare_mesh
-from rastercli.mesh.shapes import make_shape
 from rastercli.scene.description import Environment, Scene, SceneObject
-from rastercli.scene.inline import inline_model
 from rastercli.scene.layout import Layout, lay_out
 from rastercli.scene.material import Material
 from rastercli.scene.model import Model, Pose, Submesh
-from rastercli.shading.environment import EnvironmentChain, pack_environment
 from rastercli.texture.build import build_color, build_scalar, build_vectors, scalar_values
-from rastercli.texture.bump import normals_from_heights
 from rastercli.texture.classify import AlphaKind, alpha_kind, looks_like_normal_map
-from rastercli.texture.environment import prefilter_environment
 from rastercli.texture.maps import Channel, ImageSource, TextureMap
 from rastercli.texture.mip_chain import MipChain
-from rastercli.texture.stretch import stretch
+
+if TYPE_CHECKING:
+    from rastercli.shading.environment import EnvironmentChain
 
 T = TypeVar("T")
 
@@ -39,6 +36,8 @@ _DECODED_BUDGET = 48 * 2**20  # an image is often wanted for two things in a row
 
 @cache
 def _shape_model(name: str) -> Model:
+    from rastercli.mesh.shapes import make_shape
+
     return Model.of([Submesh(make_shape(name))])
 
 
@@ -88,6 +87,8 @@ class Resources:
         if isinstance(mesh, Model):
             return mesh
         if not isinstance(mesh, Path):
+            from rastercli.scene.inline import inline_model
+
             return self._own.get(mesh, lambda inner: inline_model(mesh, inner, entry.where), log)
         load = partial(load_model, mesh, named_at=entry.where, with_materials=with_materials)
         variant = entry.variant if with_materials else None
@@ -186,6 +187,8 @@ class Resources:
         return self.derive(map.image, log, build_vectors)
 
     def normals_of_bumps(self, map: TextureMap, log: LoadLog) -> MipChain | None:
+        from rastercli.texture.bump import normals_from_heights
+
         def make(inner: LoadLog) -> MipChain | None:
             heights = self.heights(map, inner)
             return None if heights is None else build_vectors(normals_from_heights(heights, map))
@@ -195,6 +198,8 @@ class Resources:
     def backdrop(self, source: ImageSource, size: tuple[int, int], log: LoadLog) -> np.ndarray:
         """Not kept for other scenes or views, which mostly have one of their own."""
 
+        from rastercli.texture.stretch import stretch
+
         def make(inner: LoadLog) -> np.ndarray:
             return stretch(decode_image(source, inner), size)
 
@@ -202,18 +207,22 @@ class Resources:
 
     def environment(
         self, keys: Environment, named_at: Location | None, log: LoadLog
-    ) -> EnvironmentChain | None:
+    ) -> "EnvironmentChain | None":
         if keys.map == "studio":
             return _studio_chain()
         return self.derive(ImageSource.of(keys.map, named_at=named_at), log, _environment_chain)
 
 
 @cache
-def _studio_chain() -> EnvironmentChain:
+def _studio_chain() -> "EnvironmentChain":
+    from rastercli.shading.environment import pack_environment
     from rastercli.texture.studio import studio_maps
 
     return pack_environment(studio_maps())
 
 
-def _environment_chain(pixels: np.ndarray) -> EnvironmentChain:
+def _environment_chain(pixels: np.ndarray) -> "EnvironmentChain":
+    from rastercli.shading.environment import pack_environment
+    from rastercli.texture.environment import prefilter_environment
+
     return pack_environment(prefilter_environment(pixels))

@@ -10,12 +10,11 @@ from rastercli.core.portable import sin_cos
 from rastercli.jit import LANES, Step, Struct, step
 from rastercli.jit.memory import layout_of
 from rastercli.mesh.mesh import TRIANGLE, Mesh
-from rastercli.pipeline.shade import record, sides
 from rastercli.pipeline.shade.interpolate import locate
 from rastercli.render.materials import LoadedMap, LoadedMaterial, Opacity
 from rastercli.scene.material import Material
 from rastercli.scene.outputs import Need
-from rastercli.shading import extensions, lights, maps, normals, varyings
+from rastercli.shading import maps, normals, varyings
 from rastercli.shading.tone import Tone, map_tones
 from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Program, Shader, SurfaceMap
 from rastercli.texture.maps import IDENTITY
@@ -51,6 +50,14 @@ class Attributes(NamedTuple):
         )
 
 
+def _map_entry(slot: str) -> Any:
+    if hasattr(maps, name := f"apply_{slot}"):
+        return getattr(maps, name)
+    from rastercli.shading import extensions
+
+    return getattr(extensions, name)
+
+
 class _Builder:
     """Builds a program, and fetches each attribute when a step first needs it."""
 
@@ -73,9 +80,7 @@ class _Builder:
     def add_maps(self, *loaded: LoadedMap | None, entry: Any = None) -> None:
         for slot, source, settings in filter(None, loaded):
             self.fetch_uvs(source.uv_set)
-            name = f"apply_{slot}"
-            run = entry or getattr(maps if hasattr(maps, name) else extensions, name)
-            self._per_point.append(step(run, settings, slot, source))
+            self._per_point.append(step(entry or _map_entry(slot), settings, slot, source))
 
     def add_vertex_colors(self) -> None:
         if self._has.colors:
@@ -105,6 +110,8 @@ class _Builder:
 
     def add_extensions(self, loaded: LoadedMaterial, log: LoadLog) -> None:
         """All that must come before the surface's normal is tilted."""
+        from rastercli.shading import extensions
+
         material, own = loaded.material, loaded.tangent_maps(log)
         factors = _filled(extensions.ExtensionFactors, material)
         self.add(extensions.apply_extension_factors, factors)
@@ -136,6 +143,8 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
     lighting = [step(map_tones, tone, "toned")] if tone.gain != 1.0 or tone.is_neutral else []
     shader = _shader(loaded, has, base, base.kind, material.alpha_cutoff)
     if is_lit:
+        from rastercli.shading import lights
+
         surface.fetch(normals.fetch_normals)
         surface.add(maps.apply_factors, _filled(maps.Factors, material))
         if material.is_layered:
@@ -160,6 +169,8 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
     elif material.transmission:
         alpha = max(loaded.shadow_opacity, alpha * _FAINTEST * material.filters_light)
     if loaded.render.back_faces and has.is_surface:
+        from rastercli.pipeline.shade import sides
+
         lighting.append(sides.back_face_step(loaded.render.back_faces.linear))
     shader.update(surface=surface.program(loaded, alpha), lighting=lighting)
     return shader
@@ -188,6 +199,8 @@ def _signing_steps(has: Attributes) -> list[Step]:
 def data_shader(
     loaded: LoadedMaterial, has: Attributes, log: LoadLog, needs: Collection[Need]
 ) -> Shader:
+    from rastercli.pipeline.shade import record
+
     base, surface = loaded.base(log), _Builder(has)
     if base.kind == BLENDED:
         material = loaded.material  # blended with a mask, it is glass

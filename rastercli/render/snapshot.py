@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import ref
 
 import numpy as np
@@ -23,11 +23,9 @@ from rastercli.render.advice import warn_of_doubled_colors
 from rastercli.render.draw_list import DrawList, MakeShader
 from rastercli.render.instances import MOST_OUTLINE_POINTS, Instances
 from rastercli.render.resources import Resources
-from rastercli.render.shadow_maps import LightView, draw_shadow_maps, map_side
 from rastercli.render.uv_surfaces import UvSurface, uv_surfaces, warn_of_missing_uvs
 from rastercli.render.viewport import make_pass
 from rastercli.scene.camera import Viewpoint
-from rastercli.scene.changes import changed_scene, only_moves
 from rastercli.scene.description import (
     WHITE,
     Camera,
@@ -45,10 +43,13 @@ from rastercli.scene.file_lights import with_file_lights
 from rastercli.scene.framing import fit_view
 from rastercli.scene.layout import Layout
 from rastercli.scene.outputs import Need
-from rastercli.shading.environment import EnvironmentLight, unpack_environment
 from rastercli.shading.tone import Tone
 from rastercli.shading.world import World
 from rastercli.texture.maps import ImageSource
+
+if TYPE_CHECKING:
+    from rastercli.render.shadow_maps import LightView
+    from rastercli.shading.environment import EnvironmentLight
 
 _MOST_LOADERS = 8  # each holds a decoded image
 
@@ -131,6 +132,8 @@ class Snapshot:
     def changed(self, changes: Changes | None) -> "Snapshot":
         if changes is None:
             return self
+        from rastercli.scene.changes import changed_scene, only_moves
+
         scene = changed_scene(self.written, changes)
         other = Snapshot(scene, self.resources.for_changes(), self, only_moves(changes))
         other.log.warnings[:] = [one for one in other.log.warnings if one not in self.log.warnings]
@@ -163,7 +166,7 @@ class Snapshot:
         log.warnings += [text for text in news.warnings if text not in said]
         return world
 
-    def shadows(self) -> dict[int, LightView]:
+    def shadows(self) -> dict[int, "LightView"]:
         """By the light's place in the scene's list."""
         casting = {
             index: light
@@ -172,7 +175,11 @@ class Snapshot:
             and light.shadows
             and not is_traced(light)
         }
-        side = map_side(self.scene.image.size, len(casting) or 1)
+        if not casting:
+            return {}
+        from rastercli.render.shadow_maps import map_side
+
+        side = map_side(self.scene.image.size, len(casting))
         return {index: self._shadow_maps(light, side) for index, light in casting.items()}
 
     @property
@@ -196,6 +203,7 @@ class Snapshot:
         if self.base or not (keys and occlusion and self.environment):
             return self.base and self.base.environment_directions
         from rastercli.rays.directions import directions_for
+        from rastercli.shading.environment import unpack_environment
 
         maps = self.environment.maps
 
@@ -204,14 +212,16 @@ class Snapshot:
 
         return self.resources.get((maps, keys.rotate, occlusion.rays), make, LoadLog())
 
-    def _shadow_maps(self, light: DirectionalLight | SpotLight, side: int) -> LightView:
+    def _shadow_maps(self, light: DirectionalLight | SpotLight, side: int) -> "LightView":
         """Drawn when first needed, and kept while neither the light nor anything else moves."""
         light, base = structs.replace(light, color=WHITE, intensity=1.0), self.base
         if base and base.instances is self.instances and light in base._casting_lights:
             return base._shadow_maps(light, side)
 
         @np.errstate(all="ignore")
-        def draw(log: LoadLog) -> LightView:
+        def draw(log: LoadLog) -> "LightView":
+            from rastercli.render.shadow_maps import draw_shadow_maps
+
             world = self._world("shadow", shaders.shadow_shader, log, with_normals=False)
             settings = structs.replace(self.scene.render, depth_buffer="reversed")
             drawing = partial(make_pass, world, settings, self.resources.threads)
@@ -243,9 +253,11 @@ class Snapshot:
         if self.resources.threads > 1:
             in_slices(run, len(loaders), 1, min(self.resources.threads, _MOST_LOADERS))
 
-    def _load_environment(self, log: LoadLog) -> EnvironmentLight | None:
+    def _load_environment(self, log: LoadLog) -> "EnvironmentLight | None":
         if (environment := self.scene.environment) is None:
             return None
+        from rastercli.shading.environment import EnvironmentLight
+
         maps = self.resources.environment(environment, self.scene.origin.locate("environment"), log)
         turns = environment.rotate % 360 / 360
         return EnvironmentLight(maps=maps, intensity=environment.intensity, turns=turns)

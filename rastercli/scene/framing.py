@@ -12,8 +12,8 @@ from rastercli.scene.camera import Viewpoint, Window, pose_matrix
 from rastercli.scene.description import Camera, Scene
 from rastercli.scene.extent import Extent
 from rastercli.scene.layout import Layout
+from rastercli.scene.lens import Distortion
 from rastercli.scene.pose import Pose, find_pose, look_along
-from rastercli.scene.warp import make_warp
 
 FOV = 45.0
 
@@ -62,7 +62,7 @@ def _fit_view(scene: Scene, camera: Camera, extent: Extent) -> Viewpoint:
         distance = 2.0 * extent.radius(pose.anchor)
     world_from_view = pose_matrix(pose.axes, pose.anchor + pose.axes[:, 2] * distance)
     size, distortion = scene.image.size, camera.distortion if any(camera.distortion or ()) else None
-    if distortion and make_warp(distortion, window, size) is None:
+    if distortion and _folds_over(distortion, window, size):
         raise RasterError(
             "this distortion folds over inside the image; check that it is [k1, k2, p1, p2, k3], "
             "and that image.size is the size that the camera was calibrated at",
@@ -215,3 +215,9 @@ def _file_camera(scene: Scene, camera: Camera, layout: Layout) -> Camera:
         if camera.near is None and camera.far is None:
             keys |= {"near": stored.near, "far": stored.far}
     return structs.replace(camera, **keys)
+
+
+def _folds_over(distortion: Distortion, window: Window, size: tuple[int, int]) -> bool:
+    from rastercli.scene.warp import make_warp
+
+    return make_warp(distortion, window, size) is None

@@ -16,7 +16,6 @@ from rastercli.jit import (
     sqrt,
 )
 from rastercli.jit.lanemath import log2
-from rastercli.texture.ewa import sample_ewa
 from rastercli.texture.footprint import (
     choose_level,
     footprint_ellipse,
@@ -127,8 +126,15 @@ _FILTERS: dict[Filter, Any] = {
     "bilinear-mip": sample_trilinear,
     "trilinear": sample_trilinear,
     "anisotropic": sample_anisotropic,
-    "ewa": sample_ewa,
 }
+
+
+def _filter_entry(filter: Filter) -> Any:
+    if filter != "ewa":
+        return _FILTERS[filter]
+    from rastercli.texture.ewa import sample_ewa
+
+    return sample_ewa
 
 
 def make_sampler(
@@ -148,8 +154,8 @@ def make_sampler(
         highest = 0.0
     return Sampler(
         chain=chain,
-        filter=sample_nearest_if_magnified if magnifies_nearest else _FILTERS[filter],
-        minify=_FILTERS[filter],
+        filter=sample_nearest_if_magnified if magnifies_nearest else _filter_entry(filter),
+        minify=_filter_entry(filter),
         wrap_u=WRAP_MODES[wrap[0]],
         wrap_v=WRAP_MODES[wrap[1]],
         bias=bias,

@@ -16,7 +16,6 @@ from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog
 from rastercli.core.hush import hushed
 from rastercli.formats.images.encoded import Encoded
-from rastercli.formats.udim import join_tiles
 from rastercli.texture.maps import ImageSource
 from rastercli.texture.texels import full_scale, strips
 
@@ -55,6 +54,8 @@ def decode_image(source: ImageSource, log: LoadLog) -> np.ndarray:
     if source.bitmap:
         return source.bitmap.pixels
     if source.tiles:
+        from rastercli.formats.udim import join_tiles
+
         tiles = (ImageSource(tile.path, tile.embedded, source.named_at) for tile in source.tiles)
         return join_tiles(source, [decode_image(tile, log) for tile in tiles], log)
     data = log.read(source.path, source.named_at) if source.embedded is None else source.embedded

@@ -24,8 +24,6 @@ _NAMES_SHOWN = 3
 def choose_materials(state: State, used: list[int], source: Source) -> dict[int, Material]:
     """A material for each of the used numbers of `state.material`."""
     materials = dict.fromkeys(used, Material())
-    if not source.with_materials:
-        return materials
     finder, log = FileFinder(source.path, source.log), source.log
     definitions, all_found = _read_libraries(state, source, finder)
     if used == [0] and len(definitions) == 1:

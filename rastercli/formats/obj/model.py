@@ -6,7 +6,6 @@ import numpy as np
 
 from rastercli.core.errors import RasterError
 from rastercli.formats.obj.contents import Contents, Elements, read_contents
-from rastercli.formats.obj.library import choose_materials
 from rastercli.formats.obj.polypaint import read_polypaint
 from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, POINT, POSITION, UV
 from rastercli.formats.obj.state import DEFAULT_PART, State, read_state
@@ -38,7 +37,7 @@ def read_model(source: Source) -> Model:
 
     chosen = {kind: state.material.at(some.offsets) for kind, some in elements.items()}
     used = np.flatnonzero(np.bincount(np.concatenate(list(chosen.values()))))
-    materials = choose_materials(state, used.tolist(), source)
+    materials = _materials(state, used.tolist(), source)
     # ZBrush bakes the same paint into the texture, if it writes one.
     if contents.colors is None and not any(one.texture for one in materials.values()):
         contents.colors = paint
@@ -48,6 +47,14 @@ def read_model(source: Source) -> Model:
         for kind, some in elements.items()
     )
     return Model.of(meshes, names)
+
+
+def _materials(state: State, used: list[int], source: Source) -> dict[int, Material]:
+    if not source.with_materials:
+        return dict.fromkeys(used, Material())
+    from rastercli.formats.obj.library import choose_materials
+
+    return choose_materials(state, used, source)
 
 
 def _parts(

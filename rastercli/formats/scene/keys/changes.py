@@ -17,7 +17,6 @@ from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, descr
 from rastercli.formats.scene.scalars import ANY, accent_forms
 from rastercli.mesh.mesh import Mesh
 from rastercli.scene.description import Changes, InlineMesh, ObjectPath, Scene, SceneObject
-from rastercli.scene.inline import with_vertices
 from rastercli.scene.model import Model
 from rastercli.texture.maps import ImageSource
 
@@ -125,6 +124,8 @@ class ChangeReader:
             for key, rows in vertices.items():
                 _check_count(len(rows), entry, at.child(written, key))
             if isinstance(entry.mesh, Model):
+                from rastercli.scene.inline import with_vertices
+
                 fields["mesh"] = with_vertices(entry.mesh, vertices, at.reading.log, at.where)
             else:
                 changes.meshes[path] = {"normals": None} | vertices
