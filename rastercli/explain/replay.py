@@ -38,6 +38,7 @@ class Replay:
         number = inspect_primitive(self._f, id, self.corners)
         self.shader, keys = snapshot.world.shaders[number], snapshot.draws.shader_keys
         self.loaded = keys[number][0] if number < len(keys) else snapshot.edges.material
+        self._color = snapshot.world.factors[number]["color"]
         self.lookups: list[Sampled] = []
         self.found: dict[str, Any] = {}
 
@@ -71,7 +72,7 @@ class Replay:
 
     def _evaluate_surface(self) -> None:
         surface, program = self._f.surface, self.shader.surface
-        surface.update(base_color=program.array("base_color")[:, None], alpha=program.alpha)
+        surface.update(base_color=self._color[:, None], alpha=program.alpha)
         self.found["material_color"] = _lane(surface, "base_color")
         for step in (*program.per_primitive, *program.per_point):
             self._call(step)

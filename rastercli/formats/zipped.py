@@ -5,6 +5,8 @@ from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from msgspec import Struct, structs
+
 from rastercli.core.errors import RasterError
 from rastercli.formats.archive import Archive
 from rastercli.formats.models import FORMATS, is_model_start, load_model, missing_extra
@@ -76,12 +78,14 @@ def _models(archive: Archive) -> list[Path]:
 
 
 def _with_images_embedded(value: Any, archive: Archive, done: dict[int, tuple[Any, Any]]) -> Any:
-    """A copy of a tree of tuples, dicts and data classes. What has no image stays itself."""
+    """A copy of a tree of tuples, dicts, structs and data classes, where it has an image."""
     if isinstance(value, ImageSource):
         return archive.embedded(value)
     parts: dict[Any, Any]
     if type(value) is tuple:
         parts = dict(enumerate(value))
+    elif isinstance(value, Struct):
+        parts = structs.asdict(value)
     elif is_dataclass(value):
         parts = {one.name: getattr(value, one.name) for one in fields(value)}
     elif isinstance(value, dict):
@@ -94,6 +98,8 @@ def _with_images_embedded(value: Any, archive: Archive, done: dict[int, tuple[An
             copy = value
         elif type(value) is tuple:
             copy = tuple(new.values())
+        elif isinstance(value, Struct):
+            copy = structs.replace(value, **new)
         else:
             copy = new if isinstance(value, dict) else replace(value, **new)
         done[id(value)] = value, copy  # the first is kept so that its id is not used again

@@ -13,9 +13,9 @@ from rastercli.core.portable import Array, dot
 from rastercli.mesh.mesh import LINE, TRIANGLE
 from rastercli.mesh.prepared import PreparedMesh
 from rastercli.pipeline.state.viewport import THICKEST_LINE
-from rastercli.render.materials import LoadedMaterial
+from rastercli.render.materials import LoadedMaterial, template_of
 from rastercli.render.resources import Resources
-from rastercli.render.shaders import Attributes
+from rastercli.render.shaders import Attributes, factor_table
 from rastercli.scene.description import Render
 from rastercli.scene.layout import Layout
 from rastercli.scene.material import Material
@@ -82,7 +82,11 @@ class DrawList:
         self.instances["first_part"] = (
             (np.cumsum(parts) - parts)[self.copy_indices] + first_parts + 1
         )
-        self.is_lit = any(material.is_lit and has.normals for material, has in self.shader_keys)
+        self._template_keys = [(one.template or one, has) for one, has in self.shader_keys]
+        distinct = dict.fromkeys(self._template_keys)
+        self.templates = list(dict.fromkeys(template for template, _ in distinct))
+        self.is_lit = any(template.is_lit and has.normals for template, has in distinct)
+        self._factors = factor_table([one.material for one, _ in self.shader_keys])
         self._worlds = AssetCache(math.inf)
 
     def of_instances(self, of_drawables: list, dtype: type = np.float64) -> np.ndarray:
@@ -99,11 +103,12 @@ class DrawList:
     def _world(
         self, purpose: Hashable, make_shader: MakeShader, with_normals: bool, log: LoadLog
     ) -> World:
-        shaders = []
-        for material, has in self.shader_keys:
-            if (purpose, has) not in material.shaders:
-                material.shaders[purpose, has] = make_shader(material, has, log)
-            shaders.append(material.shaders[purpose, has])
+        made = {}
+        for template, has in dict.fromkeys(self._template_keys):
+            if (purpose, has) not in template.shaders:
+                template.shaders[purpose, has] = make_shader(template, has, log)
+            made[template, has] = template.shaders[purpose, has]
+        shaders = made.values()
         kinds, topologies = {one.kind for one in shaders}, {one.topology for one in self.meshes}
         return World(
             geometries=[
@@ -111,7 +116,8 @@ class DrawList:
                 for mesh in self.meshes
             ],
             first_ids=self.first_ids,
-            shaders=shaders,
+            shaders=[made[key] for key in self._template_keys],
+            factors=self._factors,
             has_cutouts=CUTOUT in kinds,
             has_blended=BLENDED in kinds,
             has_layered=any(shader.scatter for shader in shaders),
@@ -166,8 +172,12 @@ class DrawList:
 
     def _load(self, material: Material, has_alpha: bool, normalized_by: float) -> LoadedMaterial:
         scale = normalized_by if material.uses("volume") else 1.0  # the rest are shared
-        loaded = LoadedMaterial(material, has_alpha, self._render, self._resources, scale)
-        return self._materials.setdefault((material, has_alpha, scale), loaded)
+        if (loaded := self._materials.get(key := (material, has_alpha, scale))) is None:
+            loaded = LoadedMaterial(material, has_alpha, self._render, self._resources, scale)
+            if (template := template_of(material)) != material:
+                loaded.template = self._load(template, has_alpha, scale)
+            self._materials[key] = loaded
+        return loaded
 
     def _item_matrices(self, prototypes: Sequence[Prototype], items: list[list[_Item]]) -> Array:
         """For positions that count from the prepared mesh's origin."""

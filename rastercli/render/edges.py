@@ -14,11 +14,11 @@ from rastercli.mesh.prepared import PreparedMesh
 from rastercli.render.draw_list import DrawList
 from rastercli.render.materials import LoadedMaterial
 from rastercli.render.resources import Resources
-from rastercli.render.shaders import Attributes, color_shader
+from rastercli.render.shaders import Attributes, color_shader, factor_table
 from rastercli.scene.description import Edges, Render
 from rastercli.scene.material import Material
 from rastercli.shading.tone import Tone
-from rastercli.shading.world import BLENDED, INVISIBLE, OPAQUE, Instance, Shader, World
+from rastercli.shading.world import BLENDED, INVISIBLE, OPAQUE, Factors, Instance, Shader, World
 
 _found: WeakKeyDictionary[PreparedMesh, dict[float, tuple[Geometry, np.ndarray] | None]] = (
     WeakKeyDictionary()
@@ -43,6 +43,7 @@ class EdgeLines:
         self.material = LoadedMaterial(material, False, render, resources)
         lines = Attributes(False, False, False, False, False)
         self._shader = color_shader(self.material, lines, LoadLog(), Tone(gain=1.0))
+        self._factors = factor_table([material])
 
     def added_to(self, world: World) -> World:
         surfaces, instances = len(world.instances), Instance.table(len(self._first_ids) - 1)
@@ -56,12 +57,15 @@ class EdgeLines:
         lines["thickness"] = self._width
         # A cut-out's shape is not that of its triangles.
         shaders = [self._shader if one.kind in (OPAQUE, BLENDED) else none for one in world.shaders]
+        factors = Factors.table(2 * len(shaders))
+        factors[: len(shaders)], factors[len(shaders) :] = world.factors, self._factors
         geometries = [one[0] if one else Geometry() for one in self._found]
         return world.copy(
             geometries=[*world.geometries, *geometries],
             instances=instances,
             first_ids=self._first_ids,
             shaders=[*world.shaders, *shaders],
+            factors=factors,
             has_lines=True,
             has_lines_and_triangles=True,
         )

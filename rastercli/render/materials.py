@@ -8,18 +8,35 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from msgspec import structs
 
 from rastercli.core.files import LoadLog
 from rastercli.core.lazy import lazy
 from rastercli.core.portable import Array, power
 from rastercli.render.resources import Resources
 from rastercli.scene.description import Render
-from rastercli.scene.material import MAP_SLOTS, Material
+from rastercli.scene.material import DEFAULT, MAP_SLOTS, Material
 from rastercli.shading.maps import LAYER_BLENDS
 from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Shader, SurfaceMap
 from rastercli.texture.filters import make_sampler
 from rastercli.texture.maps import IDENTITY, TextureMap
 from rastercli.texture.mip_chain import MipChain, texel_values
+
+
+def template_of(material: Material) -> Material:
+    """What decides its shaders. The rest is in its `Factors`."""
+    if material.transmission:  # its colour and metal decide how much light it stops
+        return material
+    return structs.replace(
+        material,
+        name="",
+        color=DEFAULT.color,
+        emission=DEFAULT.emission,
+        # The map of a factor that is 0 is not read.
+        roughness=float(material.roughness != 0),
+        metallic=float(material.metallic != 0),
+        specular=float(material.specular != 0),
+    )
 
 
 class LoadedMap(NamedTuple):
@@ -38,7 +55,7 @@ class Opacity(NamedTuple):
     alpha_varies: bool
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class LoadedMaterial:
     """Each method loads what it needs, so a map that nothing uses is never read."""
 
@@ -47,6 +64,7 @@ class LoadedMaterial:
     render: Render
     resources: Resources
     normalized_by: float = 1.0  # its model's scale, which must not deepen a volume's colour
+    template: "LoadedMaterial | None" = None  # the one whose shaders it has, if not its own
     shaders: dict[Hashable, Shader] = field(default_factory=dict)  # by purpose and attributes
 
     @property

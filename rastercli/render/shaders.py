@@ -1,13 +1,14 @@
 """Shaders: the steps that draw a material on a mesh, for colour, for data or for a shadow."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rastercli.core.files import LoadLog
 from rastercli.core.portable import sin_cos
-from rastercli.jit import LANES, Step, Struct, step
+from rastercli.jit import Step, Struct, step
 from rastercli.jit.memory import layout_of
 from rastercli.mesh.mesh import TRIANGLE, Mesh
 from rastercli.pipeline.shade.interpolate import locate
@@ -16,10 +17,20 @@ from rastercli.scene.material import Material
 from rastercli.scene.outputs import Need
 from rastercli.shading import maps, normals, varyings
 from rastercli.shading.tone import Tone, map_tones
-from rastercli.shading.world import BLENDED, CUTOUT, INVISIBLE, OPAQUE, Program, Shader, SurfaceMap
+from rastercli.shading.world import (
+    BLENDED,
+    CUTOUT,
+    INVISIBLE,
+    OPAQUE,
+    Factors,
+    Program,
+    Shader,
+    SurfaceMap,
+)
 from rastercli.texture.maps import IDENTITY
 
 _CLEAR = 1e-6  # in the data outputs a blended surface is there, unless it is as clear as this
+_BRIGHTEST = 3.4e38  # in float32
 _FAINTEST = 0.25  # unlit glass has no reflections to be seen by
 # A blended surface shadows so many of each 2 x 2 texels, which the filter then averages.
 _DITHER = np.tile(np.array([[1, 5], [7, 3]]) / 8, (2, 2)).ravel()
@@ -125,13 +136,8 @@ class _Builder:
             sine, cosine = sin_cos(material.anisotropy_rotate)
             self.add(extensions.orient_anisotropy, extensions.Turn(sine=sine, cosine=cosine))
 
-    def program(self, loaded: LoadedMaterial, alpha: float = 1.0) -> Program:
-        return Program(
-            base_color=loaded.material.color,
-            alpha=alpha,
-            per_primitive=self._per_primitive,
-            per_point=self._per_point,
-        )
+    def program(self, alpha: float = 1.0) -> Program:
+        return Program(alpha=alpha, per_primitive=self._per_primitive, per_point=self._per_point)
 
 
 def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: Tone) -> Shader:
@@ -146,7 +152,7 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
         from rastercli.shading import lights
 
         surface.fetch(normals.fetch_normals)
-        surface.add(maps.apply_factors, _filled(maps.Factors, material))
+        surface.add(maps.apply_factors)
         if material.is_layered:
             from rastercli.render.extensions import layer_steps
 
@@ -160,7 +166,7 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
             lighting.insert(1, step(lights.unlit_without_normal))
             lighting[:0] = _signing_steps(has)
     elif loaded.is_lit and material.emits_without_normals:
-        surface.add(maps.start_emission, maps.Emission(color=material.emission))
+        surface.add(maps.start_emission)
         surface.add_maps(*(one for one in loaded.lighting_maps(log) if one.slot == "emission_map"))
         lighting.insert(0, step(maps.add_emission))
     alpha = loaded.opacity
@@ -172,8 +178,15 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
         from rastercli.pipeline.shade import sides
 
         lighting.append(sides.back_face_step(loaded.render.back_faces.linear))
-    shader.update(surface=surface.program(loaded, alpha), lighting=lighting)
+    shader.update(surface=surface.program(alpha), lighting=lighting)
     return shader
+
+
+def factor_table(materials: Sequence[Material]) -> np.ndarray:
+    table = Factors.table(len(materials))
+    for name in layout_of(Factors).fields if materials else ():
+        table[name] = np.clip(list(map(attrgetter(name), materials)), -_BRIGHTEST, _BRIGHTEST)
+    return table
 
 
 def _filled(kind: type[Struct], material: Material) -> Any:
@@ -187,9 +200,7 @@ def _as_glass(material: Material, lighting: list[Step]) -> list[Step]:
     holes = [step(glass.cut_out_glass)] if material.alpha == "mask" else []
     if material.is_layered:
         return [*holes, *lighting, step(glass.let_filtered_light_through)]
-    factors = _filled(maps.Factors, material)
-    first, last = step(glass.thin_out_diffuse, factors), step(glass.let_light_through, factors)
-    return [*holes, first, *lighting, last]
+    return [*holes, step(glass.thin_out_diffuse), *lighting, step(glass.let_light_through)]
 
 
 def _signing_steps(has: Attributes) -> list[Step]:
@@ -221,7 +232,7 @@ def data_shader(
         surface.add(record.interpolate_normal)
         surface.add_normal_maps(loaded.normal_maps(log))
     shader.update(
-        surface=surface.program(loaded),
+        surface=surface.program(),
         lighting=[*_signing_steps(has), step(record.run_view_steps)],
     )
     return shader
@@ -248,7 +259,7 @@ def _shader(
         kind=kind,
         culls_back=cull == "back" or (is_one_sided and cull == "none"),
         culls_front=cull == "front",
-        alpha_cutoff=np.broadcast_to(cutoff, LANES),
+        alpha_cutoff=cutoff,
     )
     if kind == CUTOUT:
         opacity = 1.0 if base.kind == BLENDED else loaded.material.opacity
@@ -272,4 +283,4 @@ def _alpha_program(
     if loaded.has_vertex_alpha:
         holes.add_vertex_colors()
     holes.add_maps(*base.alpha_maps, entry=maps.apply_opacity_map)
-    return holes.program(loaded, opacity)
+    return holes.program(opacity)

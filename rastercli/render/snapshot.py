@@ -64,10 +64,7 @@ def load_snapshot(
     log = snapshot.log
     # These are read only if the normals are asked for, but they are inputs all the same.
     log.files += [
-        path
-        for one, _ in snapshot.draws.shader_keys
-        for path in one.normal_files()
-        if path.is_file()
+        path for one in snapshot.draws.templates for path in one.normal_files() if path.is_file()
     ]
     log.files[:] = dict.fromkeys([*scene.origin.files, *log.files])
     log.warnings[:] = dict.fromkeys([*scene.origin.warnings, *log.warnings])
@@ -241,9 +238,7 @@ class Snapshot:
 
     def _prefetch(self) -> None:
         """Load on all threads. Errors and warnings come up again later, in order."""
-        materials = dict.fromkeys(
-            one for one, _ in self.draws.shader_keys if any(one.material.maps())
-        )
+        materials = [one for one in self.draws.templates if any(one.material.maps())]
         loaders = [self._load_environment, *(one for each in materials for one in each.loaders())]
 
         def run(index: int, _: int) -> None:

@@ -5,9 +5,12 @@ the schema, the glTF reader, the loading of maps and `raster explain` all follow
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from inspect import get_annotations
+from typing import Annotated, Any, Literal, NamedTuple
+
+from msgspec import Struct, structs
 
 from rastercli.core.color import Rgb
 from rastercli.core.limits import LARGEST
@@ -16,13 +19,14 @@ from rastercli.texture.maps import Channel, Displacement, TextureMap
 AlphaMode = Literal["auto", "opaque", "mask", "blend"]
 Shading = Literal["lit", "unlit"]
 LayerBlend = Literal["over", "multiply", "add"]
+_Map = TextureMap | None
 
 _BLACK, _WHITE = (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)
 _THICKEST_FILM = 1e5
 
 
 class Factor(NamedTuple):
-    """A number. One that lighting needs is also a field of `Factors`, in shading/surface.py."""
+    """A number. One that lighting needs is also a field of `Factors`, in shading/world.py."""
 
     description: str
     lowest: float = 0.0
@@ -71,27 +75,11 @@ EXTENSIONS = {
 }
 
 
-def _declare(default: Any, declaration: Any, gltf: GltfProperty | None) -> Any:
-    return field(default=default, metadata={"is": declaration, "gltf": gltf})
-
-
-def _factor(default: float, text: str, *limits: float, gltf: GltfProperty | None = None) -> Any:
-    return _declare(default, Factor(text, *limits), gltf)
-
-
-def _color(default: Rgb, text: str, *limits: float, gltf: GltfProperty) -> Any:
-    return _declare(default, ColorFactor(text, *limits), gltf)
-
-
-def _map(text: str, holds: Any, gltf: GltfProperty | None = None, **details: Any) -> Any:
-    return _declare(None, MapSlot(text, holds, **details), gltf)
-
-
-def _multiplier(factor: str, gltf: GltfProperty, holds: str = "number") -> Any:
+def _multiplier(factor: str, holds: Any = "number") -> MapSlot:
     noun = _split(factor)[1]
     given = "white" if holds == "color" else "1"
     text = f"Multiplies {noun}, which is then {given} unless given."
-    return _map(text, holds, gltf, multiplies=factor)
+    return MapSlot(text, holds, multiplies=factor)
 
 
 def _split(name: str) -> tuple[str | None, str]:
@@ -114,8 +102,7 @@ class Layer:
     opacity: float = 1.0
 
 
-@dataclass(frozen=True)
-class Material:
+class Material(Struct, frozen=True, cache_hash=True):
     """glTF's metallic-roughness material. Resume records depend on the order of its maps."""
 
     name: str = ""
@@ -128,147 +115,170 @@ class Material:
     opacity_map_replaces_alpha: bool = False  # MTL's map_d repeats the texture's own alpha
     is_format_default: bool = False  # what glTF prescribes for a mesh that names no material
 
-    opacity: float = _factor(1.0, "0 is invisible.")
-    alpha_cutoff: float = _factor(0.5, "With a mask, what is less opaque than this is cut out.")
-    metallic: float = _factor(0.0, "1 is bare metal.")
-    roughness: float = _factor(0.6, "0 is a mirror.")
-    specular: float = _factor(
-        1.0, "0 leaves a purely diffuse surface.", gltf=_specular("specularFactor")
-    )
+    opacity: Annotated[float, Factor("0 is invisible.")] = 1.0
+    alpha_cutoff: Annotated[
+        float, Factor("With a mask, what is less opaque than this is cut out.")
+    ] = 0.5
+    metallic: Annotated[float, Factor("1 is bare metal.")] = 0.0
+    roughness: Annotated[float, Factor("0 is a mirror.")] = 0.6
+    specular: Annotated[
+        float, Factor("0 leaves a purely diffuse surface."), _specular("specularFactor")
+    ] = 1.0
 
-    texture: TextureMap | None = _map(
-        "Multiplies color; its alpha multiplies opacity.", "color", needs_light=False
-    )
-    normal_map: TextureMap | None = _map("Normals in tangent space, with +Y up.", "normals")
-    bump_map: TextureMap | None = _map("Heights that tilt the normals.", "heights")
-    roughness_map: TextureMap | None = _map(
-        "Multiplies roughness, which is then 1 unless given.", "number", multiplies="roughness"
-    )
-    metallic_map: TextureMap | None = _map(
-        "Multiplies metallic, which is then 1 unless given.", "number", multiplies="metallic"
-    )
-    emission_map: TextureMap | None = _map(
-        "Multiplies emission, which is then white unless given.", "color", multiplies="emission"
-    )
-    opacity_map: TextureMap | None = _map("Multiplies opacity.", "number", needs_light=False)
-    occlusion_map: TextureMap | None = _map(
-        "Precomputed shadowing of ambient and environment light.", "number", uv_set=1
-    )
-    lightmap: TextureMap | None = _map("Precomputed light.", "color", uv_set=1)
+    texture: Annotated[
+        _Map, MapSlot("Multiplies color; its alpha multiplies opacity.", "color", needs_light=False)
+    ] = None
+    normal_map: Annotated[_Map, MapSlot("Normals in tangent space, with +Y up.", "normals")] = None
+    bump_map: Annotated[_Map, MapSlot("Heights that tilt the normals.", "heights")] = None
+    roughness_map: Annotated[
+        _Map,
+        MapSlot(
+            "Multiplies roughness, which is then 1 unless given.", "number", multiplies="roughness"
+        ),
+    ] = None
+    metallic_map: Annotated[
+        _Map,
+        MapSlot(
+            "Multiplies metallic, which is then 1 unless given.", "number", multiplies="metallic"
+        ),
+    ] = None
+    emission_map: Annotated[
+        _Map,
+        MapSlot(
+            "Multiplies emission, which is then white unless given.", "color", multiplies="emission"
+        ),
+    ] = None
+    opacity_map: Annotated[_Map, MapSlot("Multiplies opacity.", "number", needs_light=False)] = None
+    occlusion_map: Annotated[
+        _Map, MapSlot("Precomputed shadowing of ambient and environment light.", "number", uv_set=1)
+    ] = None
+    lightmap: Annotated[_Map, MapSlot("Precomputed light.", "color", uv_set=1)] = None
     displacement: Displacement | None = None
     layers: tuple[Layer, ...] = ()
 
-    ior: float = _factor(
-        1.5,
-        "The index of refraction, which sets how much a non-metal reflects. 0 stands for infinity.",
-        0.0,
-        LARGEST,
-        gltf=GltfProperty("ior", "ior"),
-    )
-    specular_color: Rgb = _color(
-        _WHITE, "Tints what a non-metal reflects.", LARGEST, gltf=_specular("specularColorFactor")
-    )
-    specular_map: TextureMap | None = _multiplier("specular", _specular("specularTexture", "a"))
-    specular_color_map: TextureMap | None = _multiplier(
-        "specular_color", _specular("specularColorTexture"), "color"
-    )
-    glossiness_map: TextureMap | None = _map(
-        "Multiplies 1 - roughness. Roughness is then 0 unless given.", "number"
+    ior: Annotated[
+        float,
+        Factor(
+            "The index of refraction, which sets how much a non-metal reflects. "
+            "0 stands for infinity.",
+            0.0,
+            LARGEST,
+        ),
+        GltfProperty("ior", "ior"),
+    ] = 1.5
+    specular_color: Annotated[
+        Rgb,
+        ColorFactor("Tints what a non-metal reflects.", LARGEST),
+        _specular("specularColorFactor"),
+    ] = _WHITE
+    specular_map: Annotated[_Map, _multiplier("specular"), _specular("specularTexture", "a")] = None
+    specular_color_map: Annotated[
+        _Map, _multiplier("specular_color", "color"), _specular("specularColorTexture")
+    ] = None
+    glossiness_map: Annotated[
+        _Map, MapSlot("Multiplies 1 - roughness. Roughness is then 0 unless given.", "number")
+    ] = None
+
+    transmission: Annotated[float, Factor("1 is clear."), _transmission("transmissionFactor")] = 0.0
+    transmission_map: Annotated[
+        _Map, _multiplier("transmission"), _transmission("transmissionTexture", "r")
+    ] = None
+    transmission_tint: Annotated[
+        float, Factor("How far the base colour tints what passes through.")
+    ] = 0.0
+    transmission_blur: Annotated[float, Factor("How far roughness blurs what passes through.")] = (
+        0.0
     )
 
-    transmission: float = _factor(0.0, "1 is clear.", gltf=_transmission("transmissionFactor"))
-    transmission_map: TextureMap | None = _multiplier(
-        "transmission", _transmission("transmissionTexture", "r")
-    )
-    transmission_tint: float = _factor(0.0, "How far the base colour tints what passes through.")
-    transmission_blur: float = _factor(0.0, "How far roughness blurs what passes through.")
+    volume: Annotated[
+        float, Factor("In the mesh's own units.", 0.0, LARGEST), _volume("thicknessFactor")
+    ] = 0.0
+    volume_thickness_map: Annotated[
+        _Map, _multiplier("volume"), _volume("thicknessTexture", "g")
+    ] = None
+    volume_color: Annotated[
+        Rgb, ColorFactor("What white light has become after distance."), _volume("attenuationColor")
+    ] = _WHITE
+    volume_distance: Annotated[
+        float,
+        Factor("In the scene's units.", 1e-9, LARGEST),
+        _volume("attenuationDistance", default=LARGEST),
+    ] = 1.0
 
-    volume: float = _factor(
-        0.0, "In the mesh's own units.", 0.0, LARGEST, gltf=_volume("thicknessFactor")
-    )
-    volume_thickness_map: TextureMap | None = _multiplier(
-        "volume", _volume("thicknessTexture", "g")
-    )
-    volume_color: Rgb = _color(
-        _WHITE, "What white light has become after distance.", gltf=_volume("attenuationColor")
-    )
-    volume_distance: float = _factor(
-        1.0,
-        "In the scene's units.",
-        1e-9,
-        LARGEST,
-        gltf=_volume("attenuationDistance", default=LARGEST),
-    )
+    sheen: Annotated[Rgb, ColorFactor("Black is none."), _sheen("sheenColorFactor")] = _BLACK
+    sheen_map: Annotated[_Map, _multiplier("sheen", "color"), _sheen("sheenColorTexture")] = None
+    sheen_roughness: Annotated[
+        float,
+        Factor("Near 0 it keeps to the outline."),
+        _sheen("sheenRoughnessFactor", default=0.0),
+    ] = 0.5
+    sheen_roughness_map: Annotated[
+        _Map, _multiplier("sheen_roughness"), _sheen("sheenRoughnessTexture", "a")
+    ] = None
 
-    sheen: Rgb = _color(_BLACK, "Black is none.", gltf=_sheen("sheenColorFactor"))
-    sheen_map: TextureMap | None = _multiplier("sheen", _sheen("sheenColorTexture"), "color")
-    sheen_roughness: float = _factor(
-        0.5, "Near 0 it keeps to the outline.", gltf=_sheen("sheenRoughnessFactor", default=0.0)
-    )
-    sheen_roughness_map: TextureMap | None = _multiplier(
-        "sheen_roughness", _sheen("sheenRoughnessTexture", "a")
-    )
-
-    clearcoat: float = _factor(0.0, "1 is a full coat.", gltf=_clearcoat("clearcoatFactor"))
-    clearcoat_map: TextureMap | None = _multiplier("clearcoat", _clearcoat("clearcoatTexture", "r"))
-    clearcoat_roughness: float = _factor(
-        0.0, "0 is a mirror.", gltf=_clearcoat("clearcoatRoughnessFactor")
-    )
-    clearcoat_roughness_map: TextureMap | None = _multiplier(
-        "clearcoat_roughness", _clearcoat("clearcoatRoughnessTexture", "g")
-    )
-    clearcoat_normal_map: TextureMap | None = _map(
-        "The coat's own normals. Without it the coat is smooth.",
-        "normals",
+    clearcoat: Annotated[float, Factor("1 is a full coat."), _clearcoat("clearcoatFactor")] = 0.0
+    clearcoat_map: Annotated[
+        _Map, _multiplier("clearcoat"), _clearcoat("clearcoatTexture", "r")
+    ] = None
+    clearcoat_roughness: Annotated[
+        float, Factor("0 is a mirror."), _clearcoat("clearcoatRoughnessFactor")
+    ] = 0.0
+    clearcoat_roughness_map: Annotated[
+        _Map, _multiplier("clearcoat_roughness"), _clearcoat("clearcoatRoughnessTexture", "g")
+    ] = None
+    clearcoat_normal_map: Annotated[
+        _Map,
+        MapSlot("The coat's own normals. Without it the coat is smooth.", "normals"),
         _clearcoat("clearcoatNormalTexture"),
-    )
+    ] = None
 
-    iridescence: float = _factor(0.0, "1 is a full film.", gltf=_iridescence("iridescenceFactor"))
-    iridescence_map: TextureMap | None = _multiplier(
-        "iridescence", _iridescence("iridescenceTexture", "r")
-    )
-    iridescence_ior: float = _factor(
-        1.3, "The film's index of refraction.", 1.0, 100.0, gltf=_iridescence("iridescenceIor")
-    )
-    iridescence_thickness: float = _factor(
-        400.0,
-        "In nanometres.",
-        0.0,
-        _THICKEST_FILM,
-        gltf=_iridescence("iridescenceThicknessMaximum"),
-    )
-    iridescence_min_thickness: float = _factor(
-        100.0,
-        "Where thickness_map is 0.",
-        0.0,
-        _THICKEST_FILM,
-        gltf=_iridescence("iridescenceThicknessMinimum"),
-    )
-    iridescence_thickness_map: TextureMap | None = _map(
-        "From min_thickness at 0 to thickness at 1.",
-        "number",
+    iridescence: Annotated[
+        float, Factor("1 is a full film."), _iridescence("iridescenceFactor")
+    ] = 0.0
+    iridescence_map: Annotated[
+        _Map, _multiplier("iridescence"), _iridescence("iridescenceTexture", "r")
+    ] = None
+    iridescence_ior: Annotated[
+        float, Factor("The film's index of refraction.", 1.0, 100.0), _iridescence("iridescenceIor")
+    ] = 1.3
+    iridescence_thickness: Annotated[
+        float,
+        Factor("In nanometres.", 0.0, _THICKEST_FILM),
+        _iridescence("iridescenceThicknessMaximum"),
+    ] = 400.0
+    iridescence_min_thickness: Annotated[
+        float,
+        Factor("Where thickness_map is 0.", 0.0, _THICKEST_FILM),
+        _iridescence("iridescenceThicknessMinimum"),
+    ] = 100.0
+    iridescence_thickness_map: Annotated[
+        _Map,
+        MapSlot("From min_thickness at 0 to thickness at 1.", "number"),
         _iridescence("iridescenceThicknessTexture", "g"),
-    )
+    ] = None
 
-    anisotropy: float = _factor(
-        0.0, "1 is fully rough along the tangent.", gltf=_anisotropy("anisotropyStrength")
-    )
-    anisotropy_rotate: float = _factor(
-        0.0,
-        "Turns the direction counter-clockwise from the tangent, in degrees.",
-        -LARGEST,
-        LARGEST,
-        gltf=_anisotropy("anisotropyRotation", in_radians=True),
-    )
-    anisotropy_map: TextureMap | None = _map(
-        "Red and green are a direction in tangent space, and blue multiplies factor.",
-        "directions",
+    anisotropy: Annotated[
+        float, Factor("1 is fully rough along the tangent."), _anisotropy("anisotropyStrength")
+    ] = 0.0
+    anisotropy_rotate: Annotated[
+        float,
+        Factor(
+            "Turns the direction counter-clockwise from the tangent, in degrees.", -LARGEST, LARGEST
+        ),
+        _anisotropy("anisotropyRotation", in_radians=True),
+    ] = 0.0
+    anisotropy_map: Annotated[
+        _Map,
+        MapSlot(
+            "Red and green are a direction in tangent space, and blue multiplies factor.",
+            "directions",
+            multiplies="anisotropy",
+        ),
         _anisotropy("anisotropyTexture"),
-        multiplies="anisotropy",
-    )
+    ] = None
 
     def uses(self, extension: str) -> bool:
-        is_on = getattr(self, extension) != getattr(Material, extension)
+        is_on = getattr(self, extension) != getattr(DEFAULT, extension)
         return is_on and (extension != "volume" or self.uses("transmission"))
 
     def needs(self, name: str) -> bool:
@@ -287,7 +297,7 @@ class Material:
     def is_layered(self) -> bool:
         """Whether it takes more than the core model to light it. Clear glass does not."""
         return bool(
-            (self.ior, self.specular_color) != (Material.ior, Material.specular_color)
+            (self.ior, self.specular_color) != (DEFAULT.ior, DEFAULT.specular_color)
             or self.specular_color_map
             or self.filters_light
             or (self.transmission and self.transmission_map)
@@ -297,7 +307,7 @@ class Material:
     @property
     def is_missing(self) -> bool:
         """Of a model's own: whether it only stands in for one that the file does not give."""
-        return self.is_format_default or self == Material()
+        return self.is_format_default or self == DEFAULT
 
     def maps(self) -> Iterator[TextureMap]:
         yield from filter(None, (getattr(self, name) for name in MAP_SLOTS))
@@ -306,19 +316,22 @@ class Material:
             yield self.displacement.map
 
 
+DEFAULT = Material()
+
+
 def _declared(kind: type) -> dict[str, Any]:
-    found = {one.name: one.metadata.get("is") for one in fields(Material)}
     return {
-        name: declaration for name, declaration in found.items() if isinstance(declaration, kind)
+        name: note
+        for name, annotation in get_annotations(Material).items()
+        for note in getattr(annotation, "__metadata__", ())
+        if isinstance(note, kind)
     }
 
 
 FACTORS: dict[str, Factor] = _declared(Factor)
 COLORS: dict[str, ColorFactor] = _declared(ColorFactor)
 MAP_SLOTS: dict[str, MapSlot] = _declared(MapSlot)
-GLTF_PROPERTIES: dict[str, GltfProperty] = {
-    one.name: one.metadata["gltf"] for one in fields(Material) if one.metadata.get("gltf")
-}
+GLTF_PROPERTIES: dict[str, GltfProperty] = _declared(GltfProperty)
 # For each field: its extension, or None, and its key in a scene.
 KEYS = {name: _split(name) for name in (*FACTORS, *COLORS, *MAP_SLOTS)}
 MAP_KEYS = tuple(dict.fromkeys(KEYS[name][1] for name in MAP_SLOTS))
@@ -332,9 +345,10 @@ def in_full(name: str) -> Any:
 def adjusted(material: Material, keys: Mapping[str, Any]) -> Material:
     """With these fields set, as a scene gives them. A map that is given alone shows as it is."""
     changes = dict(keys)
-    for name, slot in MAP_SLOTS.items():
-        if changes.get(name) and slot.multiplies and slot.multiplies not in keys:
-            changes[slot.multiplies] = in_full(slot.multiplies)
+    for name in keys:
+        factor = MAP_SLOTS[name].multiplies if name in MAP_SLOTS else None
+        if factor and keys[name] and factor not in keys:
+            changes[factor] = in_full(factor)
     if changes.get("glossiness_map"):
         changes.setdefault("roughness", 0.0)
     if "color" in keys:
@@ -344,5 +358,6 @@ def adjusted(material: Material, keys: Mapping[str, Any]) -> Material:
         changes.setdefault("alpha", "blend")
     emission = keys["emission"].linear[:3] if "emission" in keys else changes.get("emission")
     gain = changes.pop("emission_intensity", 1.0)
-    changes["emission"] = tuple(channel * gain for channel in emission or material.emission)
-    return replace(material, **changes)
+    red, green, blue = emission or material.emission
+    changes["emission"] = red * gain, green * gain, blue * gain
+    return structs.replace(material, **changes)

@@ -9,9 +9,8 @@ from rastercli.jit.lanemath import clamp, dot, largest, lerp, normalize, smalles
 from rastercli.shading.brdf import fresnel_dielectric, specular_ggx
 from rastercli.shading.layered import fresnel_of_dielectric
 from rastercli.shading.lobes import refract_snell, transmittance_beer
-from rastercli.shading.maps import Factors
 from rastercli.shading.normals import world_length
-from rastercli.shading.surface import ShadingPoint, Surface
+from rastercli.shading.surface import ShadingPoint
 
 _LEAST_ALPHA = 1e-6
 
@@ -33,22 +32,22 @@ def _lower_alpha(point: ShadingPoint, passing: Floats) -> None:
 
 
 @kernel
-def _transmitted(surface: Surface, factors: Factors) -> Floats:
-    return (1.0 - surface.metallic) * factors.transmission
+def _transmitted(point: ShadingPoint) -> Floats:
+    return (1.0 - point.surface.metallic) * point.factors.transmission
 
 
 @entry
-def thin_out_diffuse(point: ShadingPoint, factors: Factors) -> None:
+def thin_out_diffuse(point: ShadingPoint) -> None:
     """Before lighting, where there are no extensions: takes what passes from the base colour."""
-    point.surface.base_color *= 1.0 - _transmitted(point.surface, factors)
+    point.surface.base_color *= 1.0 - _transmitted(point)
 
 
 @entry
-def let_light_through(point: ShadingPoint, factors: Factors) -> None:
+def let_light_through(point: ShadingPoint) -> None:
     """After lighting, where there are no extensions: lowers alpha."""
     surface = point.surface
     reflected = fresnel_dielectric(surface.specular, abs(dot(surface.normal, point.to_eye)))
-    _lower_alpha(point, _transmitted(surface, factors) * (1.0 - reflected))
+    _lower_alpha(point, _transmitted(point) * (1.0 - reflected))
 
 
 @entry

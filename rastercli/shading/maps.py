@@ -1,6 +1,6 @@
 """A material's factors, and the textures that multiply them."""
 
-from rastercli.jit import Floats, Struct, Triple, Vec3, entry, kernel, maximum
+from rastercli.jit import Floats, Vec3, entry, kernel, maximum
 from rastercli.jit.lanemath import clamp
 from rastercli.shading.normals import shading_normal, tilt_normal
 from rastercli.shading.surface import ShadingPoint
@@ -13,20 +13,10 @@ LAYER_BLENDS = {"over": OVER, "multiply": MULTIPLY, "add": ADD}
 _LEAST_ALPHA = 1e-6
 
 
-class Factors(Struct):
-    """The numbers that lighting needs. Each is filled from the Material's field of its name."""
-
-    roughness: float
-    metallic: float
-    specular: float
-    transmission: float
-    emission: Triple
-
-
 @entry
-def apply_factors(point: ShadingPoint, factors: Factors) -> None:
+def apply_factors(point: ShadingPoint) -> None:
     """Writes all of the surface that only lighting needs, for the maps to change."""
-    surface = point.surface
+    surface, factors = point.surface, point.factors
     surface.normal = shading_normal(point)
     surface.roughness, surface.metallic = Floats(factors.roughness), Floats(factors.metallic)
     surface.specular, surface.occlusion = Floats(factors.specular), Floats(1.0)
@@ -111,16 +101,10 @@ def apply_emission_map(point: ShadingPoint, map: SurfaceMap) -> None:
     point.surface.emission *= sample(point, map)
 
 
-class Emission(Struct):
-    """Of lines and points that have no normals, and so no lighting."""
-
-    color: Triple
-
-
 @entry
-def start_emission(point: ShadingPoint, emission: Emission) -> None:
-    """Writes emission alone."""
-    point.surface.emission = emission.color
+def start_emission(point: ShadingPoint) -> None:
+    """Writes emission alone, for lines and points that have no normals, and so no lighting."""
+    point.surface.emission = point.factors.emission
 
 
 @entry

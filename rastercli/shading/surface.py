@@ -10,7 +10,7 @@ from typing import Annotated
 
 from rastercli.jit import Buffer, Floats, Inline, Ints, Step, Struct, Vec3, entry, kernel, run_steps
 from rastercli.mesh.geometry import Geometry, gather_vectors, vertices_of
-from rastercli.shading.world import Instance, Program, Shader, World, find_shader
+from rastercli.shading.world import Factors, Instance, Program, Shader, World, find_shader
 from rastercli.texture.sampler import Lookup
 
 BRIGHTEST = 1e30  # so that sums of light stay finite
@@ -133,6 +133,7 @@ class ShadingPoint(Struct):
     """What each step of a shader is given."""
 
     shader: Shader
+    factors: Factors
     view_steps: Buffer[Step]  # what depends on the view: its lights, or the writers of its data
     primitives: Inline[Primitives]
     weights: Inline[Weights]
@@ -156,7 +157,7 @@ def choose_primitives(
     primitives, instance = point.primitives, world.instances[instance_index]
     primitives.instance, primitives.geometry = instance, world.geometries[instance.geometry]
     primitives.numbers = ids - world.first_ids[instance_index]
-    point.shader = world.shaders[shader_index]
+    point.shader, point.factors = world.shaders[shader_index], world.factors[shader_index]
 
 
 @kernel
@@ -171,7 +172,7 @@ def fetch_corners(primitives: Primitives) -> tuple[Vec3, Vec3, Vec3]:
 
 @kernel
 def run_program(point: ShadingPoint, program: Program) -> None:
-    point.surface.base_color, point.surface.alpha = program.base_color, Floats(program.alpha)
+    point.surface.base_color, point.surface.alpha = point.factors.color, Floats(program.alpha)
     run_steps(program.per_point, point)
 
 

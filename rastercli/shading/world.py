@@ -21,17 +21,27 @@ class SurfaceMap(Struct):
     blend: int  # a layer's
 
 
+class Factors(Struct):
+    """A material's colours and numbers. Each is filled from the Material's field of its name."""
+
+    color: Triple
+    emission: Triple
+    roughness: float
+    metallic: float
+    specular: float
+    transmission: float
+
+
 class Program(Struct):
     """The steps that work out a Surface."""
 
-    base_color: Triple  # before any step
-    alpha: float
+    alpha: float  # before any step
     per_primitive: Buffer[Step]  # run only when the lanes' primitives change
     per_point: Buffer[Step]
 
 
 class Shader(Struct):
-    """A material, on a mesh with certain attributes."""
+    """A material but for its Factors, on a mesh with certain attributes."""
 
     kind: int  # OPAQUE, CUTOUT, BLENDED or INVISIBLE
     culls_back: bool
@@ -68,6 +78,7 @@ class World(Struct):
     instances: Buffer[Instance]
     first_ids: Buffer[int]  # of each instance, and then the number of primitives
     shaders: Buffer[Shader]
+    factors: Buffer[Factors]  # one for each shader
     has_cutouts: bool
     has_blended: bool
     has_layered: bool  # materials with extensions

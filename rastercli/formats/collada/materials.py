@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from msgspec import structs
+
 from rastercli.formats.collada.document import Document
 from rastercli.formats.factors import (
     BLACK,
@@ -73,10 +75,10 @@ class _Effect:
         if shader.tag == "constant":
             # SketchUp colours its edges with nothing but `transparent`.
             color = emission if shader.first("emission") else self._color("transparent") or WHITE
-            return replace(plain, color=rgb(color), texture=emission_map, shading="unlit")
+            return structs.replace(plain, color=rgb(color), texture=emission_map, shading="unlit")
         exponent = self._values("shininess")
         shines = WHITE if shader.first("specular", "texture") else self._color("specular") or BLACK
-        return replace(
+        return structs.replace(
             plain,
             color=rgb(self._color("diffuse") or WHITE),
             texture=self._map(shader.first("diffuse")),
@@ -92,12 +94,14 @@ class _Effect:
             return material
         mode = transparent.get("opaque", "A_ONE")
         if mask := self._map(transparent):
-            return replace(material, opacity_map=mask, opacity_map_replaces_alpha=True)
+            return structs.replace(material, opacity_map=mask, opacity_map_replaces_alpha=True)
         red, green, blue, alpha = self._color("transparent") or (*BLACK, 1.0)
         amount = 0.2126 * red + 0.7152 * green + 0.0722 * blue if "RGB" in mode else alpha
         amount *= (self._values("transparency") or [1.0])[0]
         # Many exporters have the sense reversed, and write "invisible" for every opaque surface.
-        return replace(material, opacity=bounded(1.0 - amount if "ZERO" in mode else amount) or 1.0)
+        return structs.replace(
+            material, opacity=bounded(1.0 - amount if "ZERO" in mode else amount) or 1.0
+        )
 
     def _values(self, tag: str) -> list[float]:
         holder = self._shader.first(tag)

@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec import Struct, defstruct, field
 
-from rastercli.scene.material import COLORS, FACTORS, GLTF_PROPERTIES, MAP_SLOTS, Material
+from rastercli.scene.material import COLORS, DEFAULT, FACTORS, GLTF_PROPERTIES, MAP_SLOTS
 from rastercli.texture.maps import Channel, TextureMap
 
 PREFIX = "KHR_materials_"
@@ -38,7 +38,7 @@ def extension_fields(
         if (extension := getattr(extensions, stored.extension)) is None:
             continue
         if (value := getattr(extension, stored.name)) is None:
-            fields[name] = getattr(Material, name) if stored.default is None else stored.default
+            fields[name] = getattr(DEFAULT, name) if stored.default is None else stored.default
         elif name in MAP_SLOTS:
             fields[name] = read_map(value, stored.channel)
         elif name in COLORS:

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from msgspec import structs
+
 from rastercli.core.color import Rgb
 from rastercli.core.errors import RasterError
 from rastercli.core.portable import sin_cos
@@ -53,7 +55,7 @@ class Materials:
             if index is not None:
                 stored = document.item(document.gltf.materials, index, "materials")
             surface = self._surface(stored)
-            material = replace(surface.material, is_format_default=index is None)
+            material = structs.replace(surface.material, is_format_default=index is None)
             self._surfaces[index] = Surface(material, surface.uv_sets)
         return self._surfaces[index]
 
@@ -68,7 +70,7 @@ class Materials:
                 f"a material can use two UV sets, so TEXCOORD_{second_set} stands in for "
                 f"TEXCOORD_{other}; bake its maps onto two"
             )
-        material = replace(material, emits_without_normals=any(material.emission))
+        material = structs.replace(material, emits_without_normals=any(material.emission))
         return Surface(material, (first_set, second_set))
 
     def _material(self, stored: schema.Material) -> Material:
@@ -107,7 +109,7 @@ class Materials:
                 "specular_color_map": self._map(glossy.specular_glossiness_texture),
                 "glossiness_map": self._map(glossy.specular_glossiness_texture, "a"),
             }
-        return replace(material, **fields)
+        return structs.replace(material, **fields)
 
     def _metallic_roughness(self, stored: schema.Material) -> schema.MetallicRoughness:
         if (glossy := stored.extensions.glossy) is None:

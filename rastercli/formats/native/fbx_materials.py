@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import ufbx
+from msgspec import structs
 
 from rastercli.formats.factors import (
     BLACK,
@@ -62,13 +63,13 @@ class Materials:
             normal_map=self._map(pbr.normal_map, fbx.normal_map),
         )
         if not material.normal_map:
-            material = replace(material, bump_map=self._map(fbx.bump))
+            material = structs.replace(material, bump_map=self._map(fbx.bump))
         if not stored.features.pbr.enabled:
             shine = rgb(_color(fbx.specular_color, BLACK), _number(fbx.specular_factor, 1.0))
             roughness = phong_roughness(_number(fbx.specular_exponent, 20.0))
-            return replace(material, specular=phong_specular(shine), roughness=roughness)
+            return structs.replace(material, specular=phong_specular(shine), roughness=roughness)
         roughness_map, metallic_map = self._map(pbr.roughness), self._map(pbr.metalness)
-        return replace(
+        return structs.replace(
             material,
             roughness=1.0 if roughness_map else bounded(_number(pbr.roughness, material.roughness)),
             roughness_map=roughness_map,

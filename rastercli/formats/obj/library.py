@@ -1,8 +1,9 @@
 """From an OBJ file's mtllib and usemtl statements to its materials."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
+
+from msgspec import structs
 
 from rastercli.core.errors import Location, RasterError, short_path
 from rastercli.core.files import LoadLog
@@ -56,7 +57,7 @@ def _made_visible(
             "'d 1'",
             next(iter(chosen.values())).statements["d"].where,
         )
-    return {number: replace(materials[number], opacity=1.0) for number in by_tr}
+    return {number: structs.replace(materials[number], opacity=1.0) for number in by_tr}
 
 
 def _read_libraries(

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from msgspec import structs
+
 from rastercli.core.color import Rgb
 from rastercli.formats.find import FileFinder
 from rastercli.formats.obj.mtl import Definition
@@ -52,7 +54,7 @@ def _color(material: Material, reader: _Reader) -> Material:
                 "'Kd 0 0 0' would hide this texture, so it was read as white; write 'Kd 1 1 1'",
                 statement.where,
             )
-    return replace(material, color=color, texture=texture)
+    return structs.replace(material, color=color, texture=texture)
 
 
 def _opacity(material: Material, reader: _Reader) -> Material:
@@ -60,7 +62,7 @@ def _opacity(material: Material, reader: _Reader) -> Material:
     if opacity is None:
         opacity = 1.0 - (reader.definition.number("tr") or 0.0)
     mask = reader.texture("map_d", "map_opacity")
-    return replace(
+    return structs.replace(
         material, opacity=fraction(opacity), opacity_map=mask, opacity_map_replaces_alpha=bool(mask)
     )
 
@@ -69,7 +71,7 @@ def _emission(material: Material, reader: _Reader) -> Material:
     emission, texture = reader.definition.color("ke") or _BLACK, reader.texture("map_ke")
     if texture and emission == _BLACK:
         emission = _WHITE
-    return replace(material, emission=emission, emission_map=texture)
+    return structs.replace(material, emission=emission, emission_map=texture)
 
 
 def _highlights(material: Material, reader: _Reader) -> Material:
@@ -88,7 +90,7 @@ def _highlights(material: Material, reader: _Reader) -> Material:
         specular = float(is_pbr or definition.first("map_ks") is not None)
     if not is_pbr and definition.number("illum") in _NO_HIGHLIGHTS:
         specular = 0.0
-    return replace(
+    return structs.replace(
         material,
         roughness=material.roughness if roughness is None else fraction(roughness),
         roughness_map=texture,
@@ -107,14 +109,14 @@ def _metal(material: Material, reader: _Reader) -> Material:
     definition, blender = reader.definition, reader.definition.library.from_blender
     metallic, illum = definition.number("pm"), definition.number("illum")
     if texture := reader.texture("map_pm", *(["map_refl", "refl"] if blender else [])):
-        return replace(material, metallic=fraction(metallic or 1.0), metallic_map=texture)
+        return structs.replace(material, metallic=fraction(metallic or 1.0), metallic_map=texture)
     if metallic is not None:
-        return replace(material, metallic=fraction(metallic))
+        return structs.replace(material, metallic=fraction(metallic))
     if blender and illum in _BLENDER_METALS:  # it keeps the amount in Ka
-        return replace(material, metallic=fraction(max(definition.color("ka") or _BLACK)))
+        return structs.replace(material, metallic=fraction(max(definition.color("ka") or _BLACK)))
     reflection = definition.reflectance("ks") or _BLACK
     if illum in _MIRRORS and not material.texture and _outshines(reflection, material.color):
-        return replace(material, metallic=1.0, color=reflection)
+        return structs.replace(material, metallic=1.0, color=reflection)
     return material
 
 
@@ -132,7 +134,7 @@ def _glass(material: Material, reader: _Reader) -> Material:
     # Some write Tf as what passes and some as what does not, so only its hue is believed.
     filter = definition.color("tf") or _WHITE
     red, green, blue = (channel / max(filter) for channel in filter) if max(filter) else _WHITE
-    return replace(
+    return structs.replace(
         material,
         color=(red, green, blue),
         metallic=0.0,
@@ -146,7 +148,7 @@ def _glass(material: Material, reader: _Reader) -> Material:
 
 def _relief(material: Material, reader: _Reader) -> Material:
     """Whether a map holds heights or normals is settled later, when its image is decoded."""
-    material = replace(
+    material = structs.replace(
         material,
         normal_map=reader.texture("norm", "map_norm", "map_normal", "map_kn"),
         bump_map=reader.texture("bump", "map_bump"),
@@ -155,4 +157,4 @@ def _relief(material: Material, reader: _Reader) -> Material:
         return material
     scale = Displacement.scale if height.gain is None else height.gain
     texture = replace(height.texture, strength=1.0)
-    return replace(material, displacement=Displacement(texture, scale))
+    return structs.replace(material, displacement=Displacement(texture, scale))

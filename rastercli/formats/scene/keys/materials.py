@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from msgspec import structs
+
 from rastercli.core.errors import RasterError, nearest
 from rastercli.core.portable import sin_cos
 from rastercli.formats.scene.colors import COLOR
@@ -25,6 +27,7 @@ from rastercli.formats.scene.vectors import Fixed
 from rastercli.scene.description import MaterialKeys
 from rastercli.scene.material import (
     COLORS,
+    DEFAULT,
     EXTENSIONS,
     FACTORS,
     KEYS,
@@ -67,12 +70,12 @@ def _material(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> Mat
     """An extension that is given at all is on, in full, unless it says how much."""
     for name in EXTENSIONS.keys() & values.keys():
         values |= {name: in_full(name)} | values.pop(name)
-    return adjusted(Material(), values)
+    return adjusted(DEFAULT, values)
 
 
 def _adjustment(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> MaterialKeys:
     """Here null takes a map or an extension away."""
-    removed = {key: getattr(Material, key) for key, value in written.items() if value is None}
+    removed = {key: getattr(DEFAULT, key) for key, value in written.items() if value is None}
     for name in EXTENSIONS:
         values |= values.pop(name, {})
     return tuple((removed | values).items())
@@ -98,10 +101,10 @@ def _declared_fields(extension: str | None) -> dict[str, Field]:
     for name, key in _keys_of(extension).items():
         if name in FACTORS:
             text, lowest, highest = FACTORS[name]
-            shown = getattr(Material, name) if extension else None
+            shown = getattr(DEFAULT, name) if extension else None
             fields[key] = Field(Number(lowest, highest), text, default=shown)
         elif name in COLORS:
-            shown = "white" if any(getattr(Material, name)) else "black"
+            shown = "white" if any(getattr(DEFAULT, name)) else "black"
             fields[key] = Field(_Tint(COLORS[name].highest), COLORS[name].description, False, shown)
         else:
             fields[key] = optional(TEXTURE, MAP_SLOTS[name].description)
@@ -120,7 +123,7 @@ def _extension(name: str) -> Field:
 
     def build(values: dict[str, Any], at: At, written: Any) -> dict[str, Any]:
         given = [key for key in names if key in written] if isinstance(written, Mapping) else values
-        return {names[key]: values.get(key, getattr(Material, names[key])) for key in given}
+        return {names[key]: values.get(key, getattr(DEFAULT, names[key])) for key in given}
 
     other_names = {
         **dict.fromkeys(["factor", "strength", "amount", "weight", "intensity"], main_key),
@@ -235,7 +238,7 @@ class _NamedMaterials(Rule):
                     material = _MATERIAL.read(written, at.child(value, name))
             except (RasterError, Reported) as error:
                 at.reading.report(error)
-            materials[str(name)] = replace(material, name=str(name))
+            materials[str(name)] = structs.replace(material, name=str(name))
         return materials
 
     def schema(self, definitions: Definitions) -> Schema:
