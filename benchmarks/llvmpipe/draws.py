@@ -12,6 +12,7 @@ from PIL import Image
 from rastercli.core.files import LoadLog
 from rastercli.core.root import ANYWHERE
 from rastercli.mesh.mesh import Mesh
+from rastercli.mesh.normals import unit_normals
 from rastercli.render.resources import Resources
 from rastercli.scene.description import Scene
 from rastercli.scene.material import Material
@@ -20,7 +21,7 @@ from rastercli.scene.model import Submesh
 
 @dataclass(frozen=True, eq=False)
 class Draw:
-    vertices: np.ndarray  # V x 5: x, y, z, u, v
+    vertices: np.ndarray  # V x 5: x, y, z, u, v. In a lit scene V x 8, with the normal
     indices: np.ndarray  # N x 3
     world_from_mesh: np.ndarray  # instances x 4 x 4
     material: Material
@@ -38,14 +39,17 @@ class Draw:
 
 def scene_draws(scene: Scene) -> list[Draw]:
     layout = Resources(None, ANYWHERE).lay_out(scene, LoadLog())
-    read_texels, draws = cache(_read_texels), []
+    read_texels, normals, draws = cache(_read_texels), cache(unit_normals), []
     for index, prototype in enumerate(layout.prototypes):
         copies, pose = layout.world_from_model[layout.prototype_indices == index], prototype.pose
         for submesh, model_from_mesh in zip(pose.submeshes, pose.model_from_mesh, strict=True):
             for material, chosen in _by_material(submesh, prototype.appearance.material):
                 maps = material.texture, material.opacity_map
                 texels = read_texels(*(map and map.image.path for map in maps))
-                vertices, indices = _weld(_corners(submesh.mesh, material)[chosen])
+                corners = _corners(submesh.mesh, material)
+                if scene.render.shading == "lit":
+                    corners = np.dstack([corners, submesh.mesh.at_corners(normals(submesh.mesh))])
+                vertices, indices = _weld(corners[chosen])
                 draws.append(Draw(vertices, indices, copies @ model_from_mesh, material, texels))
     return draws
 

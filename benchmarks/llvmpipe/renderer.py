@@ -1,6 +1,6 @@
 """Draws as a careful OpenGL programmer would, with everything uploaded ahead of the frame."""
 
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -8,9 +8,14 @@ from benchmarks.llvmpipe.camera import clip_from_view, view_from_world
 from benchmarks.llvmpipe.context import context
 from benchmarks.llvmpipe.draws import Draw, scene_draws
 from rastercli.scene.description import Camera, Color, Scene
+from rastercli.texture.maps import TextureMap
 
 _SRGB8_ALPHA8, _FRAMEBUFFER_SRGB = 0x8C43, 0x8DB9
 _UPSIDE_DOWN = np.diag([1, -1, 1, 1])  # OpenGL reads rows back from the bottom up
+_LAYOUTS = {
+    5: ("3f 2f", "position", "vertex_uv"),
+    8: ("3f 2f 3f", "position", "vertex_uv", "vertex_normal"),
+}
 
 _VERTEX_SHADER = """
 in vec3 position;
@@ -37,15 +42,32 @@ void main() {
 """
 
 
+class Uploaded(NamedTuple):
+    draw: Draw
+    attributes: list[tuple[Any, ...]]
+    indices: Any
+    matrices: Any
+    texture: Any
+    vertex_array: Any
+
+    def render(self, clip_from_world: np.ndarray) -> None:
+        columns = (clip_from_world @ self.draw.world_from_mesh).transpose(0, 2, 1)
+        self.matrices.write(np.ascontiguousarray(columns, np.float32))
+        self.texture.use()
+        self.vertex_array.render(instances=len(columns))
+
+
 class Llvmpipe:
     """Use it in a `with` block, which gives its textures and buffers back."""
 
+    SHADING = "unlit"
+
     def __init__(self, scene: Scene) -> None:
         render, self._scene = scene.render, scene
-        if render.shading != "unlit" or render.filter not in ("trilinear", "anisotropic"):
-            raise ValueError("only unlit scenes are drawn, trilinear or anisotropic")
+        if render.shading != self.SHADING or render.filter not in ("trilinear", "anisotropic"):
+            raise ValueError(f"only {self.SHADING} scenes are drawn, trilinear or anisotropic")
         self._gl, self._owned = context(), list[Any]()
-        self._programs: dict[float | None, Any] = {}
+        self._programs: dict[tuple[str, str], Any] = {}
         # Opaque surfaces go first: they can reject hidden cut-outs before those are shaded.
         self.draws = sorted(scene_draws(scene), key=lambda draw: draw.is_cutout)
         self._uploaded = [self._upload(draw) for draw in self.draws]
@@ -70,17 +92,17 @@ class Llvmpipe:
         gl.enable_direct(_FRAMEBUFFER_SRGB)
         self._target.use()
         self._target.clear(*image.background.linear)
-        for draw, (vertex_array, matrices, texture) in zip(self.draws, self._uploaded, strict=True):
-            columns = (clip @ draw.world_from_mesh).transpose(0, 2, 1)
-            matrices.write(np.ascontiguousarray(columns, np.float32))
-            texture.use()
-            vertex_array.program["tint"] = draw.material.color
-            vertex_array.render(instances=len(columns))
+        self._draw(camera, clip)
         if self._resolved is not self._target:
             gl.copy_framebuffer(self._resolved, self._target)
         pixels = np.empty((height, width, 4), np.uint8)
         self._resolved.read_into(pixels, components=4)
         return pixels
+
+    def _draw(self, camera: Camera, clip_from_world: np.ndarray) -> None:
+        for mesh in self._uploaded:
+            mesh.vertex_array.program["tint"] = mesh.draw.material.color
+            mesh.render(clip_from_world)
 
     def _own(self, thing: Any) -> Any:
         self._owned.append(thing)
@@ -93,31 +115,42 @@ class Llvmpipe:
         depth = self._own(gl.depth_renderbuffer(size, samples=samples)) if is_drawn_to else None
         return self._own(gl.framebuffer(color, depth))
 
-    def _upload(self, draw: Draw) -> tuple[Any, Any, Any]:
+    def _upload(self, draw: Draw) -> Uploaded:
         gl = self._gl
+        vertices, indices = (self._own(gl.buffer(one)) for one in (draw.vertices, draw.indices))
         matrices = self._own(gl.buffer(reserve=draw.world_from_mesh.size * 4, dynamic=True))
         attributes = [
-            (self._own(gl.buffer(draw.vertices)), "3f 2f", "position", "vertex_uv"),
+            (vertices, *_LAYOUTS[draw.vertices.shape[1]]),
             (matrices, "16f/i", "clip_from_mesh"),
         ]
-        program = self._program(draw.material.alpha_cutoff if draw.is_cutout else None)
-        vertex_array = gl.vertex_array(program, attributes, self._own(gl.buffer(draw.indices)))
-        return self._own(vertex_array), matrices, self._texture(draw)
+        # Only cut-outs get a `discard`, as it costs the early depth write.
+        program = self._first_program(draw.material.alpha_cutoff if draw.is_cutout else None)
+        texture = self._texture(draw.texels, draw.material.texture, internal_format=_SRGB8_ALPHA8)
+        vertex_array = self._vertex_array(program, attributes, indices)
+        return Uploaded(draw, attributes, indices, matrices, texture, vertex_array)
 
-    def _program(self, cutoff: float | None) -> Any:
-        """Only cut-outs get a `discard`, as it costs the early depth write."""
-        if cutoff not in self._programs:
-            head = "#version 330\n" + ("" if cutoff is None else f"#define CUTOFF {cutoff}\n")
-            program = self._gl.program(head + _VERTEX_SHADER, head + _FRAGMENT_SHADER)
-            self._programs[cutoff] = self._own(program)
-        return self._programs[cutoff]
+    def _first_program(self, cutoff: float | None) -> Any:
+        """That of the pass which writes depth."""
+        return self._program(_VERTEX_SHADER, _FRAGMENT_SHADER, CUTOFF=cutoff)
 
-    def _texture(self, draw: Draw) -> Any:
-        height, width = draw.texels.shape[:2]
-        rows = draw.texels[::-1].tobytes()
-        texture = self._gl.texture((width, height), 4, rows, internal_format=_SRGB8_ALPHA8)
+    def _program(self, vertex: str, fragment: str, **defines: float | None) -> Any:
+        lines = (
+            f"#define {name} {value}\n" for name, value in defines.items() if value is not None
+        )
+        head = "#version 400\n" + "".join(lines)
+        if (sources := (head + vertex, head + fragment)) not in self._programs:
+            self._programs[sources] = self._own(self._gl.program(*sources))
+        return self._programs[sources]
+
+    def _vertex_array(self, program: Any, attributes: list[tuple[Any, ...]], indices: Any) -> Any:
+        """Attributes that the program does not read are left out."""
+        return self._own(self._gl.vertex_array(program, attributes, indices, skip_errors=True))
+
+    def _texture(self, texels: np.ndarray, map: TextureMap | None, **format: int) -> Any:
+        height, width = texels.shape[:2]
+        texture = self._gl.texture((width, height), 4, texels[::-1].tobytes(), **format)
         texture.build_mipmaps()  # and filter trilinearly
-        if map := draw.material.texture:
+        if map:
             texture.repeat_x, texture.repeat_y = (mode == "repeat" for mode in map.wrap)
         if self._scene.render.filter == "anisotropic":
             texture.anisotropy = self._scene.render.max_anisotropy

@@ -57,7 +57,7 @@ def _write_obj(draws: list[Draw], path: Path) -> None:
             obj.write(f"usemtl m{number}\n")
             for positions in draw.placed_positions():
                 np.savetxt(obj, positions, "v %.5f %.5f %.5f")
-                np.savetxt(obj, draw.vertices[:, 3:], "vt %.5f %.5f")
+                np.savetxt(obj, draw.vertices[:, 3:5], "vt %.5f %.5f")
                 corners = np.repeat(draw.indices + written + 1, 2, axis=1)
                 np.savetxt(obj, corners, "f %d/%d %d/%d %d/%d")
                 written += len(positions)
