@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rastercli.core.portable import Array, transform_points
-from rastercli.mesh.corners import first_at_each_place
+from rastercli.mesh.rings import first_at_each_place
 
 _LOW_BITS = 2**32 - 1
 

@@ -1,12 +1,11 @@
-"""The corners of a triangle mesh: their faces' normals, their angles, and which share a vertex.
-
-Corner k of triangle t has the number 4 t + k.
-"""
+"""The corners of a triangle mesh: their faces' normals, and their angles. rings.py numbers them."""
 
 import math
+from functools import partial
 
 import numpy as np
 
+from rastercli.core.pool import in_slices
 from rastercli.jit import (
     LANES,
     Buffer,
@@ -29,13 +28,14 @@ from rastercli.jit import (
 from rastercli.jit.lanemath import clamp, cross, dot
 from rastercli.mesh.mesh import Mesh
 
+NO_NORMAL = (0.0, 1.0, 0.0)  # for a triangle with no area, which is never drawn
+
+_AT_ONCE = 2**16  # triangles
 # arccos x = sqrt(1 - x) times this polynomial, to 2e-8 (Abramowitz and Stegun, 4.4.46).
 _ARCCOS = (
     *(-0.0012624911, 0.0066700901, -0.0170881256, 0.0308918810),
     *(-0.0501743046, 0.0889789874, -0.2145988016, 1.5707963050),
 )
-_HASH_FACTOR = 0x2545F4914F6CDD1D
-_EMPTY = -1
 
 
 class Corners(Struct):
@@ -54,8 +54,7 @@ class Corners(Struct):
 def measure_corners(mesh: Mesh, numbers: np.ndarray) -> tuple[Corners, np.ndarray]:
     """Also as an array, with a row of x, y, z and angle for each corner."""
     x, y, z, angle = measures = np.empty((4, len(numbers) + LANES))
-    corners = Corners(numbers=numbers, indices=mesh.indices, x=x, y=y, z=z, angle=angle)
-    corners.update(**{f"{mesh.positions.dtype.name}_positions": mesh.positions})
+    corners = _corners_of(mesh, numbers=numbers, x=x, y=y, z=z, angle=angle)
     _measure(corners)
     return corners, measures[:, : len(numbers)].T
 
@@ -67,6 +66,18 @@ def faces_and_angles(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     return measures[::3, :3], measures[:, 3].reshape(-1, 3)
 
 
+def flat_normals(mesh: Mesh, threads: int) -> np.ndarray:
+    """float32, a row for each triangle."""
+    normals = np.empty((len(mesh.indices), 3), np.float32)
+    in_slices(partial(_find_normals, _corners_of(mesh), normals), len(normals), _AT_ONCE, threads)
+    return normals
+
+
+def _corners_of(mesh: Mesh, **fields: np.ndarray) -> Corners:
+    positions = {f"{mesh.positions.dtype.name}_positions": mesh.positions}
+    return Corners(indices=mesh.indices, **positions, **fields)
+
+
 @kernel
 def _position(corners: Corners, vertices: Ints) -> Vec3:
     if len(corners.float64_positions):
@@ -74,6 +85,12 @@ def _position(corners: Corners, vertices: Ints) -> Vec3:
         return Vec3(x, y, z)
     narrow = gather_triples(corners.float32_positions, vertices)
     return in_doubles(Vec3(narrow[0], narrow[1], narrow[2]))
+
+
+@kernel
+def _triangle(corners: Corners, triangles: Ints) -> tuple[Vec3, Vec3, Vec3]:
+    first, second, third = gather_triples(corners.indices, triangles)
+    return _position(corners, first), _position(corners, second), _position(corners, third)
 
 
 @kernel
@@ -97,8 +114,7 @@ def _measure(corners: Corners) -> None:
     count = len(corners.numbers)
     for start in range(0, count, LANES):
         numbers = corners.numbers[minimum(lane_numbers() + start, count - 1)]
-        first, second, third = gather_triples(corners.indices, numbers >> 2)
-        a, b, c = _position(corners, first), _position(corners, second), _position(corners, third)
+        a, b, c = _triangle(corners, numbers >> 2)
         at_a, at_b = (numbers & 3) == 0, (numbers & 3) == 1
         leaving = select(at_a, b - a, select(at_b, c - b, a - c))
         arriving = select(at_a, a - c, select(at_b, b - a, c - b))
@@ -109,65 +125,14 @@ def _measure(corners: Corners) -> None:
         store(corners.angle, start, arccos(clamp(cosine, -1.0, 1.0)))
 
 
-class Rings(Struct):
-    """The corners round each vertex, in their order. Vertices at one place count as the first."""
-
-    indices: Buffer[Int32]
-    welded: Buffer[Int32]  # for each vertex, the first at its place
-    starts: Buffer[Int32]  # of each vertex's corners in `corners`, and then their number
-    corners: Buffer[Int32]
-
-
-def first_at_each_place(positions: np.ndarray) -> np.ndarray:
-    """For each position, the index of the first that equals it."""
-    count = len(positions)
-    welded, table = np.empty(count, np.int32), np.full(2 << count.bit_length(), _EMPTY, np.int32)
-    _find_equal_rows(np.add(positions, 0.0, order="C").view(np.int32), table, welded)  # -0 is 0
-    return welded
-
-
-def find_rings(mesh: Mesh) -> Rings:
-    count, welded = len(mesh.positions), first_at_each_place(mesh.positions)
-    starts, corners = np.zeros(count + 1, np.int32), np.empty(mesh.indices.size, np.int32)
-    rings = Rings(indices=mesh.indices, welded=welded, starts=starts, corners=corners)
-    _sort_corners(rings)
-    return rings
-
-
-@kernel
-def _are_equal(words: Buffer[Int32], width: int, one: int, other: int) -> bool:
-    differences = 0
-    for column in range(width):
-        differences |= words[one * width + column] ^ words[other * width + column]
-    return differences == 0
-
-
 @entry
-def _find_equal_rows(words: Buffer[Int32], table: Buffer[Int32], firsts: Buffer[Int32]) -> None:
-    """For each row of words, the first that equals it. `table` is an empty hash table."""
-    width, last = len(words) // len(firsts), len(table) - 1
-    for row in range(len(firsts)):
-        mixed = 0
-        for column in range(width):
-            mixed = ((mixed >> 32) ^ mixed ^ words[row * width + column]) * _HASH_FACTOR
-        at = (mixed >> 32) & last
-        while table[at] != _EMPTY and not _are_equal(words, width, table[at], row):
-            at = (at + 1) & last
-        if table[at] == _EMPTY:
-            table[at] = row
-        firsts[row] = table[at]
-
-
-@entry
-def _sort_corners(rings: Rings) -> None:
-    """A counting sort. It fills each ring from its end, which leaves `starts` at its start."""
-    indices, welded, starts, corners = rings.indices, rings.welded, rings.starts, rings.corners
-    for at in range(len(indices)):
-        starts[welded[indices[at]]] += 1
-    for vertex in range(len(welded)):
-        starts[vertex + 1] += starts[vertex]
-    for triangle in range(len(indices) // 3 - 1, -1, -1):
-        for corner in range(2, -1, -1):
-            vertex = welded[indices[3 * triangle + corner]]
-            starts[vertex] -= 1
-            corners[starts[vertex]] = 4 * triangle + corner
+def _find_normals(corners: Corners, normals: Buffer[Float32], start: int, end: int) -> None:
+    for first in range(start, end, LANES):
+        a, b, c = _triangle(corners, minimum(lane_numbers() + first, end - 1))
+        face = unit(cross(b - a, c - a))
+        has_area = dot(face, face) > 0.5
+        x, y = select(has_area, face.x, NO_NORMAL[0]), select(has_area, face.y, NO_NORMAL[1])
+        z = select(has_area, face.z, NO_NORMAL[2])
+        for lane in range(minimum(LANES, end - first)):
+            at = 3 * (first + lane)
+            normals[at], normals[at + 1], normals[at + 2] = x[lane], y[lane], z[lane]

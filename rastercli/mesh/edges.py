@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rastercli.core.portable import Array, cross, dot, sin_cos
-from rastercli.mesh.corners import first_at_each_place
 from rastercli.mesh.geometry import NO_WING
 from rastercli.mesh.mesh import Mesh
+from rastercli.mesh.rings import first_at_each_place
 
 _ROUNDING = 0.01  # degrees, so that a crease of exactly the angle counts one way all round
 

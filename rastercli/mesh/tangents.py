@@ -29,9 +29,10 @@ from rastercli.jit import (
     store,
 )
 from rastercli.jit.lanemath import clamp, dot
-from rastercli.mesh.corners import Rings, arccos, find_rings, unit
+from rastercli.mesh.corners import arccos, unit
 from rastercli.mesh.fans import MEMBER, Member, clear_fans, first_of_fan, join_fans, sort_keys
 from rastercli.mesh.mesh import Attribute, Mesh
+from rastercli.mesh.rings import Rings, find_rings, place_of, vertices_from
 
 _AT_ONCE = 2**13  # vertices
 _POSITION, _NORMAL, _UV = range(3)  # a vertex's triples
@@ -107,10 +108,7 @@ def _measure(work: Tangents) -> None:
     count = len(work.numbers)
     for start in range(0, count, LANES):
         numbers = work.numbers[minimum(lane_numbers() + start, count - 1)]
-        a, b, c = gather_triples(work.rings.indices, numbers >> 2)
-        at_a, at_b = (numbers & 3) == 0, (numbers & 3) == 1
-        here = select(at_a, a, select(at_b, b, c))
-        after, before = select(at_a, b, select(at_b, c, a)), select(at_a, c, select(at_b, a, b))
+        here, after, before = vertices_from(work.rings, numbers)
         position, uv = _triple(work, here, _POSITION), _triple(work, here, _UV)
         edge1 = _triple(work, after, _POSITION) - position
         edge2 = _triple(work, before, _POSITION) - position
@@ -168,7 +166,7 @@ def _write(work: Tangents, member: int, taken_from: int) -> None:
     fan = work.members[first_of_fan(work.members, taken_from)]
     length = sqrt(fan.x * fan.x + fan.y * fan.y + fan.z * fan.z) or 1.0
     number, sign = work.numbers[work.first + member], work.sign[work.first + taken_from] or 1.0
-    at = 4 * (3 * (number >> 2) + (number & 3))
+    at = 4 * place_of(number)
     work.tangents[at], work.tangents[at + 1] = fan.x / length, fan.y / length
     work.tangents[at + 2], work.tangents[at + 3] = fan.z / length, sign
 

@@ -5,8 +5,9 @@ import pytest
 
 from rastercli.mesh.corners import faces_and_angles
 from rastercli.mesh.mesh import Mesh
-from rastercli.mesh.normals import CREASE_ANGLE, unit_normals
+from rastercli.mesh.normals import unit_normals
 from rastercli.mesh.shapes import make_shape
+from rastercli.mesh.smoothing import CREASE_ANGLE
 from tests.reference.meshes import smooth_normals, unindexed, with_corners
 
 CUBE = make_shape("cube")
@@ -91,7 +92,7 @@ def test_a_rough_terrain_agrees_with_a_slow_reference_in_any_slices(dtype, monke
     whole, expected = corner_normals(mesh), smooth_normals(mesh.corner_positions(), CREASE_ANGLE)
     assert len(np.unique(whole.reshape(-1, 3), axis=0)) > len(positions)  # so there are creases
     assert np.abs(whole - expected).max() < 1e-6
-    monkeypatch.setattr("rastercli.mesh.normals._AT_ONCE", 5)
+    monkeypatch.setattr("rastercli.mesh.smoothing._AT_ONCE", 5)
     assert np.array_equal(corner_normals(mesh, threads=3), whole)
 
 
@@ -99,3 +100,17 @@ def test_a_smooth_mesh_keeps_one_normal_a_vertex_and_no_indices_of_its_own():
     sphere = replace(make_shape("sphere"), normals=None)
     normals = unit_normals(sphere)
     assert normals.indices is sphere.indices and normals.values.shape == sphere.positions.shape
+
+
+@pytest.mark.parametrize("sides", [3, 8, 16, 17])
+def test_two_blunt_cones_that_meet_at_their_tips_keep_a_normal_each(sides):
+    turn = np.arange(sides) * 2 * np.pi / sides
+    rim = np.column_stack([np.cos(turn), np.sin(turn), np.full(sides, -0.1)])
+    cone = np.column_stack([np.zeros(sides), 1 + np.arange(sides), 1 + np.roll(range(sides), -1)])
+    cone, tilt = cone.astype(np.int32), np.array([[0.8, 0, -0.6], [0, 1, 0], [0.6, 0, 0.8]])
+    positions = np.vstack([[0, 0, 0], rim, rim @ tilt])
+    alone = Mesh(positions[: sides + 1], cone)
+    assert np.allclose(corner_normals(alone)[:, 0], [0, 0, 1], atol=1e-6)
+    both = Mesh(positions, np.vstack([cone, np.where(cone > 0, cone + sides, 0)]))
+    expected = np.repeat([[0, 0, 1], tilt[2]], sides, axis=0)
+    assert np.allclose(corner_normals(both)[:, 0], expected, atol=1e-6)
