@@ -3,5 +3,5 @@ image: {size: [480, 360]}
 camera: {position: [0, 0, 1], direction: [0, 0, -1], projection: orthographic, height: 4.2}
 render: {shading: unlit}
 objects:
-  - mesh: meshes/concave.obj
+  - mesh: concave.obj
 test: {debug: [wireframe]}

@@ -49,6 +49,8 @@ RECIPES: dict[str, Callable[[], Mapping[str, np.ndarray | str]]] = {
 }
 # A model that reaches as far as textures/ would get a warning.
 _BESIDE_MESHES = {"fern.png"}
+# A flat chart is blank from its edge, and the manual draws all of scenes/meshes/ from every side.
+_BESIDE_SCENES = {"concave.obj"}
 
 
 @click.command(help="Make the named assets, or all of them.")
@@ -58,7 +60,8 @@ def main(names: tuple[str, ...], root: Path) -> None:
     for name in names or RECIPES:
         for file, content in RECIPES[name]().items():
             if isinstance(content, str):
-                path, data = root / "scenes/meshes" / file, content.encode()
+                folder = "scenes" if file in _BESIDE_SCENES else "scenes/meshes"
+                path, data = root / folder / file, content.encode()
             else:
                 path, data = root / "textures" / file, encode_image(content, Path(file).suffix)
             for place in [path, *[root / "scenes/meshes" / file] * (file in _BESIDE_MESHES)]:

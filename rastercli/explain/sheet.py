@@ -12,7 +12,7 @@ from rastercli.output.legend import Legend, draw_legend
 SIDE = 420
 FINE = 3  # panels are drawn this much larger and then shrunk, for smooth lines
 WHITE, BLACK = (255, 255, 255), (0, 0, 0)
-_GAP, _CAPTION, _PAPER = 12, 28, (28, 30, 34)
+GAP, CAPTION, _PAPER = 12, 28, (28, 30, 34)
 
 
 class Sheet(NamedTuple):
@@ -22,13 +22,13 @@ class Sheet(NamedTuple):
 
 def draw_sheets(sheets: Sequence[Sheet]) -> np.ndarray:
     """uint8 RGBA, one below the other."""
-    width = max(len(sheet.panels) for sheet in sheets) * (SIDE + _GAP) + _GAP
+    width = max(len(sheet.panels) for sheet in sheets) * (SIDE + GAP) + GAP
     parts = []
     for panels, legend in sheets:
-        row = Image.new("RGBA", (width, SIDE + _CAPTION + _GAP), _PAPER)
+        row = Image.new("RGBA", (width, SIDE + CAPTION + GAP), _PAPER)
         for index, (panel, caption) in enumerate(panels):
-            left = _GAP + index * (SIDE + _GAP)
-            row.paste(panel.reduce(FINE), (left, _CAPTION))
+            left = GAP + index * (SIDE + GAP)
+            row.paste(panel.reduce(FINE), (left, CAPTION))
             ImageDraw.Draw(row).text((left, 6), caption, WHITE, font(14))
         parts += [np.asarray(row), draw_legend(legend, width)]
     return np.concatenate(parts)

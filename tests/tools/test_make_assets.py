@@ -22,7 +22,7 @@ def test_the_script_makes_the_committed_files(tmp_path):
     quick = ["checker", "pixel_art", "logo", "studio", "vase", "column", "rounded_box", "plant"]
     quick += ["concave", "pufferfish"]
     assert CliRunner().invoke(main, [*quick, "--root", tmp_path]).exit_code == 0
-    images, meshes = (list(tmp_path.glob(f"{folder}/*")) for folder in ("textures", "scenes/*"))
+    images, meshes = (list((tmp_path / folder).rglob("*.*")) for folder in ("textures", "scenes"))
     assert (len(images), len(meshes)) == (4, 7)
     for path in images:
         assert np.array_equal(texture(path.name, tmp_path), texture(path.name)), path.name
