@@ -9,12 +9,11 @@ import hashlib
 import os
 import sys
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
-from typing import Any
 
 from rastercli.core.errors import RasterError
 from rastercli.core.files import write_whole
+from rastercli.jit.linker import host
 
 PACKAGE = Path(__file__).parent.parent
 _CHECKSUM_BYTES = 32
@@ -22,33 +21,6 @@ _CHECKSUM_BYTES = 32
 
 def checks_bounds() -> bool:
     return os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
-
-
-@cache
-def _cpu() -> tuple[str, str]:
-    """The name and features to compile for, which Numba's own variables override."""
-    import llvmlite.binding as llvm
-
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
-    if name:
-        return name, features or ""
-    if features is None:
-        try:
-            features = llvm.get_host_cpu_features().flatten()
-        except RuntimeError:  # LLVM cannot tell on this system, so the name alone decides
-            features = ""
-    return llvm.get_host_cpu_name(), features
-
-
-def target_machine() -> Any:
-    import llvmlite.binding as llvm
-
-    name, features = _cpu()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    reloc = "static" if target.name.startswith("x86") else "default"
-    return target.create_target_machine(name, features, reloc=reloc, jit=True)
 
 
 def folders() -> Iterator[Path]:
@@ -90,9 +62,7 @@ def _can_write(folder: Path) -> bool:
 
 
 def _file_name(name: str, fingerprint: bytes) -> str:
-    import llvmlite.binding as llvm
-
-    setting = (name, _cpu(), llvm.get_process_triple(), llvm.llvm_version_info, checks_bounds())
+    setting = (name, host(), checks_bounds())
     key = hashlib.sha256(fingerprint + repr(setting).encode()).hexdigest()[:24]
     return f"{name.rpartition('.')[2]}-{key}.o"
 

@@ -6,7 +6,7 @@ how a name was imported, and an edit that no kernel can see recompiles nothing.
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
@@ -17,7 +17,9 @@ import numpy as np
 from rastercli.jit.memory import Storage, layout_of
 from rastercli.jit.structs import Struct
 
-_PLAIN = (bool, int, float, str, bytes, type(None), type(...), slice, range, np.generic, np.dtype)
+_COMMONEST = {str, int, float, bool, type(None)}
+_PLAIN = (*_COMMONEST, bytes, type(...), slice, range, np.generic, np.dtype)
+_NAMED = (ModuleType, type, FunctionType, BuiltinFunctionType, np.ufunc)
 
 
 def fingerprint(entry: Any) -> bytes:
@@ -44,44 +46,53 @@ def _summary(node: Any) -> tuple[bytes, list[Any]]:
     """Of a kernel or a struct: its own hash, and the kernels and structs that it refers to."""
     others: list[Any] = []
     if isinstance(node, type):
-        facts: Any = tuple(layout_of(node).fields.items())
+        fields = layout_of(node).fields
+        facts: Any = " ".join(fields), *fields.values()
     else:
         function = node.function
         cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
-        code = tuple(_code_facts(function.__code__, function))
-        facts = code, cells, function.__defaults__, tuple(getattr(node, "parameters", ()))
+        code = _code_facts(function.__code__, function)
+        facts = *code, cells, function.__defaults__, *getattr(node, "parameters", ())
     return hashlib.sha256(_spelled(facts, others).encode()).digest(), others
 
 
 def _code_facts(code: CodeType, function: FunctionType) -> Iterator[Any]:
-    yield code.co_code, code.co_argcount, code.co_names
+    yield f"{code.co_code.hex()} {code.co_argcount} {code.co_names}"
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _code_facts(constant, function)
         else:
             yield None if constant is function.__doc__ else constant
     # Attributes are among the names, so this may find more than the kernel uses, but never less.
-    scopes, seen = [function.__globals__], set()
+    scopes: list[Mapping[str, Any]] = [function.__globals__]
+    seen = set()
     for scope in scopes:
         for name in filter(scope.__contains__, code.co_names):
-            yield name, (value := scope[name])
+            yield name
+            yield (value := scope[name])
             if _is_namespace(value) and value not in seen:
                 seen.add(value)
-                scopes.append(dict(vars(value)))
+                scopes.append(vars(value))
 
 
 def _is_namespace(value: Any) -> bool:
     """Whether a kernel could read constants from it, as in `limits.THREADS`."""
-    return isinstance(value, ModuleType) or (
-        isinstance(value, type) and not issubclass(value, Struct | tuple)
-    )
+    if isinstance(value, type):
+        return not issubclass(value, (Struct, tuple))
+    return isinstance(value, ModuleType)
 
 
 def _spelled(value: Any, others: list[Any]) -> str:
+    if type(value) in _COMMONEST:
+        return repr(value)
+    if hasattr(type(value), "is_kernel") or (isinstance(value, type) and issubclass(value, Struct)):
+        others.append(value)
+        return "@"
+    if isinstance(value, Storage):  # a struct's dtype follows from its fields
+        kind, dtype, detail = value
+        return f"{kind} {dtype.base.str}{dtype.shape}<{_spelled(detail, others)}>"
     if isinstance(value, _PLAIN):
         return repr(value)
-    if isinstance(value, Storage):  # a struct's dtype follows from its fields
-        return _spelled((value.kind, value.dtype.base.str, value.dtype.shape, value.detail), others)
     if isinstance(value, tuple):
         items = ",".join([_spelled(item, others) for item in value])
         return f"{getattr(value, '_fields', '')}({items})"
@@ -89,9 +100,6 @@ def _spelled(value: Any, others: list[Any]) -> str:
         return repr(sorted(_spelled(item, others) for item in value))
     if isinstance(value, np.ndarray):
         return repr((value.dtype, value.shape, value.tobytes()))
-    if hasattr(type(value), "is_kernel") or (isinstance(value, type) and issubclass(value, Struct)):
-        others.append(value)
-        return "@"
-    if isinstance(value, ModuleType | type | FunctionType | BuiltinFunctionType | np.ufunc):
+    if isinstance(value, _NAMED):
         return f"{value.__name__}{getattr(value, '_fields', '')}"
     return type(value).__name__  # no kernel can use it, so it only shares a name with a field

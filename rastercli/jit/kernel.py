@@ -10,6 +10,7 @@ from rastercli.core.lazy import lazy
 from rastercli.core.notice import announce_compiling
 from rastercli.jit import cache
 from rastercli.jit.fingerprint import fingerprint
+from rastercli.jit.linker import link
 from rastercli.jit.memory import Storage, span_of, storage_of
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -48,7 +49,7 @@ class Entry(Kernel):
     def address(self) -> int:
         if not self._address:
             with _lock:
-                self._address = self._address or _link(self.name, self._object_code())
+                self._address = self._address or link(self.name, self._object_code())
         return self._address
 
     def _object_code(self) -> bytes:
@@ -113,18 +114,5 @@ def prepare(entries: Iterable[Entry]) -> int:
     ]
     for one in missing:
         with _lock:
-            one._address = one._address or _link(one.name, one._object_code())
+            one._address = one._address or link(one.name, one._object_code())
     return len(missing)
-
-
-_engines: list[Any] = []  # they own the machine code
-
-
-def _link(symbol: str, object_code: bytes) -> int:
-    import llvmlite.binding as llvm
-
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), cache.target_machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(object_code))
-    engine.finalize_object()
-    _engines.append(engine)
-    return engine.get_function_address(symbol)

@@ -11,6 +11,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import lower_getattr_generic
 
 from rastercli.jit import lanes
+from rastercli.jit.backend.target import target_machine
 from rastercli.jit.backend.types import (
     FLOATS,
     I1,
@@ -28,7 +29,6 @@ from rastercli.jit.backend.types import (
     suffix,
     vector_ir,
 )
-from rastercli.jit.cache import target_machine
 from rastercli.jit.lanes import LANES
 
 _ANY = (LanesType, types.Number, types.Boolean)

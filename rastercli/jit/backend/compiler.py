@@ -22,8 +22,8 @@ from numba.extending import lower_builtin, typeof_impl
 
 from rastercli.jit.backend import arithmetic  # noqa: F401  (defines the operations on lanes)
 from rastercli.jit.backend.access import type_of
+from rastercli.jit.backend.target import target_machine
 from rastercli.jit.backend.types import BYTE_POINTER, I64, Callee, FunctionType, convert, model
-from rastercli.jit.cache import target_machine
 from rastercli.jit.kernel import OUT_OF_BOUNDS, Entry, Kernel
 
 
