@@ -2,10 +2,11 @@
 
 Pixels are C-contiguous rows x columns x channels, top row first. The channels are grey, grey and
 alpha, RGB or RGBA, with straight alpha. They are uint8 or uint16, as the file codes them, or
-float32, which is linear. Nothing here needs a compiled kernel, and any thread may call it.
+float32, which is linear. Only textures need a compiled kernel, and any thread may call this.
 """
 
 import re
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
@@ -71,9 +72,10 @@ def decode_bytes(
     """
     name = _identify(data, path)
     reader = import_module(f"rastercli.formats.images.{_FORMATS[name][1]}")
+    file = Encoded(data, path, name, max_side, may_use_kernels=as_texture)
     try:
-        with hushed():
-            pixels, rotated, is_linear = reader.read(Encoded(data, path, name, max_side))
+        with nullcontext() if name == "PNG" else hushed():  # its reader may say that it compiles
+            pixels, rotated, is_linear = reader.read(file)
     except MemoryError as error:
         raise RasterError(
             "there is not enough memory for this image; scale it down", path

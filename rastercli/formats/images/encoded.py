@@ -14,6 +14,7 @@ class Encoded(NamedTuple):
     path: Path
     format: str
     max_side: int
+    may_use_kernels: bool = False  # as a texture's reader may, since its mip chain needs them too
 
     def check_size(self, width: int, height: int) -> None:
         """Call with the header's size, before anything is allocated."""

@@ -1,7 +1,8 @@
 """PNG at its full depth.
 
-Pillow inflates and unfilters the rows. The chunks are read here, because Pillow's own reader
-drops the low byte of 16-bit colour, misses some colour keys and refuses large metadata.
+The chunks are read here, because Pillow's own reader drops the low byte of 16-bit colour, misses
+some colour keys and refuses large metadata. A kernel unfilters the rows of an ordinary texture, in
+less time than importing Pillow takes. Pillow does the others, and any that seem damaged.
 """
 
 import struct
@@ -9,11 +10,8 @@ import zlib
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image
 
 from rastercli.formats.images.encoded import Decoded, Encoded
-from rastercli.formats.images.pillow import copy_pixels
-from rastercli.formats.images.tags import is_rotated
 from rastercli.texture.texels import strips
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -61,7 +59,11 @@ def read(file: Encoded) -> Decoded:
             pixels = _apply_color_key(pixels, key)
         if header.bits < 8:
             pixels[..., 0] *= 255 // (2**header.bits - 1)
-    return Decoded(pixels, is_rotated(chunks.get(b"eXIf", b"")))
+    if b"eXIf" not in chunks:
+        return Decoded(pixels)
+    from rastercli.formats.images.tags import is_rotated
+
+    return Decoded(pixels, is_rotated(chunks[b"eXIf"]))
 
 
 def _read_header(file: Encoded) -> _Header:
@@ -100,12 +102,29 @@ def _read_chunks(file: Encoded) -> dict[bytes, bytes]:
 def _read_samples(file: Encoded, header: _Header, stream: bytes) -> np.ndarray:
     if len(stream) * _MOST_DEFLATION < _least_length(header):  # refused before it takes memory
         raise file.damaged("it has fewer rows than its header says")
+    pixel_bytes, stored = _CHANNELS[header.kind] * max(header.bits // 8, 1), None
+    if file.may_use_kernels and header.bits >= 8 and not header.interlaced:
+        from rastercli.formats.images.png_filters import unfiltered_rows
+
+        stored = unfiltered_rows(stream, header.height, header.width * pixel_bytes, pixel_bytes)
+    if stored is None:
+        stored = _read_with_pillow(file, header, stream, pixel_bytes)
+    stored = stored.reshape(header.height, header.width, pixel_bytes)
+    return stored.view(np.uint16).byteswap(inplace=True) if header.bits == 16 else stored
+
+
+def _read_with_pillow(
+    file: Encoded, header: _Header, stream: bytes, pixel_bytes: int
+) -> np.ndarray:
+    from PIL import Image
+
+    from rastercli.formats.images.pillow import copy_pixels
+
     mode, raw_modes = _UNPACKING[header.kind, header.bits]
     size = (header.width, header.height)
-    dtype = np.dtype(">u2" if header.bits == 16 else "u1")
-    samples = np.empty((header.height, header.width, _CHANNELS[header.kind]), dtype)
+    stored = np.empty((header.height, header.width, pixel_bytes), np.uint8)
     for first, raw_mode in enumerate(raw_modes):
-        target = samples.view(np.uint8)[..., first :: len(raw_modes)]
+        target = stored[..., first :: len(raw_modes)]
         try:
             image = Image.frombytes(mode, size, stream, "zip", raw_mode, header.interlaced)
             copy_pixels(image, mode, target)
@@ -115,7 +134,7 @@ def _read_samples(file: Encoded, header: _Header, stream: bytes) -> np.ndarray:
                 raise file.damaged("it has fewer rows than its header says")
         except (ValueError, zlib.error) as error:
             raise file.damaged() from error
-    return samples if dtype.isnative else samples.byteswap(inplace=True).view(np.uint16)
+    return stored
 
 
 def _inflated_length(stream: bytes) -> int:
