@@ -1,10 +1,10 @@
 """A unit of work, and what comes of it. All of these travel to and from cluster workers."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Protocol
 
+from rastercli.core.classes import dataclass
 from rastercli.scene.description import Frames, Scene, View
 from rastercli.scene.outputs import DATA_SUFFIXES, DEPTH_SCALE, DOCUMENTS
 

@@ -2,13 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rastercli.batch.jobs import Job, Listener, Outcome, Recipe
 from rastercli.batch.names import Destination, check_view_names, folded
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError
 from rastercli.core.root import Root
 from rastercli.formats.scene.load import load_within

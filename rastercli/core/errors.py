@@ -1,6 +1,5 @@
 """What raster says when input is bad or has to be guessed at."""
 
-import difflib
 import os
 import re
 import sys
@@ -71,6 +70,8 @@ def shell_word(text: str) -> str:
 
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A remedy for a misspelt word: the nearest valid one, or else all of them."""
+    import difflib
+
     choices = list(choices)
     folded = {choice.lower(): choice for choice in choices}
     if close := difflib.get_close_matches(word.lower(), folded, n=1):

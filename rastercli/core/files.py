@@ -5,10 +5,11 @@ import errno
 import os
 import stat
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import BinaryIO
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError, Where, located, short_path
 from rastercli.core.root import ANYWHERE, Root
 from rastercli.core.stamps import FileStamp, Probe

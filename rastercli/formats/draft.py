@@ -1,12 +1,13 @@
 """A model as a reader first has it: polygons and a tree, with nothing checked yet."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from rastercli.core import limits
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError, Where
 from rastercli.core.portable import Array
 from rastercli.formats.source import Source

@@ -3,9 +3,9 @@
 import contextlib
 import math
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import Location, RasterError, Where
 from rastercli.core.files import LoadLog
 from rastercli.core.text import to_utf8

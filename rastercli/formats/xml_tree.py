@@ -3,12 +3,13 @@
 import contextlib
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from xml.parsers import expat
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import Location, RasterError
 from rastercli.core.files import LoadLog
 from rastercli.formats.source import (

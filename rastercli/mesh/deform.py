@@ -1,12 +1,13 @@
 """Morph targets and linear blend skinning, in float64."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.classes import dataclass
 from rastercli.core.portable import Array, determinant, dot
 from rastercli.jit import Buffer, Int32, Struct, entry, kernel, sqrt
 from rastercli.mesh.mesh import ATTRIBUTES, TRIANGLE, Attribute, Mesh

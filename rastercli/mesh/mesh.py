@@ -1,11 +1,11 @@
 """The mesh type that every reader and shape returns."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.classes import dataclass
 from rastercli.texture.maps import UvTransform
 
 POINT, LINE, TRIANGLE = 1, 2, 3  # the kinds of primitive, by their numbers of corners

@@ -1,12 +1,12 @@
 """One texture, from its file to its outputs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog, refuse_overwrite, write_whole
 from rastercli.formats.images.decode import decode_image

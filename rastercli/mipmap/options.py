@@ -1,8 +1,8 @@
 """What `raster mipmap` can be asked for."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from rastercli.core.classes import dataclass
 from rastercli.texture.maps import Colorspace, Wrap
 
 MipFilter = Literal["box", "kaiser", "lanczos"]

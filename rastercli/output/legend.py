@@ -1,12 +1,12 @@
 """The strip below a debug picture that says what its colours mean."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw
 
+from rastercli.core.classes import dataclass
 from rastercli.output.fonts import font
 from rastercli.output.palettes import Colors
 

@@ -3,11 +3,12 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.lazy import lazy
 from rastercli.core.pool import on_threads
 from rastercli.jit import Step

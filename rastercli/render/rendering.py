@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import located
 from rastercli.core.files import LoadLog
 from rastercli.core.lazy import lazy

@@ -1,12 +1,12 @@
 """A camera with nothing left to choose."""
 
 import copy
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rastercli.core.classes import dataclass
 from rastercli.core.lazy import lazy
 from rastercli.core.portable import Array, dot, invert_affine, matmul
 from rastercli.scene.lens import Distortion

@@ -1,12 +1,12 @@
 """A clip's keys, and the values between them (glTF 2.0, appendix C)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.classes import dataclass
 from rastercli.core.portable import Array, arctan, dot, length, normalize, sin_cos
 
 if TYPE_CHECKING:

@@ -1,13 +1,14 @@
 """From a scene's tree of objects to a flat list of placed models."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rastercli.core import limits
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError
 from rastercli.core.limits import LARGEST
 from rastercli.core.portable import Array, matmul

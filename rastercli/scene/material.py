@@ -5,13 +5,13 @@ the schema, the glTF reader, the loading of maps and `raster explain` all follow
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
 from inspect import get_annotations
 from typing import Annotated, Any, Literal, NamedTuple
 
 from msgspec import Struct, structs
 
+from rastercli.core.classes import dataclass
 from rastercli.core.color import Rgb
 from rastercli.core.limits import LARGEST
 from rastercli.texture.maps import Channel, Displacement, TextureMap

@@ -1,12 +1,13 @@
 """A model: what a mesh file, a shape or an inline mesh holds."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.classes import dataclass
 from rastercli.core.color import Rgb
 from rastercli.core.errors import Where
 from rastercli.core.files import LoadLog

@@ -1,9 +1,10 @@
 """Where a scene came from, so that any stage can name a file and line."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Any
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import Location
 from rastercli.core.root import ANYWHERE, Root
 from rastercli.scene import tree

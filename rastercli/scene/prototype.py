@@ -1,7 +1,6 @@
 """An object's model as that object has it: posed, turned upright, and with its parts' looks."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import chain, compress
 from typing import NamedTuple
@@ -9,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError, nearest
 from rastercli.core.portable import Array, matmul, transform_points
 from rastercli.scene.description import MaterialKeys, PartRule, SceneObject

@@ -1,12 +1,13 @@
 """How a material names an image and lays it on a surface."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import Where
 
 Wrap = Literal["repeat", "clamp", "mirror"]

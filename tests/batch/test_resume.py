@@ -49,7 +49,7 @@ def test_another_version_skips_what_is_done(render, monkeypatch):
 
 
 def test_a_new_option_or_camera_key_counts_only_when_it_is_set():
-    recipe = make_dataclass("Recipe", [("new", int, 0)], bases=(Recipe,), frozen=True)
+    recipe = make_dataclass("Recipe", [("new", int, 0)], bases=(Recipe,))
     camera = msgspec.defstruct("Camera", [("new", int, 0)], bases=(Camera,), frozen=True)
     old = Recipe(debug=("mip",)), (View("木", Camera(up=(0.0, 1.0, 0.0))),)
     assert spell((recipe(debug=("mip",)), (View("木", camera(up=(0.0, 1.0, 0.0))),))) == spell(old)

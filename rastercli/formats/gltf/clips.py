@@ -1,13 +1,13 @@
 """glTF animations as clips. Nothing of one is read or checked until it is used."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rastercli.core.assets import AssetCache
+from rastercli.core.classes import dataclass
 from rastercli.core.files import LoadLog
 from rastercli.formats.gltf import schema
 from rastercli.formats.gltf.accessors import Accessors

@@ -1,10 +1,10 @@
 """An OBJ file's statements, gathered into arrays with every index checked."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError
 from rastercli.formats.obj.chunks import Chunk, scan_chunks
 from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, OTHER, POINT, POSITION, UV

@@ -50,7 +50,7 @@ def read_model(source: Source) -> Model:
 
 
 def _materials(state: State, used: list[int], source: Source) -> dict[int, Material]:
-    if not source.with_materials:
+    if not (source.with_materials and (state.libraries or state.material.was_set)):
         return dict.fromkeys(used, Material())
     from rastercli.formats.obj.library import choose_materials
 

@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import NamedTuple
 
+from rastercli.core.classes import dataclass
 from rastercli.core.color import Rgb, srgb_to_linear
 from rastercli.core.errors import Location, RasterError, Where
 from rastercli.core.files import LoadLog

@@ -1,10 +1,11 @@
 """The OBJ statements that hold for what follows them: mtllib, usemtl, s, o and g."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import Location
 from rastercli.formats.source import Source, quoted
 

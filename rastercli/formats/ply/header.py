@@ -1,9 +1,10 @@
 """A PLY file's header."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import Location, RasterError, nearest
 from rastercli.formats.source import Source, plain_text, quoted
 

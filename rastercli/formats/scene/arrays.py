@@ -4,13 +4,13 @@ A sound list becomes an array in one step. Any other is read row by row, which f
 the first fault.
 """
 
-from dataclasses import dataclass
 from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rastercli.core.classes import dataclass
 from rastercli.core.color import srgb_to_linear
 from rastercli.core.limits import LARGEST
 from rastercli.core.portable import Array

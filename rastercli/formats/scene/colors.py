@@ -6,6 +6,7 @@ from typing import Any
 
 from rastercli.core.color import Rgba
 from rastercli.core.errors import nearest
+from rastercli.formats.scene.color_names import HEX_BY_NAME
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, is_list
 from rastercli.formats.scene.scalars import SHARE, any_case, is_number, pattern
 from rastercli.formats.scene.vectors import mixes_commas
@@ -18,12 +19,6 @@ _LENGTHS = (3, 4)
 _BYTE = 255
 
 _color = lru_cache(maxsize=1024)(color_from_srgb)
-
-
-def _css_names() -> list[str]:
-    from PIL import ImageColor
-
-    return [*ImageColor.colormap, "transparent"]
 
 
 def read_srgb(value: Any, at: At, also: tuple[str, ...] = ()) -> Rgba:
@@ -45,17 +40,13 @@ def _bytes_of_text(text: str, at: At, also: tuple[str, ...]) -> tuple[int, ...]:
         digits = match[1]
         short = len(digits) in _LENGTHS
         return tuple(bytes.fromhex("".join(2 * digit for digit in digits) if short else digits))
-    if text.lower() == "transparent":
-        return 0, 0, 0, 0
-    from PIL import ImageColor
-
-    if text.lower() in ImageColor.colormap:
-        return ImageColor.getrgb(text)
+    if text.lower() in HEX_BY_NAME:
+        return tuple(bytes.fromhex(HEX_BY_NAME[text.lower()]))
     if re.fullmatch(_HEX, f"#{text}"):
         raise at.mismatch(_FORMS, text, f'did you mean "#{text}"?')
     if also and re.search(r"\.\w{3,4}$", text):
         raise at.mismatch(_FORMS, text, "for a picture, write {file: PATH}")
-    guess = nearest(text, [*_css_names(), *also])
+    guess = nearest(text, [*HEX_BY_NAME, *also])
     raise at.mismatch(_FORMS, text, guess if guess.endswith("?") else None)
 
 
@@ -90,7 +81,7 @@ class ColorRule(Rule):
             "minItems": 3,
             "maxItems": 4,
         }
-        definitions["color"] = {"anyOf": [pattern(_HEX), *any_case(_css_names())["anyOf"], numbers]}
+        definitions["color"] = {"anyOf": [pattern(_HEX), *any_case(HEX_BY_NAME)["anyOf"], numbers]}
         color = {"$ref": "#/$defs/color"}
         return {"anyOf": [color, any_case(self.words)]} if self.words else color
 

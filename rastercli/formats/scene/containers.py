@@ -1,10 +1,11 @@
 """Rules for lists and mappings. A bad entry is reported and left out, and the rest is read."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, NamedTuple
 
 from rastercli.core import limits
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError, nearest
 from rastercli.formats.scene import conflicts
 from rastercli.formats.scene.reading import (

@@ -3,12 +3,13 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import Location, RasterError
 from rastercli.core.files import LoadLog
 from rastercli.scene.description import Camera, Image

@@ -1,15 +1,14 @@
 """Rules for single values: numbers, switches, keywords, text and paths."""
 
-import difflib
 import os
 import re
 import unicodedata
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
 
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import nearest, short_path
 from rastercli.core.limits import LARGEST
 from rastercli.core.root import Root
@@ -197,6 +196,8 @@ def _why_missing(text: str, path: Path, root: Root) -> str:
         return root.refusal(text)
     if root.has_folder(path):
         return f"{describe(text)} is a folder; name a file in it"
+    import difflib
+
     neighbours = {name.lower(): name for name in root.names_in(path.parent)}
     close = difflib.get_close_matches(path.name.lower(), neighbours, n=1, cutoff=0.8)
     remedy = f"did you mean '{neighbours[close[0]]}'?" if close else _RELATIVE

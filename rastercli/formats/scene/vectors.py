@@ -1,11 +1,11 @@
 """Rules for short lists of a fixed length: vectors, sizes and matrices."""
 
 import re
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 from rastercli.core import limits
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError
 from rastercli.formats.scene.reading import At, Definitions, Rule, Schema, is_list
 from rastercli.formats.scene.scalars import ANY, Number, is_number, pattern

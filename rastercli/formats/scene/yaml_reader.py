@@ -5,13 +5,13 @@ here from its parser's events. The limits are enforced as the events arrive.
 """
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from rastercli.core import limits
+from rastercli.core.classes import dataclass
 from rastercli.core.errors import Location, RasterError
 from rastercli.formats.scene import yaml_text
 from rastercli.scene.tree import (

@@ -1,12 +1,12 @@
 """The keys of `camera`, which a view has too."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from msgspec import structs
 
+from rastercli.core.classes import dataclass
 from rastercli.formats.cameras.own import LABELS
 from rastercli.formats.scene import conflicts
 from rastercli.formats.scene.containers import Field, MappingOr, Record, gives, optional
