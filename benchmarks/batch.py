@@ -72,7 +72,7 @@ def _compare_speed(scene: Path, views: int, rounds: int, folder: Path) -> None:
     runs: dict[str, Callable[[], object]] = {"raster": lambda: execute(_orbit(scene, views, ours))}
     report.say(f"A {views:,}-view orbit of {scene.name}, to PNG files. Medians of {rounds} runs.")
     if peers.is_present("pyrender"):
-        report.say("It writes PNG at level 1.")
+        report.say("pyrender writes PNG at level 1.")
         theirs.mkdir()
         job = _orbit_job(scene, views, folder)
         command: Command = [peers.PYTHON, "-c", _PYRENDER_ORBIT, job, theirs]
