@@ -10,6 +10,7 @@ from urllib.parse import unquote
 
 from rastercli.core.errors import Where, short_path
 from rastercli.core.files import LoadLog
+from rastercli.core.lazy import lazy
 from rastercli.core.root import OutsideRoot, Root
 from rastercli.formats.udim import TILE_TOKEN, tiles_among
 from rastercli.texture.maps import ImageSource, UvTile
@@ -93,18 +94,22 @@ class FileFinder:
         """With no root, warn once of a model that takes a file from above its folder's parent."""
         if self._root.folder or self._has_warned_of_reach:
             return
-        # A model that is a link, as in a download cache, may have its files beside either end.
-        folders = (
-            Path(os.path.realpath(self._model.parent)),
-            Path(os.path.realpath(self._model)).parent,
-        )
-        if not any(Root(folder.parent).holds(path) for folder in folders):
+        if not any(root.holds(path) for root in self._expected_roots):
             self._has_warned_of_reach = True
             self._log.warn(
                 f"'{name}' leads above the parent of the model's folder; if you do not trust the "
                 "model, limit what it reads with --root DIR",
                 where,
             )
+
+    @lazy
+    def _expected_roots(self) -> list[Root]:
+        """A model that is a link, as in a download cache, may have its files beside either end."""
+        folders = (
+            Path(os.path.realpath(self._model.parent)),
+            Path(os.path.realpath(self._model)).parent,
+        )
+        return [Root(folder.parent) for folder in folders]
 
     def _guesses(self, names: list[str], folders: list[Path]) -> Iterator[Path]:
         routes = self._routes(names, folders)

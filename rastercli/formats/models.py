@@ -73,6 +73,7 @@ def load_model(
     *,
     with_materials: bool = True,
     variant: str | None = None,
+    threads: int = 1,
 ) -> Model:
     """`named_at` is the line that asked for the file.
 
@@ -93,7 +94,7 @@ def load_model(
         raise RasterError(
             f"reading {kind.name} needs the '{extra}' extra; run: {install_command(extra)}", path
         )
-    source = Source(data, path, log, with_materials, variant)
+    source = Source(data, path, log, with_materials, variant, threads)
     del data  # so that a reader can let the bytes go
     model: Model = import_module(f"rastercli.formats.{kind.reader}").read_model(source)
     return model

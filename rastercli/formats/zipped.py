@@ -25,7 +25,11 @@ def read_model(source: Source) -> Model:
             source.path,
         )
     model = load_model(
-        chosen, archive, with_materials=source.with_materials, variant=source.variant
+        chosen,
+        archive,
+        with_materials=source.with_materials,
+        variant=source.variant,
+        threads=source.threads,
     )
     done: dict[int, tuple[Any, Any]] = {}
     for node in model.nodes:

@@ -14,6 +14,7 @@ from rastercli.mesh.mesh import LABELS, PRIMITIVE_NAMES, TRIANGLE, Attribute, Me
 LARGEST = float(np.finfo(np.float32).max)
 # Far past any real UV or colour, yet its square, times a texture's size, still fits a float32.
 LARGEST_ATTRIBUTE = 1e12
+_AT_ONCE = 2**14  # primitives
 
 # What messages call each attribute, and what replaces a value that is not finite.
 _REPAIRS = {
@@ -128,9 +129,12 @@ def _without_lost_vertices(
 def _used_rows(count: int, indices: np.ndarray) -> tuple[slice | np.ndarray, NDArray[np.int32]]:
     """Those in use, and indices into just those. A stray vertex would widen the framing."""
     used = np.zeros(count, bool)
-    used[indices] = True
+    for start in range(0, len(indices), _AT_ONCE):
+        used[indices[start : start + _AT_ONCE].astype(np.intp)] = True  # quicker than NumPy's cast
     if used.all():
         return slice(None), _owned(indices, np.int32)
+    if used[1:].all():  # as where a file counts from 1
+        return slice(1, None), _owned(indices - 1, np.int32)
     return used, _owned((np.cumsum(used, dtype=np.int32) - 1)[indices], np.int32)
 
 

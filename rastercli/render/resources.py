@@ -92,7 +92,8 @@ class Resources:
             return self._own.get(mesh, lambda inner: inline_model(mesh, inner, entry.where), log)
         load = partial(load_model, mesh, named_at=entry.where, with_materials=with_materials)
         variant = entry.variant if with_materials else None
-        return self.get((mesh, with_materials, variant), partial(load, variant=variant), log)
+        load = partial(load, variant=variant, threads=self.threads)
+        return self.get((mesh, with_materials, variant), load, log)
 
     def pose(self, model: Model, clip: int, time: float, log: LoadLog) -> Pose:
         from rastercli.scene.animation import pose_at

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from rastercli.core.errors import RasterError
+from rastercli.formats import models
 from rastercli.formats.obj import chunks
+from rastercli.formats.source import Source
 from tests.reference.meshes import placed
 
 VERTICES = "v 0 0 0\nv 1.5 0 0\nv 0 2 0\n"
@@ -154,7 +156,8 @@ def test_numbers_round_as_python_rounds_them(read, form):
 
 
 @pytest.mark.parametrize("size", [1, 7, 50])
-def test_where_chunks_are_cut_makes_no_difference(read, monkeypatch, size):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_where_chunks_are_cut_makes_no_difference(read, monkeypatch, size, threads):
     text = "".join(
         f"v {n} 0 0\nv {n} \\\n 1 \\ \n0 1 0 0\n\n# x\\\n"
         f"v {n} 0 1\nvt {n}\ns {n}\nf -3/-1 \\\n-2 -1\n"
@@ -162,9 +165,10 @@ def test_where_chunks_are_cut_makes_no_difference(read, monkeypatch, size):
     )
     whole = read("a.obj", text).mesh
     monkeypatch.setattr(chunks, "CHUNK_BYTES", size)
+    monkeypatch.setattr(models, "Source", lambda *fields: Source(*fields[:-1], threads=threads))
     cut = read("a.obj", text).mesh
     for name in ("positions", "indices", "uvs", "colors", "smoothing_groups"):
         assert np.array_equal(getattr(whole, name), getattr(cut, name))
     assert cut.uvs[:, 0, 0].tolist() == list(range(20))
     with pytest.raises(RasterError, match=r"a\.obj:221: expected a number"):
-        read("a.obj", text + "v 1 1 x\n")
+        read("a.obj", text + "v 1 1 x\nv 1 1\nf 1 y\n")

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from rastercli.core.errors import RasterError
+from rastercli.core.pool import on_threads
 from rastercli.formats.obj.decimals import powers_of_ten
 from rastercli.formats.obj.scanner import (
     INDICES_A_CORNER,
@@ -20,6 +22,7 @@ from rastercli.formats.source import Source, not_a_number, parse_number, quoted
 
 CHUNK_BYTES = 1 << 20
 LONGEST_STATEMENT = 1 << 26  # the scanner's outputs take about 30 times this
+_MOST_AT_ONCE = 4  # past that, the time goes to gathering what they find
 
 _STATEMENT_END = re.compile(rb"[^\\\0- ][\0-\t\v- ]*\n|\n\n")  # a newline that is not continued
 _WORD = re.compile(rb"[^\0- ]+")
@@ -32,33 +35,42 @@ class Chunk(NamedTuple):
     sizes: np.ndarray
     offsets: np.ndarray  # in the file
     numbers: np.ndarray  # of all the v, vt and vn statements, end to end
-    corners: np.ndarray  # N x 3, as written, of all the f, l and p statements
+    corners: np.ndarray  # 3 x N, as written, of all the f, l and p statements
 
 
 def scan_chunks(source: Source) -> Iterator[Chunk]:
-    data, start, scan = source.data, 0, _new_scan(0)
+    """In order. A few are scanned at once, each on a thread."""
+    data, pieces = source.data, _pieces(source.data)
+    scans = [_new_scan(0) for _ in range(min(source.threads, _MOST_AT_ONCE))]
+
+    def scan_piece(numbered: tuple[int, slice]) -> None:
+        number, piece = numbered
+        if piece.stop - piece.start <= LONGEST_STATEMENT:
+            text = np.frombuffer(b"".join([memoryview(data)[piece], b"\n\n"]), np.uint8)
+            if (words := len(text) // 2 + 1) > len(scans[number].numbers):
+                scans[number] = _new_scan(words if piece.stop == len(data) else 2 * words)
+            scan = scans[number]
+            scan.update(text=text, statement_count=0, number_count=0, corner_count=0, odd_count=0)
+            scan_text(scan)
+
+    while batch := list(islice(pieces, len(scans))):
+        on_threads(scan_piece, list(enumerate(batch)))
+        for piece, scan in zip(batch, scans, strict=False):
+            if piece.stop - piece.start > LONGEST_STATEMENT:
+                raise RasterError(
+                    f"this line is past the limit of {LONGEST_STATEMENT >> 20} MB; split it",
+                    source.at(piece.start + CHUNK_BYTES),
+                )
+            yield _finish(scan, source, piece.start)
+
+
+def _pieces(data: bytes) -> Iterator[slice]:
+    start = 0
     while start < len(data):
         cut = _STATEMENT_END.search(data, start + CHUNK_BYTES)
         stop = cut.end() if cut else len(data)
-        if stop - start > LONGEST_STATEMENT:
-            raise RasterError(
-                f"this line is past the limit of {LONGEST_STATEMENT >> 20} MB; split it",
-                source.at(start + CHUNK_BYTES),
-            )
-        text = np.frombuffer(data[start:stop] + b"\n\n", np.uint8)
-        if _most_words(text) > len(scan.numbers):
-            scan = _new_scan(2 * _most_words(text) if cut else _most_words(text))
-        scan.text = text  # type: ignore[assignment]
-        scan.statement_count = scan.number_count = scan.corner_count = scan.odd_count = 0
-        scan_text(scan)
-        if scan.first_comma:
-            source.found_decimal_comma(start + scan.first_comma)
-        yield _finish(scan, source, start)
+        yield slice(start, stop)
         start = stop
-
-
-def _most_words(text: np.ndarray) -> int:
-    return len(text) // 2 + 1
 
 
 def _new_scan(words: int) -> Scan:
@@ -66,25 +78,27 @@ def _new_scan(words: int) -> Scan:
         powers=powers_of_ten(),
         statements=Statement.table(words),
         numbers=np.empty(words),
-        corners=np.empty((words, INDICES_A_CORNER), np.int32),
+        corners=np.empty((INDICES_A_CORNER, words), np.int32),
         odd_words=OddWord.table(words),
     )
 
 
 def _finish(scan: Scan, source: Source, start: int) -> Chunk:
+    if scan.first_comma:
+        source.found_decimal_comma(start + scan.first_comma)
     statements = np.asarray(scan.statements)[: scan.statement_count]
     chunk = Chunk(
         kinds=statements["kind"].copy(),
         sizes=statements["size"].copy(),
         offsets=statements["offset"] + start,
         numbers=np.asarray(scan.numbers)[: scan.number_count],
-        corners=np.asarray(scan.corners)[: scan.corner_count],
+        corners=np.asarray(scan.corners)[:, : scan.corner_count],
     )
     for offset, slot, is_corner in np.asarray(scan.odd_words)[: scan.odd_count].tolist():
         match = _WORD.match(source.data, start + offset)
         word = match[0].decode().removesuffix("\\") if match else ""
         if is_corner:
-            chunk.corners[slot] = _odd_corner(word.partition("#")[0], source, start + offset)
+            chunk.corners[:, slot] = _odd_corner(word.partition("#")[0], source, start + offset)
         else:
             chunk.numbers[slot] = _odd_number(word, source, start + offset)
     return chunk

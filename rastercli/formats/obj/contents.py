@@ -20,7 +20,7 @@ class _Vertices(NamedTuple):
     dtype: type
 
 
-# A corner's indices are in this order too, so a kind is also a column of `Elements.corners`.
+# A corner's indices are in this order too, so a kind is also a row of `Chunk.corners`.
 _VERTICES = {
     POSITION: _Vertices("v", 3, 3, np.float64),
     UV: _Vertices("vt", 1, 2, np.float32),
@@ -33,7 +33,9 @@ _ABSENT = -np.inf  # a colour that the line does not give
 class Elements(NamedTuple):
     """All the faces, all the lines or all the points."""
 
-    corners: np.ndarray  # N x 3 int32, counting from 1; 0 for a UV or a normal that is left out
+    # int32 indices by kind, counting from 1, or 0 where one is left out. A kind that is left out
+    # everywhere is not here, unless it is the position.
+    corners: dict[int, np.ndarray]
     sizes: np.ndarray  # corners in each statement
     offsets: np.ndarray  # of each statement, in the file
 
@@ -49,34 +51,31 @@ class Contents:
 class _GrowingElements:
     """A bytearray grows in place, where joining a list of arrays would need the room twice."""
 
-    def __init__(self) -> None:
-        self._columns = [bytearray() for _ in _VERTICES]
+    def __init__(self, file_size: int) -> None:
+        self._corners = {kind: bytearray() for kind in _VERTICES}
         self._sizes, self._offsets, self._corner_count = bytearray(), bytearray(), 0
+        self._offset_type = np.int32 if file_size < 2**31 else np.int64
 
     @property
     def is_used(self) -> bool:
         return bool(self._sizes)
 
-    def add(self, more: Elements) -> None:
-        for column, indices in zip(self._columns, more.corners.T, strict=True):
-            if indices.any():
-                column += bytes(self._corner_count * indices.itemsize - len(column))
-                column += indices.tobytes()
-        self._sizes += more.sizes.astype(np.int32).data
-        self._offsets += more.offsets.astype(np.int64).data
-        self._corner_count += len(more.corners)
+    def add(self, corners: np.ndarray, sizes: np.ndarray, offsets: np.ndarray) -> None:
+        for kind, column in self._corners.items():
+            if column or kind == POSITION or corners[kind].any():
+                column += bytes(self._corner_count * corners.itemsize - len(column))
+                column += corners[kind].data
+        self._sizes += sizes.data
+        self._offsets += offsets.astype(self._offset_type).data
+        self._corner_count += corners.shape[1]
 
     def finish(self) -> Elements:
-        """A column that stays zero is never touched, and so takes no memory."""
-        columns = np.zeros((len(self._columns), self._corner_count), np.int32)
-        for column in columns:
-            indices = np.frombuffer(self._columns.pop(0), np.int32)
-            column[: len(indices)] = indices
-        sizes, offsets = (
+        columns = {kind: one for kind, one in self._corners.items() if one or kind == POSITION}
+        return Elements(
+            {kind: np.frombuffer(column, np.int32) for kind, column in columns.items()},
             np.frombuffer(self._sizes, np.int32),
-            np.frombuffer(self._offsets, np.int64),
+            np.frombuffer(self._offsets, self._offset_type),
         )
-        return Elements(columns.T, sizes, offsets)
 
 
 def read_contents(source: Source) -> Contents:
@@ -84,7 +83,7 @@ def read_contents(source: Source) -> Contents:
         kind: bytearray(np.zeros(form.kept, form.dtype).data) for kind, form in _VERTICES.items()
     }
     counts = dict.fromkeys(_VERTICES, 0)
-    elements = {kind: _GrowingElements() for kind in (FACE, LINE, POINT)}
+    elements = {kind: _GrowingElements(len(source.data)) for kind in (FACE, LINE, POINT)}
     colors: list[tuple[int, np.ndarray]] = []
     others = [np.empty(0, np.int64)]
     for chunk in scan_chunks(source):
@@ -92,12 +91,14 @@ def read_contents(source: Source) -> Contents:
         _make_absolute(chunk, corner_sizes, counts, source)
         for kind, so_far in elements.items():
             if (chosen := chunk.kinds == kind).any():
-                corners = chunk.corners.compress(np.repeat(chosen, corner_sizes), axis=0)
-                so_far.add(Elements(corners, chunk.sizes[chosen], chunk.offsets[chosen]))
+                sizes, corners = chunk.sizes[chosen], chunk.corners
+                if sizes.sum() < corners.shape[1]:
+                    corners = corners.compress(np.repeat(chosen, corner_sizes), axis=1)
+                so_far.add(corners, sizes, chunk.offsets[chosen])
         starts = run_starts(chunk.sizes - corner_sizes)
         for kind, form in _VERTICES.items():
             rows = np.flatnonzero(chunk.kinds == kind)
-            vertices[kind] += _vertex_rows(chunk, rows, starts[rows], form, source).tobytes()
+            vertices[kind] += _vertex_rows(chunk, rows, starts[rows], form, source).data
             if kind == POSITION and (chunk.sizes[rows] >= _XYZ_RGB).any():
                 colors.append((counts[kind] + 1, _color_rows(chunk, rows, starts[rows])))
             counts[kind] += len(rows)
@@ -177,7 +178,7 @@ def _make_absolute(
     if chunk.corners.min(initial=0) >= 0:
         return
     for kind, form in _VERTICES.items():
-        indices = chunk.corners[:, kind]
+        indices = chunk.corners[kind]
         so_far = np.repeat(counts[kind] + np.cumsum(chunk.kinds == kind), corner_sizes)
         # With no UVs or normals so far, the file may have none. That is settled at its end.
         is_relative = (indices < 0) & ((so_far > 0) | (kind == POSITION))
@@ -196,10 +197,9 @@ def _ignore_absent(contents: Contents, counts: dict[int, int], source: Source) -
     keywords, offsets = {}, []
     for kind in (UV, NORMAL):
         for some in () if counts[kind] else contents.elements.values():
-            if (indices := some.corners[:, kind]).any():
+            if (indices := some.corners.pop(kind, None)) is not None:
                 keywords[kind] = f"'{_VERTICES[kind].keyword}'"
                 offsets.append(_offset_of(int((indices != 0).argmax()), some.sizes, some.offsets))
-                indices[:] = 0
     if keywords:
         source.log.warn(
             f"the file has no {' or '.join(keywords.values())} lines, so the indices into them "
@@ -209,8 +209,8 @@ def _ignore_absent(contents: Contents, counts: dict[int, int], source: Source) -
 
 
 def _check_indices(elements: Elements, counts: dict[int, int], source: Source) -> None:
-    for kind, form in _VERTICES.items():
-        indices, lowest = elements.corners[:, kind], int(kind == POSITION)
+    for kind, indices in elements.corners.items():
+        form, lowest = _VERTICES[kind], int(kind == POSITION)
         if indices.min(initial=lowest) >= lowest and indices.max(initial=0) <= counts[kind]:
             continue
         corner = int(((indices < lowest) | (indices > counts[kind])).argmax())

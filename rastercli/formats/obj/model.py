@@ -8,12 +8,12 @@ from rastercli.core.errors import RasterError
 from rastercli.formats.obj.contents import Contents, Elements, read_contents
 from rastercli.formats.obj.polypaint import read_polypaint
 from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, POINT, POSITION, UV
-from rastercli.formats.obj.state import DEFAULT_PART, State, read_state
+from rastercli.formats.obj.state import DEFAULT_PART, Runs, State, read_state
 from rastercli.formats.source import Source, plain_text
 from rastercli.formats.twins import mark_twins
 from rastercli.mesh.build import build_mesh, counted
 from rastercli.mesh.mesh import Attribute, Mesh
-from rastercli.mesh.polygons import segments, triangulate
+from rastercli.mesh.polygons import run_starts, segments, triangulate
 from rastercli.scene.material import Material
 from rastercli.scene.model import Model, Submesh
 
@@ -35,8 +35,8 @@ def read_model(source: Source) -> Model:
     paint = read_polypaint(source, len(contents.vertices[POSITION]) - 1)
     source.data = b""  # the text is as large as all the arrays that are still to come
 
-    chosen = {kind: state.material.at(some.offsets) for kind, some in elements.items()}
-    used = np.flatnonzero(np.bincount(np.concatenate(list(chosen.values()))))
+    chosen = {kind: state.material.over(some.offsets) for kind, some in elements.items()}
+    used = np.flatnonzero(np.bincount(np.concatenate([runs.numbers for runs in chosen.values()])))
     materials = _materials(state, used.tolist(), source)
     # ZBrush bakes the same paint into the texture, if it writes one.
     if contents.colors is None and not any(one.texture for one in materials.values()):
@@ -57,19 +57,18 @@ def _materials(state: State, used: list[int], source: Source) -> dict[int, Mater
     return choose_materials(state, used, source)
 
 
-def _parts(
-    state: State, elements: dict[int, Elements]
-) -> tuple[tuple[str, ...], dict[int, np.ndarray]]:
+def _parts(state: State, elements: dict[int, Elements]) -> tuple[tuple[str, ...], dict[int, Runs]]:
     """The names of those that are not empty and, if there are several, each element's."""
     if not state.part.was_set:
         return (), {}
-    chosen = {kind: state.part.at(some.offsets) for kind, some in elements.items()}
+    chosen = {kind: state.part.over(some.offsets) for kind, some in elements.items()}
     is_used = np.zeros(len(state.part.numbers), bool)
-    for numbers in chosen.values():
-        is_used[numbers] = True
+    for runs in chosen.values():
+        is_used[runs.numbers] = True
     names = tuple(name or DEFAULT_PART for name in compress(state.part.numbers, is_used))
     slots = np.cumsum(is_used, dtype=np.int32) - 1
-    return names, {kind: slots[numbers] for kind, numbers in chosen.items() if len(names) > 1}
+    parts = {kind: Runs(slots[numbers], lengths) for kind, (numbers, lengths) in chosen.items()}
+    return names, parts if len(names) > 1 else {}
 
 
 def _refuse_cut_short(faces: Elements, source: Source) -> None:
@@ -77,7 +76,8 @@ def _refuse_cut_short(faces: Elements, source: Source) -> None:
     last_line = source.data[faces.offsets[-1] :]
     if b"\n" in last_line.rstrip() or (faces.sizes[:-1] < _CORNERS[FACE]).any():
         return
-    given = faces.corners[len(faces.corners) - faces.sizes[-1] :] != 0
+    given = np.column_stack([one[len(one) - faces.sizes[-1] :] for one in faces.corners.values()])
+    given = given != 0
     if len(given) < _CORNERS[FACE] or (
         not last_line[-1:].isspace() and (given[:-1].all(axis=0) & ~given[-1]).any()
     ):
@@ -97,7 +97,8 @@ def _without_short(kind: int, elements: Elements, source: Source) -> Elements:
         f"this is the first; give each {_CORNERS[kind]} or more",
         source.at(elements.offsets[whole.argmin()]),
     )
-    corners = elements.corners[np.repeat(whole, elements.sizes)]
+    kept = np.repeat(whole, elements.sizes)
+    corners = {which: indices[kept] for which, indices in elements.corners.items()}
     return Elements(corners, elements.sizes[whole], elements.offsets[whole])
 
 
@@ -113,8 +114,8 @@ def _every_vertex(contents: Contents, source: Source) -> Elements:
         "it was cut short",
         source.path,
     )
-    matched = [len(contents.vertices[kind]) == count + 1 for kind in (POSITION, UV, NORMAL)]
-    corners = np.arange(1, count + 1, dtype=np.int32)[:, None] * np.array(matched)
+    matched = [kind for kind, values in contents.vertices.items() if len(values) == count + 1]
+    corners = {kind: np.arange(1, count + 1, dtype=np.int32) for kind in matched}
     return Elements(corners, np.array([count]), np.array([len(source.data)]))
 
 
@@ -124,25 +125,26 @@ def _mesh(
     contents: Contents,
     state: State,
     materials: dict[int, Material],
-    material_numbers: np.ndarray,
-    parts: np.ndarray | None,
+    material_runs: Runs,
+    parts: Runs | None,
     source: Source,
 ) -> Submesh:
     positions = contents.vertices[POSITION]
     corners = _primitives(kind, elements, positions)
     primitives_each = elements.sizes - (_CORNERS[kind] - 1)
+    vertices = corners[POSITION]
+    vertices -= 1
 
-    vertices = corners[..., POSITION] - 1
+    def indexed(which: int) -> Attribute | None:
+        is_given = which in corners and corners[which].any()
+        return Attribute(contents.vertices[which], corners[which]) if is_given else None
 
-    def indexed(column: int) -> Attribute | None:
-        indices = corners[..., column]
-        return Attribute(contents.vertices[column], indices) if indices.any() else None
+    def labels(runs: Runs) -> np.ndarray:
+        return np.repeat(runs.numbers, np.add.reduceat(primitives_each, run_starts(runs.lengths)))
 
-    def labels(of_elements: np.ndarray) -> np.ndarray:
-        return np.repeat(of_elements, primitives_each)
-
-    is_used = np.bincount(material_numbers) > 0
+    is_used = np.bincount(material_runs.numbers) > 0
     slots = np.cumsum(is_used, dtype=np.int32) - 1
+    slot_runs = Runs(slots[material_runs.numbers], material_runs.lengths)
     smoothing = state.smoothing
     raw = Mesh(
         positions[1:],
@@ -150,20 +152,18 @@ def _mesh(
         uvs=indexed(UV),
         normals=indexed(NORMAL),
         colors=None if contents.colors is None else Attribute(contents.colors[1:], vertices),
-        smoothing_groups=labels(smoothing.at(elements.offsets)) if smoothing.was_set else None,
-        material_slots=labels(slots[material_numbers]) if slots[-1] else None,
+        smoothing_groups=labels(smoothing.over(elements.offsets)) if smoothing.was_set else None,
+        material_slots=labels(slot_runs) if slots[-1] else None,
         part_slots=None if parts is None else labels(parts),
     )
     used = tuple(materials[number] for number in np.flatnonzero(is_used).tolist())
     return mark_twins(Submesh(build_mesh(raw, source.log, source.path), used), primitives_each)
 
 
-def _primitives(kind: int, elements: Elements, positions: np.ndarray) -> np.ndarray:
-    """The corners of each triangle, segment or point: N x K x 3."""
+def _primitives(kind: int, elements: Elements, positions: np.ndarray) -> dict[int, np.ndarray]:
+    """`Elements.corners` for each triangle, segment or point: N x K."""
     corners, sizes = elements.corners, elements.sizes
     if kind == POINT or (sizes == _CORNERS[kind]).all():
-        return corners.reshape(-1, _CORNERS[kind], corners.shape[1])
-    places = (
-        segments(sizes) if kind == LINE else triangulate(positions, corners[:, POSITION], sizes)
-    )
-    return corners.take(places, axis=0)
+        return {which: indices.reshape(-1, _CORNERS[kind]) for which, indices in corners.items()}
+    places = segments(sizes) if kind == LINE else triangulate(positions, corners[POSITION], sizes)
+    return {which: indices.take(places) for which, indices in corners.items()}

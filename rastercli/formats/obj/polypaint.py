@@ -15,8 +15,9 @@ _CODES = 4  # a mask, which says nothing of the look, then red, green and blue
 
 def read_polypaint(source: Source, count: int) -> np.ndarray | None:
     """Linear RGBA as `Contents.colors` has it, for `count` vertices. Unpainted ones are white."""
-    data, first = source.data, source.data.find(b"M")  # one byte is far quicker to find
-    if first < 0 or (start := data.find(_KEYWORD, max(first - 1, 0))) < 0:
+    data = source.data
+    first, last = data.find(b"M"), data.rfind(b"#")  # one byte is far quicker to find
+    if first < 0 or (start := data.find(_KEYWORD, max(first - 1, 0), last + len(_KEYWORD))) < 0:
         return None
     blocks: dict[int, bytearray] = {}  # by the number of vertices before each
     so_far, counted_to = len(_VERTEX.findall(b"\n" + data[:80].partition(b"\n")[0])), 0

@@ -45,7 +45,7 @@ class Scan(Struct):
     statement_count: int
     numbers: Buffer[float]
     number_count: int
-    corners: Buffer[Int32]
+    corners: Buffer[Int32]  # all the positions, then all the UVs, then all the normals
     corner_count: int
     odd_words: Buffer[OddWord]
     odd_count: int
@@ -115,18 +115,18 @@ def _read_number(scan: Scan, at: int) -> int:
 
 @kernel
 def _read_corner(scan: Scan, at: int) -> int:
-    text, corners, slot = scan.text, scan.corners, INDICES_A_CORNER * scan.corner_count
+    text, corners, slot, start = scan.text, scan.corners, scan.corner_count, at
     scan.corner_count += 1
-    start = at
+    room = len(scan.numbers)
+    corners[UV * room + slot] = corners[NORMAL * room + slot] = 0
     for part in range(INDICES_A_CORNER):
-        index, at = read_integer(text, at)  # 0, with no move, once the word has ended
+        index, at = read_integer(text, at)
         if abs(index) > LARGEST_INDEX or at == start:
             return start
-        corners[slot + part] = index
-        if text[at] == SLASH:
-            at += 1
-        elif not _ends_word(text, at):
-            return start
+        corners[part * room + slot] = index
+        if text[at] != SLASH:
+            break
+        at += 1
     return at
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,13 @@ _FREE_FORM = ("curv", "surf")
 _FLAT = ("", "0", "off", "null")
 
 DEFAULT_PART = "default"  # the format's own name for what is in no group
+
+
+class Runs(NamedTuple):
+    """The number of the value in force, or 0 for none, in each run of statements."""
+
+    numbers: np.ndarray
+    lengths: np.ndarray
 
 
 @dataclass
@@ -39,9 +47,11 @@ class Setting:
     def was_set(self) -> bool:
         return len(self._offsets) > 1
 
-    def at(self, offsets: np.ndarray) -> np.ndarray:
-        """The number in force at each place in the file: 0 for no value."""
-        return np.array(self._values, np.int32)[np.searchsorted(self._offsets, offsets) - 1]
+    def over(self, offsets: np.ndarray) -> Runs:
+        """Of the statements at these places, which are in order."""
+        starts = np.searchsorted(offsets, np.array(self._offsets, offsets.dtype), side="right")
+        lengths = np.diff(starts, append=len(offsets))
+        return Runs(np.array(self._values, np.int32)[lengths > 0], lengths[lengths > 0])
 
 
 @dataclass
@@ -63,7 +73,7 @@ def read_state(source: Source, offsets: np.ndarray) -> State:
         match = _STATEMENT.match(data, offset)
         keyword = match[1].decode().lower() if match else ""
         if keyword in ("mtllib", "usemtl", "s"):
-            line, counted_to = line + data.count(b"\n", counted_to, offset), offset
+            line, counted_to = line + source.newlines(counted_to, offset), offset
             _apply(state, keyword, _argument(data, offset + len(keyword)), offset, source, line)
         elif keyword == "o" or (keyword == "g" and not state.object.was_set):
             name = _argument(data, offset + len(keyword))
