@@ -6,8 +6,9 @@ import re
 import struct
 import subprocess
 import sys
-from dataclasses import astuple
+from dataclasses import astuple, is_dataclass
 
+import msgspec
 import numpy as np
 import pytest
 from hypothesis import given
@@ -132,6 +133,10 @@ def mutated_tree(tree, chance):
 
 
 def numbers_in(value):
+    if isinstance(value, msgspec.Struct):
+        value = msgspec.structs.astuple(value)
+    elif is_dataclass(value):
+        value = astuple(value)
     if isinstance(value, tuple):
         return [number for item in value for number in numbers_in(item)]
     return [value] if isinstance(value, float) else []
@@ -152,7 +157,7 @@ def survives(load, assert_sound):
         for node in [node for pose in (model.rest, *poses) for node in placed(model, pose)]:
             assert_sound(node.mesh)
             assert np.isfinite(node.model_from_mesh).all()
-            assert np.isfinite(numbers_in(tuple(map(astuple, node.mesh.materials)))).all()
+            assert np.isfinite(numbers_in(node.mesh.materials)).all()
             if node.mesh.indexed.topology == 3:
                 assert np.isfinite(unit_normals(node.mesh.indexed).values).all()
         return True
