@@ -23,8 +23,11 @@ class _StoppedError(Exception):
     """Unwinds a job, which removes its unfinished files."""
 
 
-def run_locally(plan: Plan, session: Session, threads: int, listener: Listener) -> None:
-    tasks = _tasks(plan, session, threads, listener)
+def run_locally(
+    plan: Plan, session: Session, cache: AssetCache, threads: int, listener: Listener
+) -> None:
+    is_of_use = len(plan.entries) > 1 or not cache.is_empty
+    tasks = _tasks(plan, session, cache if is_of_use else None, threads, listener)
     # The first job may have kernels to compile, and only the main thread hears Ctrl-C.
     for source, work, job in islice(tasks, 1):
         listener.finished(source, job, work.run(job, threads, listener.progressed))
@@ -35,8 +38,9 @@ def run_locally(plan: Plan, session: Session, threads: int, listener: Listener) 
         _run_side_by_side(tasks, max(1, at_once), threads, listener)
 
 
-def _tasks(plan: Plan, session: Session, threads: int, listener: Listener) -> Iterator[Task]:
-    cache = AssetCache() if len(plan.entries) > 1 else None
+def _tasks(
+    plan: Plan, session: Session, cache: AssetCache | None, threads: int, listener: Listener
+) -> Iterator[Task]:
     for entry, scene, jobs in plan.chosen(listener):
         work = SceneWork(scene, session, cache, threads)
         for job in jobs:

@@ -2,7 +2,7 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import msgspec
@@ -12,6 +12,7 @@ from rastercli.core.files import LoadLog
 from rastercli.core.root import Root
 from rastercli.formats.models import FORMATS, load_model
 from rastercli.scene.description import Scene
+from rastercli.scene.model import Model
 from rastercli.scene.origin import Origin
 
 _MODELS_THAT_NAME_IMAGES = [suffix for suffix, kind in FORMATS.items() if kind.names_images]
@@ -23,11 +24,13 @@ def files_of_scene(scene: Scene) -> list[Path]:
     return list(dict.fromkeys([*scene.origin.files, *named]))
 
 
-def files_of_model(file: Path, root: Root) -> Iterator[Path]:
+def files_of_model(
+    file: Path, root: Root, load: Callable[[Path, LoadLog], Model] = load_model
+) -> Iterator[Path]:
     """What it names, in any variant. Nothing if it is no model, or cannot be read."""
     if file.suffix.lower() in _MODELS_THAT_NAME_IMAGES:
         with contextlib.suppress(RasterError):  # whoever draws it will report that
-            yield from paths_in(model := load_model(file, log := LoadLog(root=root)))
+            yield from paths_in(model := load(file, log := LoadLog(root=root)))
             yield from log.files
             for variant in model.variants:
                 yield from paths_in(load_model(file, LoadLog(root=root), variant=variant))

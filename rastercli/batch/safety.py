@@ -12,8 +12,10 @@ import numpy as np
 from rastercli.batch.named_files import files_of_model, files_of_scene
 from rastercli.batch.names import folded
 from rastercli.batch.plan import Entry, Plan
+from rastercli.core.assets import AssetCache
 from rastercli.core.errors import RasterError, shell_word, short_path
 from rastercli.core.files import file_identity, refuse_overwrite
+from rastercli.render.resources import Resources
 
 _JOBS_A_REPORT = 256
 
@@ -26,8 +28,11 @@ class _Output(NamedTuple):
     exists: bool
 
 
-def check_plan(plan: Plan) -> None:
-    """Covers every shard's outputs, as shards share a folder."""
+def check_plan(plan: Plan, cache: AssetCache | None, threads: int) -> None:
+    """Covers every shard's outputs, as shards share a folder.
+
+    A model that has to be read for this is left in the cache, for the jobs.
+    """
     if plan.destination.is_stream:
         _check_stream(plan)
         return
@@ -42,7 +47,8 @@ def check_plan(plan: Plan) -> None:
     if len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
         _refuse_collision(plan, set(repeated.tolist()))
     if occupied:
-        inputs = {key: path for path in _inputs(plan, occupied) if (key := file_identity(path))}
+        named = _inputs(plan, occupied, cache, threads)
+        inputs = {key: path for path in named if (key := file_identity(path))}
         for output in _outputs(plan, "images checked against the inputs"):
             if output.exists and (key := file_identity(output.path)) in inputs:
                 refuse_overwrite([Path(output.path)], [inputs[key]])
@@ -106,18 +112,24 @@ def _collision(first: _Output, second: _Output) -> str:
     return f"{short_path(one)} and {short_path(other)} would write the same file; {remedy}"
 
 
-def _inputs(plan: Plan, occupied: set[str]) -> Iterator[Path]:
+def _inputs(
+    plan: Plan, occupied: set[str], cache: AssetCache | None, threads: int
+) -> Iterator[Path]:
     """What the scenes name, and what those models name that have old outputs among their files.
 
     Each job also checks what its own scene has read. This protects one scene's textures from
     another's images, without reading every model twice when the outputs have their own folder.
     """
     above_outputs = {str(up) for folder in map(Path, occupied) for up in (folder, *folder.parents)}
-    models = set()
+    models, drawn_as_they_are = set(), set()
     for entry in plan.entries:
-        for file in [entry.source] if entry.error else files_of_scene(plan.scene(entry)):
+        scene = None if entry.error else plan.scene(entry)
+        for file in files_of_scene(scene) if scene else [entry.source]:
             yield file
             if os.path.dirname(os.path.realpath(file)) in above_outputs:
                 models.add(file)
+        objects = scene.objects if scene else ()
+        drawn_as_they_are |= models & {one.mesh for one in objects if one.material is None}
     for file in models:
-        yield from files_of_model(file, plan.root)
+        resources = Resources(cache if file in drawn_as_they_are else None, plan.root, threads)
+        yield from files_of_model(file, plan.root, resources.model_file)

@@ -118,6 +118,7 @@ def command(
     from rastercli.batch.safety import check_plan
     from rastercli.cli.progress import StageLines
     from rastercli.cli.render_report import Report
+    from rastercli.core.assets import AssetCache
     from rastercli.core.threads import choose_threads
     from rastercli.output.animation import check_fps
     from rastercli.output.data import check_storable
@@ -148,7 +149,8 @@ def command(
     overrides = options.scene_overrides(settings, size, preset)
     on_progress = (lambda *_: None) if quiet else StageLines("planning").update
     plan = Plan(sources, overrides, destination, recipe, Shard(*shard), root, on_progress)
-    check_plan(plan)
+    cache, local_threads = AssetCache(), choose_threads(threads)
+    check_plan(plan, None if scheduler else cache, local_threads)
 
     # A lone image leaves nothing else in the user's folder, unless asked to.
     names_many = output is not None and (destination.is_folder or bool(destination.fields))
@@ -160,7 +162,7 @@ def command(
     usual_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if scheduler is None:
-            run_locally(plan, session, choose_threads(threads), report)
+            run_locally(plan, session, cache, local_threads, report)
         else:
             from rastercli.batch.cluster import run_on_cluster
 

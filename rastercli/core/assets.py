@@ -46,6 +46,10 @@ class AssetCache:
         self._lock = threading.Lock()
         self._being_made: dict[Hashable, threading.Lock] = {}
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._entries
+
     def get(self, key: Hashable, make: Callable[[LoadLog], T], log: LoadLog) -> T:
         """Each caller's log hears of the files and the warnings, as if it had made it itself."""
         if self._fallback and (found := self._fallback._find(key)):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from rastercli.core.assets import AssetCache
-from rastercli.core.errors import Location, RasterError
+from rastercli.core.errors import Location, RasterError, Where
 from rastercli.core.files import LoadLog
 from rastercli.core.root import OutsideRoot, Root
 from rastercli.formats.images.decode import decode_image
@@ -90,10 +90,20 @@ class Resources:
             from rastercli.scene.inline import inline_model
 
             return self._own.get(mesh, lambda inner: inline_model(mesh, inner, entry.where), log)
-        load = partial(load_model, mesh, named_at=entry.where, with_materials=with_materials)
-        variant = entry.variant if with_materials else None
+        return self.model_file(mesh, log, with_materials, entry.variant, entry.where)
+
+    def model_file(
+        self,
+        path: Path,
+        log: LoadLog,
+        with_materials: bool = True,
+        variant: str | None = None,
+        named_at: Where = None,
+    ) -> Model:
+        load = partial(load_model, path, named_at=named_at, with_materials=with_materials)
+        variant = variant if with_materials else None
         load = partial(load, variant=variant, threads=self.threads)
-        return self.get((mesh, with_materials, variant), load, log)
+        return self.get((path, with_materials, variant), load, log)
 
     def pose(self, model: Model, clip: int, time: float, log: LoadLog) -> Pose:
         from rastercli.scene.animation import pose_at

@@ -221,3 +221,12 @@ def test_an_image_of_many_bands_is_put_together_in_order(render, monkeypatch):
     assert np.array_equal(
         pixels(io.BytesIO(render("still.yaml -o -").stdout_bytes)), pixels("a.tiff")
     )
+
+
+def test_a_model_beside_its_old_image_is_read_once(render, monkeypatch):
+    render("wedge.obj --size 24x16")
+    first, read, real = pixels("wedge.png"), [], Path.read_bytes
+    monkeypatch.setattr("rastercli.core.stamps._COARSEST_TICK", 0)  # or a new file is read again
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read.append(path.name) or real(path))
+    render("wedge.obj --size 24x16")
+    assert read.count("wedge.obj") == 1 and np.array_equal(pixels("wedge.png"), first)
