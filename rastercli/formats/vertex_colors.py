@@ -1,5 +1,7 @@
 """The sRGB vertex colours of OBJ and PLY files, made linear."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,4 +28,15 @@ def linear_colors(rgba: np.ndarray) -> NDArray[np.float32]:
     for start in range(0, len(linear), _VALUES_AT_ONCE):
         rgb = linear[start : start + _VALUES_AT_ONCE, :3]
         rgb[:] = np.where(np.isnan(rgb), np.nan, srgb_to_linear(np.nan_to_num(rgb)))
+    return linear
+
+
+def linear_colors_of_bytes(channels: Sequence[np.ndarray]) -> NDArray[np.float32]:
+    """Likewise, through a table, from uint8 columns of red, green, blue and perhaps alpha."""
+    table = linear_colors(np.arange(BYTE + 1)[:, None].repeat(4, axis=1) / BYTE).T
+    linear = np.ones((len(channels[0]), 4), np.float32)
+    for start in range(0, len(linear), _VALUES_AT_ONCE):
+        some = slice(start, start + _VALUES_AT_ONCE)
+        for channel, codes in enumerate(channels):
+            linear[some, channel] = table[channel].take(codes[some])
     return linear

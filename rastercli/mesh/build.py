@@ -139,4 +139,6 @@ def _used_rows(count: int, indices: np.ndarray) -> tuple[slice | np.ndarray, NDA
 
 
 def _clamped(colors: NDArray[np.float32]) -> NDArray[np.float32]:
+    if colors.min(initial=0) >= 0 and colors.max(initial=0) <= 1:
+        return colors
     return np.clip(colors, 0, np.array([np.inf, np.inf, np.inf, 1], np.float32))

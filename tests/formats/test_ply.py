@@ -211,3 +211,14 @@ def test_a_binary_file_cut_anywhere_is_refused(read):
     for size in range(4, len(whole)):
         with pytest.raises(RasterError, match="cut short"):
             read("a.ply", whole[:size])
+
+
+def test_every_byte_of_a_colour_means_the_same_in_binary_as_in_text(read):
+    properties = XYZ + [f"uchar {name}" for name in ("red", "green", "blue", "alpha")]
+    rows = [(code, 0, 0, code, 255 - code, code * 7 % 256, code) for code in range(256)]
+    text, binary = (
+        read("a.ply", ply(form, vertex=(properties, rows))).mesh.colors[:, 0]
+        for form in ("ascii", "binary_little_endian")
+    )
+    assert np.array_equal(text, binary)
+    assert binary[128] == pytest.approx([0.21586, 0.21223, 0.21586, 128 / 255], abs=1e-5)

@@ -62,7 +62,8 @@ class Accessors:
         """That they are whole numbers below `end`."""
         if values.dtype.kind == "f":
             raise self._document.error(f"{name} holds indices, so must not be of floats")
-        if (bad := (values < 0) | (values >= end)).any():
+        if values.size and not 0 <= int(values.min()) <= int(values.max()) < end:
+            bad = (values < 0) | (values >= end)
             raise self._document.error(
                 f"index {values[bad][0]} in {name} is out of range: it must be below {end:,}"
             )

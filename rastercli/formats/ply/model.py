@@ -10,7 +10,7 @@ from rastercli.formats.ply.body import Body, Column, Table
 from rastercli.formats.ply.header import Header, is_plain, read_header
 from rastercli.formats.source import Source, plain_text
 from rastercli.formats.twins import mark_twins
-from rastercli.formats.vertex_colors import BYTE, full_scale, linear_colors
+from rastercli.formats.vertex_colors import BYTE, full_scale, linear_colors, linear_colors_of_bytes
 from rastercli.mesh.build import attribute, build_mesh, counted, with_alpha
 from rastercli.mesh.mesh import Attribute, Mesh
 from rastercli.mesh.polygons import ranks, run_starts, triangulate
@@ -64,7 +64,7 @@ class _Reader:
         if _stacked(edges, [("vertex1", "vertex2")]) is not None:
             ends = np.column_stack([self._indices(edges[name]) for name in ("vertex1", "vertex2")])
             meshes.append(self._mesh(ends, own_colors=self._read_colors(edges)))
-        return meshes or [self._mesh(np.arange(len(self._positions))[:, None])]
+        return meshes or [self._mesh(np.arange(len(self._positions), dtype=np.int32)[:, None])]
 
     def _mesh(
         self,
@@ -153,16 +153,21 @@ class _Reader:
         return values.astype(np.int32)
 
     def _read_colors(self, table: Table) -> np.ndarray | None:
-        if (rgb := self._fractions(table, _COLORS)) is None:
+        if (rgb := _columns(table, _COLORS)) is None:
             return self._splat_colors(table)
-        alpha = self._fractions(table, _ALPHAS)
-        if alpha is not None and not alpha.any():
+        alphas = _columns(table, _ALPHAS)
+        if alphas and not alphas[0].values.any():
             self._source.log.warn(
                 "the colours' alpha is zero everywhere, so they are taken to be opaque",
                 self._source.path,
             )
-            alpha = None
-        return linear_colors(np.column_stack([rgb, np.ones(len(rgb)) if alpha is None else alpha]))
+            alphas = None
+        channels = [column.values for column in (*rgb, *(alphas or ()))]
+        if all(values.dtype == np.uint8 for values in channels):
+            return linear_colors_of_bytes(channels)
+        fractions = self._fractions(rgb)
+        alpha = self._fractions(alphas) if alphas else np.ones(len(fractions))
+        return linear_colors(np.column_stack([fractions, alpha]))
 
     def _splat_colors(self, table: Table) -> np.ndarray | None:
         if (harmonics := _stacked(table, _SPLAT_COLORS)) is None:
@@ -173,11 +178,9 @@ class _Reader:
         )
         return linear_colors(with_alpha(0.5 + _CONSTANT_HARMONIC * harmonics.astype(np.float64)))
 
-    def _fractions(self, table: Table, spellings: Sequence[tuple[str, ...]]) -> np.ndarray | None:
-        if (names := _spelling(table, spellings)) is None:
-            return None
-        values = np.column_stack([table[name].values for name in names])
-        stored = np.dtype(table[names[0]].type)
+    def _fractions(self, columns: list[Column]) -> np.ndarray:
+        values = np.column_stack([column.values for column in columns])
+        stored = np.dtype(columns[0].type)
         if stored.kind == "f":
             return values / full_scale(values, self._source.log, self._source.path)
         if stored == np.int8:  # bytes, declared signed by mistake
@@ -186,14 +189,15 @@ class _Reader:
         return values / (np.iinfo(np.uint16).max if is_deep else BYTE)
 
 
-def _spelling(table: Table, spellings: Sequence[tuple[str, ...]]) -> tuple[str, ...] | None:
+def _columns(table: Table, spellings: Sequence[tuple[str, ...]]) -> list[Column] | None:
     scalars = {name for name, column in table.items() if column.sizes is None}
-    return next((names for names in spellings if scalars.issuperset(names)), None)
+    names = next((names for names in spellings if scalars.issuperset(names)), None)
+    return None if names is None else [table[name] for name in names]
 
 
 def _stacked(table: Table, spellings: Sequence[tuple[str, ...]]) -> np.ndarray | None:
-    names = _spelling(table, spellings)
-    return None if names is None else np.column_stack([table[name].values for name in names])
+    columns = _columns(table, spellings)
+    return None if columns is None else np.column_stack([column.values for column in columns])
 
 
 def _is_uniform(colors: np.ndarray) -> bool:
