@@ -24,6 +24,7 @@ _LARGEST_COORDINATE = 1e37
 # saves the front end a quarter of its time.
 _MOST_IN_PACKETS = 2**20
 _AT_ONCE = 2**15  # rows
+_SIDE_BY_SIDE = 256
 
 _prepared: WeakKeyDictionary[Mesh, "PreparedMesh"] = WeakKeyDictionary()
 
@@ -80,14 +81,14 @@ class PreparedMesh:
         mesh, is_used = self.mesh, np.zeros(len(self.mesh.positions), bool)
 
         def mark(start: int, end: int) -> None:
-            first, second, third = mesh.corner_positions(slice(start, end)).transpose(1, 0, 2)
-            is_used[mesh.indices[start:end][cross(second - first, third - first).any(axis=1)]] = (
-                True
-            )
+            triangles = mesh.indices[start:end].astype(np.intp)
+            has_area = _has_area(*mesh.positions.take(triangles.T, axis=0).astype(np.float64))
+            is_used[triangles if has_area.all() else triangles[has_area]] = True
 
         if self.topology == TRIANGLE:
-            in_slices(mark, self.count, _AT_ONCE, self._threads)
-        return (mesh.positions[is_used] if is_used.any() else mesh.positions) - self.origin
+            in_slices(mark, self.count, _AT_ONCE // 4, self._threads)
+        is_mixed = is_used.any() and not is_used.all()
+        return (mesh.positions.compress(is_used, 0) if is_mixed else mesh.positions) - self.origin
 
     def _make_geometry(self) -> Geometry:
         mesh, slots = self.mesh, self.mesh.material_slots
@@ -114,20 +115,36 @@ class PreparedMesh:
         return AttributeBuffer(values=values, binding=binding, indices=indices)
 
 
+def _has_area(first: Array, second: Array, third: Array) -> np.ndarray:
+    """As a rule, one component of the cross product settles it."""
+    a, b = second - first, third - first
+    has_area = a[:, 0] * b[:, 1] != a[:, 1] * b[:, 0]
+    if len(unsure := np.flatnonzero(~has_area)):
+        has_area[unsure] = cross(a[unsure], b[unsure]).any(axis=1)
+    return has_area
+
+
+def _bounds(positions: np.ndarray) -> Array:
+    """The low and the high corner. NumPy is slow on short rows, so many are laid side by side."""
+    if whole := len(positions) - len(positions) % _SIDE_BY_SIDE:
+        wide = positions[:whole].reshape(-1, 3 * _SIDE_BY_SIDE)
+        ends = np.reshape([wide.min(axis=0), wide.max(axis=0)], (-1, 3))
+        positions = np.concatenate([ends, positions[whole:]])
+    return np.array([positions.min(axis=0), positions.max(axis=0)], np.float64)
+
+
 def _near_origin(positions: np.ndarray) -> tuple[Array, np.ndarray]:
     """An origin, and float32 positions that count from it.
 
     It is zero, unless the mesh lies so far out (as map data does) that float32 would blur it.
     """
-    slices = [slice(start, start + _AT_ONCE) for start in range(0, len(positions), _AT_ONCE)]
-    columns = (np.ascontiguousarray(positions[some].T) for some in slices)
-    ends = np.array([(one.min(axis=1), one.max(axis=1)) for one in columns], np.float64)
-    low, high = ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)
+    low, high = ends = _bounds(positions)
     centre = 0.5 * low + 0.5 * high
     origin = centre if np.abs(centre).max() > _FAR_FROM_ORIGIN * (high - low).max() else np.zeros(3)
     if positions.dtype == np.float32 and not origin.any() and abs(ends).max() < _LARGEST_COORDINATE:
         return origin, positions
     local = np.empty(positions.shape, np.float32)
-    for some in slices:
+    for start in range(0, len(positions), _AT_ONCE):
+        some = slice(start, start + _AT_ONCE)
         local[some] = np.clip(positions[some] - origin, -_LARGEST_COORDINATE, _LARGEST_COORDINATE)
     return origin, local

@@ -49,8 +49,9 @@ def _outline(meshes: list[PreparedMesh], mesh_indices: np.ndarray, matrices: Arr
     by_mesh = np.split(np.argsort(mesh_indices, kind="stable"), np.cumsum(copies)[:-1])
     for prepared, instances in zip(meshes, by_mesh, strict=True):
         local = prepared.vertices() if is_exact else box_corners(prepared.low, prepared.high)
-        points.append(transform_points(matrices[instances, None], local).reshape(-1, 3))
-    return np.concatenate(points)
+        rows = matrices[instances].transpose(1, 0, 2)[:, :, None]  # NumPy wants the long axis last
+        points.append((dot(rows[..., :3], local) + rows[..., 3]).reshape(3, -1))
+    return np.concatenate(points, axis=1).T
 
 
 def _normal_matrices(matrices: Array) -> tuple[Array, np.ndarray]:

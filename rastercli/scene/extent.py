@@ -1,6 +1,6 @@
 """Where a scene's geometry lies, for whatever has to be fitted to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import product
 
 import numpy as np
@@ -9,6 +9,7 @@ from rastercli.core.lazy import lazy
 from rastercli.core.portable import Array, dot
 
 _CORNERS = np.array(list(product((False, True), repeat=3)))
+_AT_ONCE = 2**14  # points, which stay in the cache
 
 
 def box_corners(low: Array, high: Array) -> Array:
@@ -42,11 +43,16 @@ class Extent:
     def lowest(self) -> float:
         return float(self.points[:, 1].min())
 
+    def offsets(self, origin: Array) -> Iterator[Array]:
+        """Of the points from there, some at a time."""
+        for start in range(0, len(self.points), _AT_ONCE):
+            yield self.points[start : start + _AT_ONCE] - origin
+
     def radius(self, centre: Array) -> float:
         """Of the sphere round `centre` that holds everything; 1 for a single point."""
         key = centre.tobytes()
         if (radius := self._radii.get(key)) is None:
-            offsets = self.points - centre
-            radius = float(np.sqrt(dot(offsets, offsets).max())) or 1.0
+            squares = [dot(some, some).max() for some in self.offsets(centre)]
+            radius = float(np.sqrt(np.max(squares))) or 1.0
             self._radii = {key: radius}  # an orbit asks for the same one again and again
         return radius

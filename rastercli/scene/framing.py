@@ -1,6 +1,7 @@
 """From a camera's keys to a viewpoint. What they leave out is fitted to the scene."""
 
 import contextlib
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -115,13 +116,15 @@ def _given_window(scene: Scene, camera: Camera) -> Window | None:
     return Window(*(side / camera.near for side in structs.astuple(camera.frustum)))
 
 
-def _in_view_space(pose: Pose, extent: Extent) -> tuple[Array, Array, Array]:
-    offsets = extent.points - pose.anchor
-    return (
-        dot(offsets, pose.axes[:, 0]),
-        dot(offsets, pose.axes[:, 1]),
-        dot(offsets, pose.axes[:, 2]),
-    )
+def _greatest(
+    pose: Pose, extent: Extent, measures: Callable[[Array, Array, Array], list[Array]]
+) -> Array:
+    """Of each of some measures of x, y and z in view space, over all the scene's points."""
+    found = [
+        [one.max() for one in measures(*(dot(offsets, axis) for axis in pose.axes.T))]
+        for offsets in extent.offsets(pose.anchor)
+    ]
+    return np.max(found, axis=0)
 
 
 def _fitted_window(scene: Scene, pose: Pose, extent: Extent, fill: float) -> Window:
@@ -129,8 +132,7 @@ def _fitted_window(scene: Scene, pose: Pose, extent: Extent, fill: float) -> Win
     if pose.orbits:
         half_width = half_height = extent.radius(pose.anchor)
     else:
-        x, y, _ = _in_view_space(pose, extent)
-        half_width, half_height = float(np.abs(x).max()), float(np.abs(y).max())
+        half_width, half_height = _greatest(pose, extent, lambda x, y, _: [abs(x), abs(y)]).tolist()
     return _centred(max(half_height, half_width * height / width) / fill or 1.0, scene)
 
 
@@ -145,19 +147,23 @@ def _room(low: float, high: float) -> float:
 
 def _placed_freely(pose: Pose, extent: Extent, window: Window | None, camera: Camera) -> Pose:
     """With nothing to look at, it may slide sideways too, until the scene's outline is centred."""
-    x, y, z = _in_view_space(pose, extent)
     fill, perspective = _fill(camera), camera.projection == "perspective"
     sides = np.reshape(window or (0.0,) * 4, (2, 2))
     middles = sides.mean(axis=1)
     slopes = middles[:, None] + (sides - middles[:, None]) * fill if perspective else sides * 0.0
-    # Where each side of the frustum crosses the anchor's plane when it touches the scene.
-    lows = np.array([(x + slopes[0, 0] * z).min(), (y + slopes[1, 0] * z).min()])
-    highs = np.array([(x + slopes[0, 1] * z).max(), (y + slopes[1, 1] * z).max()])
+    (left, right), (bottom, top) = slopes
+
+    def reaches(x: Array, y: Array, z: Array) -> list[Array]:
+        """Where each side of the frustum crosses the anchor's plane when it touches a point."""
+        return [-(x + left * z), -(y + bottom * z), x + right * z, y + top * z, z]
+
+    greatest = _greatest(pose, extent, reaches)
+    lows, highs, nearest = -greatest[:2], greatest[2:4], greatest[4]
     radius = extent.radius(pose.anchor)
     distance = 2.0 * radius
     if perspective:
         needed = (highs - lows) / (slopes[:, 1] - slopes[:, 0])
-        distance = max(needed.max(), z.max() + _CLEARANCE * radius)
+        distance = max(needed.max(), nearest + _CLEARANCE * radius)
     shift = (lows + highs) / 2 - middles * (distance if perspective else 1.0)
     return Pose(pose.axes, pose.anchor + dot(pose.axes[:, :2], shift), float(distance))
 
@@ -181,9 +187,12 @@ def _fitted_distance(pose: Pose, window: Window, extent: Extent, fill: float) ->
     if pose.orbits:
         slope = min(across, up)
         return radius * float(np.sqrt(1.0 + slope * slope)) / slope
-    x, y, z = _in_view_space(pose, extent)
     clearance = _CLEARANCE * radius
-    return float((z + np.maximum(np.maximum(abs(x) / across, abs(y) / up), clearance)).max())
+
+    def needed(x: Array, y: Array, z: Array) -> list[Array]:
+        return [z + np.maximum(np.maximum(abs(x) / across, abs(y) / up), clearance)]
+
+    return float(_greatest(pose, extent, needed)[0])
 
 
 def _file_camera(scene: Scene, camera: Camera, layout: Layout) -> Camera:
