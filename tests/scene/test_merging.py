@@ -87,6 +87,16 @@ def test_overrides(write, base):
     assert hat.material.texture.transform == ((4, 0, 0), (0, 4, 0))
 
 
+def test_an_override_finds_an_object_by_its_file_or_shape_unless_another_has_that_name(write):
+    write("meshes/cow.obj")
+    objects = "[{shape: cube}, {mesh: meshes/cow.obj}, {shape: cone}, {shape: plane, name: cube}]"
+    settings = {"objects.cow.scale": 2, "objects.cone.scale": 3, "objects.cube.scale": 4}
+    scene = load_scene(path := write("farm.yaml", f"objects: {objects}"), settings)
+    assert [entry.scale[0] for entry in scene.objects] == [1, 2, 3, 4]
+    with pytest.raises(RasterError, match="no 'plane'"):
+        load_scene(path, {"objects.plane.scale": 2})
+
+
 def test_an_override_changes_neither_an_alias_nor_the_callers_dict(load):
     scene = load("objects: [&a {shape: cube}, *a]", {"objects.1.scale": 2})
     assert [entry.scale[0] for entry in scene.objects] == [1, 2]

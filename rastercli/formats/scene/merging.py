@@ -5,6 +5,7 @@ Nothing is changed in place, since an alias or the caller may share any part of 
 
 import re
 from collections.abc import Iterable, Mapping
+from pathlib import PurePath, PureWindowsPath
 from typing import Any
 
 from rastercli.core import limits
@@ -169,12 +170,20 @@ class Override:
                 f"{_dotted(keys)} has a length of {len(items)}, from 0, so none is {word}",
                 self.where,
             )
-        names = [str(item.get("name", "")) if isinstance(item, Mapping) else "" for item in items]
+        entries = [item if isinstance(item, Mapping) else {} for item in items]
+        # Names that are given come first, so they win over those of files and shapes.
+        names = [str(entry.get("name", "")) for entry in entries] + [*map(_default_name, entries)]
         if word in names:
-            return names.index(word)
+            return names.index(word) % len(items)
         guess = nearest(word, filter(None, names))
         remedy = guess if guess.endswith("?") else f"give an index, as in {_dotted((*keys, 0))}"
         raise RasterError(f"{_dotted(keys)} is a list with no '{word}'; {remedy}", self.where)
+
+
+def _default_name(entry: Mapping[str, Any]) -> str:
+    """What an object with no name is called."""
+    source = None if entry.get("name") else entry.get("mesh") or entry.get("shape")
+    return PureWindowsPath(source).stem if isinstance(source, str | PurePath) else ""
 
 
 def _longest_key(mapping: Mapping[str, Any], words: list[str]) -> tuple[str, list[str]]:
