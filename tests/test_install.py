@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from rastercli.core.errors import install_command
+
 PROJECT = Path(__file__).parent.parent
 # --strict fails on an ignore that is not needed, so the last two lines have to be errors.
 TYPED_USE = """
@@ -47,6 +49,13 @@ def test_a_wheel_has_every_file_and_renders(tmp_path):
     mypy = [sys.executable, "-m", "mypy", "--strict", "user.py"]
     checked = subprocess.run(mypy, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
+
+
+def test_an_extra_is_installed_where_raster_is(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    assert install_command("exr").startswith("pip install ")
+    (tmp_path / "pipx_metadata.json").touch()
+    assert install_command("exr").startswith("pipx runpip rastercli install ")
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["render", "--help"], ["schema"]])

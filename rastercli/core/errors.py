@@ -80,7 +80,9 @@ def nearest(word: str, choices: Iterable[str]) -> str:
 
 
 def install_command(extra: str) -> str:
-    return "pip install " + shell_word(f"rastercli[{extra}]")
+    # The user's own pip does not reach into pipx's environments.
+    pip = "pipx runpip rastercli" if Path(sys.prefix, "pipx_metadata.json").exists() else "pip"
+    return f"{pip} install " + shell_word(f"rastercli[{extra}]")
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
