@@ -50,6 +50,9 @@ def command(
     """Follow one pixel through every stage, with the numbers.
 
     X counts from 0 at the left, and Y from 0 at the top. SCENE may be a mesh file.
+
+    \b
+      raster explain scene.yaml 400 300 -o pixel.png
     """
     # Imported here so that --help needs no NumPy.
     from rastercli.core.files import refuse_overwrite

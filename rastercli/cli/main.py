@@ -78,7 +78,7 @@ def _exit_statuses(ctx: click.Context) -> Iterator[None]:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="raster")
 def raster() -> None:
-    """Turn YAML scenes into images on any CPU, with the same pixels everywhere.
+    """Turn 3D models and YAML scenes into the same pixels on any CPU.
 
     Exit status: 0 success, 1 images differ, 2 bad input or usage, 130 interrupted.
     """

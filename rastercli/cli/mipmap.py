@@ -65,7 +65,7 @@ def _cutoff(_: click.Context, __: click.Parameter, cutoff: float | None) -> floa
 @click.option("--separate-alpha", is_flag=True, help="Do not weight colour by alpha.")
 @_choice("--format", Container, "png", "A PNG for each level, or the whole chain in one file.")
 @_choice("--compress", Compression, None, "Block compression, for --format dds or ktx2.")
-@_choice("--layout", Layout, "sheet", "Of NAME.sheet.png. williams is the 1983 packing.")
+@_choice("--layout", Layout, "sheet", "Of NAME.sheet.png. williams packs R, G and B in quadrants.")
 @json_option
 @quiet_option
 @click.pass_context

@@ -49,7 +49,7 @@ def _check_depth_scale(_: click.Context, __: click.Parameter, scale: float) -> f
 @options.preset_option
 @options.names_option("--debug", PICTURES, "Also write these pictures, as OUT.NAME.png")
 @click.option("--no-legend", is_flag=True, help="Leave the legend off debug pictures.")
-@options.names_option("--data", (*ARRAYS, *DOCUMENTS), "Also write these, as OUT.NAME.npy")
+@options.names_option("--data", (*ARRAYS, *DOCUMENTS), "Also write these, as OUT.NAME.npy or .json")
 @click.option(
     "--data-format",
     type=click.Choice(list(DATA_SUFFIXES)),
@@ -105,6 +105,7 @@ def command(
 
     \b
       raster render scene.yaml -o out.png --debug mip --data depth
+      raster render models/ --preset studio -o thumbnails/
       raster render model.glb --set views.orbit.count=36 -o turntable.gif
       raster render scenes/ -o "out/{scene}/{view}.png" --resume
     """

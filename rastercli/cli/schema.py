@@ -7,7 +7,7 @@ from rastercli.formats.scene.schema import scene_schema
 
 
 @click.command()
-@click.option("--json", "as_json", is_flag=True, expose_value=False, help="The same: it is JSON.")
+@click.option("--json", "as_json", is_flag=True, expose_value=False, help="Changes nothing.")
 def command() -> None:
     """Print the scene file's JSON Schema, for editors.
 

@@ -22,7 +22,7 @@ from rastercli.golden.tolerance import Tolerance
 @click.option(
     "--fail-unused",
     is_flag=True,
-    help="Fail if no scene makes a golden file, or if a mesh in a folder is in no test.",
+    help="Fail on a golden file that no scene makes, and on a mesh that is in no test.",
 )
 @verdict_options
 @options.size_option
@@ -47,6 +47,10 @@ def command(
     **outputs: Any,
 ) -> None:
     """Render scenes, or folders of them, and compare each with golden/NAME.png beside it.
+
+    \b
+      raster test scenes/ --update
+      raster test scenes/ --report report
 
     Views are NAME.VIEW.png. A scene's test block may set limits, which the options override, and
     ask for debug pictures and facts too. Images must be equal unless a limit is given. For models,

@@ -29,7 +29,7 @@ _OPTIONS = (
         "--max-flip",
         type=float,
         metavar="X",
-        help="The most mean perceptual error, from 0 to 1.",
+        help="The limit on the mean perceptual error (FLIP), from 0 to 1.",
     ),
     click.option(
         "--report",
