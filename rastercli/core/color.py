@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rastercli.core.portable import Array, power
+from rastercli.core.portable import Array, power, scalar_power
 
 Rgb = tuple[float, float, float]
 Rgba = tuple[float, float, float, float]
@@ -16,6 +16,11 @@ LUMINANCE = (0.2126, 0.7152, 0.0722)  # of the three primaries, which BT.709 sha
 def srgb_to_linear(encoded: ArrayLike) -> Array:
     encoded = np.asarray(encoded, np.float64)
     return np.where(encoded <= 0.04045, encoded / 12.92, power((encoded + 0.055) / 1.055, 2.4))
+
+
+def channel_to_linear(encoded: float) -> float:
+    """The bits of `srgb_to_linear` for one number."""
+    return encoded / 12.92 if encoded <= 0.04045 else scalar_power((encoded + 0.055) / 1.055, 2.4)
 
 
 def linear_to_srgb(linear: ArrayLike) -> Array:

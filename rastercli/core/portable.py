@@ -18,6 +18,9 @@ Array = NDArray[np.float64]
 LN2 = 0.6931471805599453
 
 _FEW = 8
+_SQRT_HALF = math.sqrt(0.5)
+_EXP_DIVISORS = tuple(float(n) for n in range(14, 0, -1))
+_ATANH_TERMS = tuple(1.0 / n for n in range(23, 0, -2))
 _NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
@@ -66,7 +69,7 @@ def exp2(x: ArrayLike) -> Array:
 
 def _exp_series(x: Any) -> Any:
     series = 1.0
-    for n in range(14, 0, -1):
+    for n in _EXP_DIVISORS:
         series = 1.0 + series * x / n
     return series
 
@@ -74,7 +77,7 @@ def _exp_series(x: Any) -> Any:
 def log2(x: ArrayLike) -> Array:
     """For positive x. Exact at powers of two."""
     mantissa, exponent = np.frexp(np.asarray(x, np.float64))
-    low = mantissa < math.sqrt(0.5)
+    low = mantissa < _SQRT_HALF
     mantissa = np.where(low, 2.0 * mantissa, mantissa)
     t = (mantissa - 1.0) / (mantissa + 1.0)
     return (exponent - low) + _of_each(_log2_series, t)
@@ -82,8 +85,8 @@ def log2(x: ArrayLike) -> Array:
 
 def _log2_series(t: Any) -> Any:
     series = 0.0
-    for n in range(23, 0, -2):  # ln m = 2 atanh t
-        series = 1.0 / n + series * t * t
+    for term in _ATANH_TERMS:  # ln m = 2 atanh t
+        series = term + series * t * t
     return 2.0 * t * series / LN2
 
 
@@ -98,6 +101,16 @@ def power(x: ArrayLike, exponent: float) -> Array:
     """x to a positive power; 0 where x is not positive."""
     x = np.asarray(x, np.float64)
     return np.where(x > 0.0, exp2(log2(np.where(x > 0.0, x, 1.0)) * exponent), 0.0)
+
+
+def scalar_power(x: float, exponent: float) -> float:
+    """The bits of `power` for one positive number, in a tenth of the time."""
+    mantissa, octave = math.frexp(x)
+    if mantissa < _SQRT_HALF:
+        mantissa, octave = 2.0 * mantissa, octave - 1
+    octaves = (octave + _log2_series((mantissa - 1.0) / (mantissa + 1.0))) * exponent
+    whole = round(octaves)
+    return math.ldexp(_exp_series((octaves - whole) * LN2), whole)
 
 
 def dot(a: ArrayLike, b: ArrayLike) -> Array:

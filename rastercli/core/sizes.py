@@ -11,6 +11,7 @@ def size_of(asset: Any) -> int:
     """The bytes in all that it refers to. A view of an array holds the whole of that array.
 
     An object that will grow as it is used says how much room to allow, as `bytes_to_come`.
+    One with too many small parts to count has `estimate_size`: their bytes, and its other parts.
     """
     size, seen, pending = 0, set(), [asset]
     while pending:
@@ -29,6 +30,10 @@ def size_of(asset: Any) -> int:
             pending += value.values()
         elif isinstance(value, msgspec.Struct):
             pending += msgspec.structs.astuple(value)
+        elif hasattr(value, "estimate_size"):
+            own, parts = value.estimate_size()
+            size += own
+            pending += parts
         elif hasattr(value, "__dict__"):
             size += getattr(value, "bytes_to_come", 0)
             pending.append(vars(value))

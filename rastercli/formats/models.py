@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rastercli.core.errors import RasterError, Where, install_command, short_path
 from rastercli.core.files import LoadLog
+from rastercli.core.garbage import collection_paused
 from rastercli.formats.source import Source, plain_text
 from rastercli.scene.model import Model
 
@@ -66,6 +67,7 @@ def may_be_animated(path: Path) -> bool:
     return path.suffix.lower() in (".gltf", ".glb", ".zip")
 
 
+@collection_paused()
 def load_model(
     path: Path,
     log: LoadLog,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
@@ -68,10 +69,14 @@ class DrawList:
         self.drawables = list(self._numbers)
         self.meshes = list(dict.fromkeys(drawable.mesh for drawable in self.drawables))
         self.copy_indices, item_indices = _expand(by_prototype, layout.prototype_indices)
-        items = np.array([item for some in by_prototype for item in some], np.int64).reshape(-1, 4)
+        numbers = chain.from_iterable(chain.from_iterable(by_prototype))
+        items = np.fromiter(numbers, np.int64).reshape(-1, len(_Item._fields))
         self.drawable_indices, self.places, first_in_object, first_parts = items[item_indices].T
-        self.model_from_mesh = self._item_matrices(layout.prototypes, by_prototype)[item_indices]
-        counts = self.of_instances([drawable.mesh.count for drawable in self.drawables], np.int64)
+        of_mesh = {mesh: index for index, mesh in enumerate(self.meshes)}
+        geometries = [of_mesh[drawable.mesh] for drawable in self.drawables]
+        self.mesh_indices = self.of_instances(geometries, np.int64)
+        self.model_from_mesh = self._matrices(layout)
+        counts = self.of_meshes([mesh.count for mesh in self.meshes], np.int64)
         self.first_ids = np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
         self.shader_keys: list[tuple[LoadedMaterial, Attributes]] = []
         self.instances = self._make_instances(layout)
@@ -91,6 +96,10 @@ class DrawList:
 
     def of_instances(self, of_drawables: list, dtype: type = np.float64) -> np.ndarray:
         return np.array(of_drawables, dtype)[self.drawable_indices]
+
+    def of_meshes(self, values: list, dtype: type = np.float64) -> np.ndarray:
+        """For each instance, its mesh's value."""
+        return np.array(values, dtype)[self.mesh_indices]
 
     def world(
         self, purpose: Hashable, make_shader: MakeShader, log: LoadLog, *, with_normals: bool
@@ -127,17 +136,15 @@ class DrawList:
         )
 
     def _items_of(self, prototype: Prototype) -> list[_Item]:
+        if not prototype.appearance.visible:
+            return []
         items, first, model, pose = [], 0, prototype.model, prototype.pose
-        first_parts = {part.node: index for index, part in reversed(list(enumerate(model.parts)))}
-        placed = (
-            zip(pose.submeshes, pose.nodes.tolist(), strict=True)
-            if prototype.appearance.visible
-            else ()
-        )
+        looks: tuple[Appearance, ...] = (prototype.appearance,)
         scale = prototype.normalized_by
-        for place, (submesh, node) in enumerate(placed):
-            part = first_parts[node]
-            looks: tuple[Appearance, ...] = (prototype.appearance,)
+        for place, (submesh, node) in enumerate(
+            zip(pose.submeshes, pose.nodes.tolist(), strict=True)
+        ):
+            part = model.first_parts[node]
             if prototype.of_parts:
                 groups = 1 if submesh.mesh.part_slots is None else len(model.nodes[node].groups)
                 looks = prototype.of_parts[part : part + groups]
@@ -153,22 +160,21 @@ class DrawList:
         self, submesh: Submesh, looks: Sequence[Appearance], normalized_by: float
     ) -> tuple[int | None, int]:
         """None for one that is hidden. Also how many primitives it has."""
-        shown: Submesh | None = None
-        if len(set(looks)) > 1:
+        mesh, materials = submesh.mesh, list[Material]()
+        if len(looks) > 1 and len(set(looks)) > 1:
             from rastercli.render.parts import with_part_materials
 
-            shown = with_part_materials(submesh, looks, self._resources, self._log)
-        elif looks[0].visible:
-            own = submesh.materials[: 1 if looks[0].material else None]
-            has_colors = submesh.mesh.colors is not None
-            shown = Submesh(submesh.mesh, tuple(looks[0].of(one, has_colors) for one in own))
-        if shown is None:
-            return None, len(submesh.mesh.indices)
-        mesh = self._resources.mesh(shown.mesh, shown.materials, self._log)
-        loaded = tuple(
-            self._load(one, mesh.has_vertex_alpha, normalized_by) for one in shown.materials
-        )
-        return self._numbers.setdefault(Drawable(mesh, loaded), len(self._numbers)), mesh.count
+            if shown := with_part_materials(submesh, looks, self._resources, self._log):
+                mesh, materials = shown.mesh, list(shown.materials)
+        elif (look := looks[0]).visible:
+            own = submesh.materials[: 1 if look.material else None]
+            materials = [look.of(one, mesh.colors is not None) for one in own]
+        if not materials:
+            return None, len(mesh.indices)
+        prepared = self._resources.mesh(mesh, tuple(materials), self._log)
+        loaded = [self._load(one, prepared.has_vertex_alpha, normalized_by) for one in materials]
+        drawable = Drawable(prepared, tuple(loaded))
+        return self._numbers.setdefault(drawable, len(self._numbers)), prepared.count
 
     def _load(self, material: Material, has_alpha: bool, normalized_by: float) -> LoadedMaterial:
         scale = normalized_by if material.uses("volume") else 1.0  # the rest are shared
@@ -179,30 +185,34 @@ class DrawList:
             self._materials[key] = loaded
         return loaded
 
-    def _item_matrices(self, prototypes: Sequence[Prototype], items: list[list[_Item]]) -> Array:
+    def _matrices(self, layout: Layout) -> Array:
         """For positions that count from the prepared mesh's origin."""
-        chosen = (
-            prototype.pose.model_from_mesh[[item.place for item in some]]
-            for prototype, some in zip(prototypes, items, strict=True)
-        )
-        matrices = np.concatenate([np.empty((0, 4, 4)), *chosen])
-        origins = [self.drawables[item.drawable].mesh.origin for some in items for item in some]
-        matrices[:, :3, 3] += dot(matrices[:, :3, :3], np.reshape(origins, (-1, 1, 3)))
+        poses = dict.fromkeys(prototype.pose for prototype in layout.prototypes)
+        sizes = (len(pose.nodes) for pose in poses)
+        start_of = dict(zip(poses, accumulate(sizes, initial=0), strict=False))
+        starts = np.array([start_of[prototype.pose] for prototype in layout.prototypes], np.int64)
+        rows = starts[layout.prototype_indices[self.copy_indices]] + self.places
+        every = np.concatenate([np.empty((0, 4, 4)), *(pose.model_from_mesh for pose in poses)])
+        matrices, origins = every[rows], self.of_meshes([mesh.origin for mesh in self.meshes])
+        matrices[:, :3, 3] += dot(matrices[:, :3, :3], origins.reshape(-1, 1, 3))
         return matrices
 
     def _make_instances(self, layout: Layout) -> np.ndarray:
         table = Instance.table(len(self.copy_indices), zeroed=True)
-        geometries = {mesh: index for index, mesh in enumerate(self.meshes)}
+        attributes = {mesh: Attributes.of(mesh.mesh) for mesh in self.meshes}
         first_shaders: dict[tuple[tuple[LoadedMaterial, ...], Attributes], int] = {}
         rows = []
         for mesh, materials in self.drawables:
-            if (key := (materials, Attributes.of(mesh.mesh))) not in first_shaders:
+            if (key := (materials, attributes[mesh])) not in first_shaders:
                 first_shaders[key] = len(self.shader_keys)
                 self.shader_keys += [(material, key[1]) for material in materials]
             uses_slots = len(materials) > 1 and mesh.mesh.material_slots is not None
-            rows.append((geometries[mesh], first_shaders[key], uses_slots, mesh.topology))
-        *columns, topology = self.of_instances(rows, np.int32).reshape(-1, 4).T
-        table["geometry"], table["first_shader"], table["uses_slots"] = columns
+            rows.append((first_shaders[key], uses_slots))
+        table["first_shader"], table["uses_slots"] = (
+            self.of_instances(rows, np.int32).reshape(-1, 2).T
+        )
+        table["geometry"] = self.mesh_indices
+        topology = self.of_meshes([mesh.topology for mesh in self.meshes], np.int64)
         table["object_id"] = self.copy_indices + 1
         sizes = [
             (

@@ -24,8 +24,8 @@ class Instances:
         table["world_from_mesh_normal"], table["mirrored"] = _normal_matrices(matrices)
         # N x 3 x 4, for positions that count from the prepared mesh's origin.
         self.world_from_mesh = table["world_from_mesh"].reshape(-1, 3, 4)
-        lows = draws.of_instances([one.mesh.low for one in draws.drawables]).reshape(-1, 3)
-        highs = draws.of_instances([one.mesh.high for one in draws.drawables]).reshape(-1, 3)
+        lows = draws.of_meshes([mesh.low for mesh in draws.meshes]).reshape(-1, 3)
+        highs = draws.of_meshes([mesh.high for mesh in draws.meshes]).reshape(-1, 3)
         centres = transform_points(self.world_from_mesh, 0.5 * (lows + highs))
         reaches = dot(np.abs(self.world_from_mesh[..., :3]), 0.5 * (highs - lows)[:, None])
         outline = partial(_outline, draws.meshes, table["geometry"], self.world_from_mesh)

@@ -14,6 +14,7 @@ from msgspec import structs
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import RasterError
 from rastercli.core.files import LoadLog
+from rastercli.core.garbage import collection_paused
 from rastercli.core.lazy import lazy
 from rastercli.core.pool import in_slices
 from rastercli.core.portable import Array, exp2
@@ -54,6 +55,7 @@ if TYPE_CHECKING:
 _MOST_LOADERS = 8  # each holds a decoded image
 
 
+@collection_paused()
 def load_snapshot(
     scene: Scene, cache: AssetCache | None = None, threads: int | None = None
 ) -> "Snapshot":

@@ -13,7 +13,7 @@ import numpy as np
 from msgspec import Struct, field
 from numpy.typing import NDArray
 
-from rastercli.core.color import Rgba, srgb_to_linear
+from rastercli.core.color import Rgba, channel_to_linear
 from rastercli.core.errors import Location
 from rastercli.scene.lens import Distortion
 from rastercli.scene.material import Material, Shading
@@ -49,7 +49,7 @@ BLACK = Color((0.0, 0.0, 0.0, 1.0), (0.0, 0.0, 0.0, 1.0))
 
 
 def color_from_srgb(srgb: Rgba) -> Color:
-    red, green, blue = srgb_to_linear(srgb[:3]).tolist()
+    red, green, blue = map(channel_to_linear, srgb[:3])
     return Color(srgb, (red, green, blue, srgb[3]))
 
 
@@ -299,6 +299,12 @@ class SceneObject(Struct, frozen=True, eq=False):
     @property
     def has_geometry(self) -> bool:
         return self.mesh is not None or self.shape is not None
+
+    @property
+    def model_keys(self) -> tuple[Any, ...]:
+        """Objects that agree in these have the same model."""
+        cleanup = self.outliers, self.vertex_colors, self.point_size == "auto"
+        return self.mesh, self.shape, self.variant, cleanup
 
     @property
     def label(self) -> str | None:

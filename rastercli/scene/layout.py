@@ -59,7 +59,7 @@ class Layout:
         for at, branch in enumerate(branches):
             if objects[branch.position] is not branch.entry:
                 branches[at] = _moved(branch, objects)
-                _place([branches[at]], None, np.array([start]), layout)
+                _place([branches[at]], None, start, layout)
             start += branch.copies
         _check_range(layout)
         return layout
@@ -80,14 +80,14 @@ def _copies(entry: SceneObject) -> int:
 
 
 def lay_out(scene: Scene, load_model: LoadModel, pose_model: PoseModel) -> Layout:
-    planner = _Planner(load_model, pose_model, scene.time)
+    planner = _Planner(scene, load_model, pose_model)
     branches = planner.plan_all(scene.objects, Appearance())
     _check_limits(branches, scene)
     count = sum(branch.copies for branch in branches)
     layout = Layout(
         tuple(planner.prototypes), np.empty(count, np.int32), np.empty((count, 4, 4)), branches
     )
-    _place(branches, None, np.zeros(1, np.int64), layout)
+    _place(branches, None, 0, layout)
     _check_range(layout)
     return layout
 
@@ -114,9 +114,18 @@ class _Branch(NamedTuple):
     primitives: int
 
 
+def _distinct_objects(objects: Sequence[SceneObject]) -> list[SceneObject]:
+    """At all levels. One that aliases repeat comes once."""
+    found, level = dict[SceneObject, None](), dict.fromkeys(objects)
+    while level:
+        found |= level
+        level = {child: None for one in level for child in one.children if child not in found}
+    return list(found)
+
+
 def _own_transforms(objects: Sequence[SceneObject]) -> list[Array]:
-    parts = [(entry.scale, entry.rotate, entry.translate) for entry in objects if not entry.matrix]
-    made = iter(transform_matrix(*np.moveaxis(np.array(parts), 1, 0)) if parts else ())
+    parts = [entry.scale + entry.rotate + entry.translate for entry in objects if not entry.matrix]
+    made = iter(transform_matrix(*np.hsplit(np.array(parts), 3)) if parts else ())
     return [
         turned_upright(np.array(one.matrix) if one.matrix else next(made), one) for one in objects
     ]
@@ -134,9 +143,12 @@ def _moved(branch: _Branch, siblings: tuple[SceneObject, ...]) -> _Branch:
 class _Planner:
     """Loads the models and counts, without making a single copy."""
 
-    def __init__(self, load_model: LoadModel, pose_model: PoseModel, time: float | None) -> None:
-        self.load_model, self.pose_model, self.time = load_model, pose_model, time
+    def __init__(self, scene: Scene, load_model: LoadModel, pose_model: PoseModel) -> None:
+        self.load_model, self.pose_model, self.time = load_model, pose_model, scene.time
+        every = _distinct_objects(scene.objects)
+        self.transforms = dict(zip(every, _own_transforms(every), strict=True))
         self.prototypes: list[Prototype] = []
+        self.models: dict[Hashable, Model] = {}
         # An alias can repeat a subtree millions of times; it is planned once.
         self.planned: dict[Hashable, list[_Branch]] = {}
 
@@ -147,35 +159,38 @@ class _Planner:
         key = id(objects), id(material), adjustments, visible, id(fallback)
         if key not in self.planned:
             branches = [
-                self._plan(entry, index, matrix, inherited)
-                for index, (entry, matrix) in enumerate(
-                    zip(objects, _own_transforms(objects), strict=True)
-                )
+                self._plan(entry, index, inherited)
+                for index, entry in enumerate(objects)
                 if _copies(entry)
             ]
             self.planned[key] = [branch for branch in branches if branch.copies]
         return self.planned[key]
 
-    def _plan(self, entry: SceneObject, index: int, own: Array, inherited: Appearance) -> _Branch:
+    def _plan(self, entry: SceneObject, index: int, inherited: Appearance) -> _Branch:
         if entry.fallback_material:
             inherited = inherited._replace(fallback=entry.fallback_material)
-        appearance = inherited.under(entry)._replace(visible=inherited.visible and entry.visible)
+        appearance = inherited.under(entry).shown_if(inherited.visible and entry.visible)
         prototype_index, copies, primitives = None, 0, 0
         if entry.has_geometry:
-            model = self.load_model(entry, appearance.material is None)
+            model = self._model(entry, appearance.material is None)
             prototype_index, copies, primitives = len(self.prototypes), 1, model.rest.primitives
             self.prototypes.append(
                 make_prototype(entry, model, self._pose(entry, model), appearance)
             )
             # Only a group's material can be meant for what is in it.
-            appearance = inherited._replace(visible=appearance.visible)
+            appearance = inherited.shown_if(appearance.visible)
         children = self.plan_all(entry.children, appearance)
-        copies += sum(child.copies for child in children)
-        primitives += sum(child.primitives for child in children)
-        times = _copies(entry)
+        for child in children:
+            copies, primitives = copies + child.copies, primitives + child.primitives
+        own, times = self.transforms[entry], _copies(entry)
         return _Branch(
             entry, index, prototype_index, children, own, copies * times, primitives * times
         )
+
+    def _model(self, entry: SceneObject, with_materials: bool) -> Model:
+        if (key := (entry.model_keys, with_materials)) not in self.models:
+            self.models[key] = self.load_model(entry, with_materials)
+        return self.models[key]
 
     def _pose(self, entry: SceneObject, model: Model) -> Pose:
         if self.time is None and entry.animation is None:
@@ -204,22 +219,26 @@ def _check_limits(branches: list[_Branch], scene: Scene) -> None:
 
 @np.errstate(over="ignore", invalid="ignore")
 def _place(
-    branches: list[_Branch], parents: Array | None, starts: NDArray[np.int64], layout: Layout
+    branches: list[_Branch], parents: Array | None, starts: int | NDArray[np.int64], layout: Layout
 ) -> None:
-    """Fill in these siblings under each copy of their parent. `starts` has the first free rows."""
+    """Fill in these siblings under each copy of their parent. `starts` has the first free rows.
+
+    For a single copy it is a number, which indexes far more quickly than an array.
+    """
     for branch in branches:
         entry, firsts = branch.entry, starts
-        matrices = branch.own_transform[None]
+        matrices = branch.own_transform
         if entry.instances is not None:
             matrices = matmul(entry.instances, matrices)
             stride = branch.copies // len(matrices)
-            firsts = (starts[:, None] + stride * np.arange(len(matrices))).ravel()
+            firsts = np.add.outer(starts, stride * np.arange(len(matrices))).ravel()
         if parents is not None:
-            matrices = matmul(parents[:, None], matrices[None]).reshape(-1, 4, 4)
+            matrices = matmul(parents.reshape(-1, 1, 4, 4), matrices).reshape(-1, 4, 4)
         if branch.prototype_index is not None:
             layout.prototype_indices[firsts] = branch.prototype_index
             inner = layout.prototypes[branch.prototype_index].object_from_model
             layout.world_from_model[firsts] = matrices if inner is None else matmul(matrices, inner)
             firsts = firsts + 1
-        _place(branch.children, matrices, firsts, layout)
+        if branch.children:
+            _place(branch.children, matrices, firsts, layout)
         starts = starts + branch.copies

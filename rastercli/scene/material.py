@@ -356,8 +356,9 @@ def adjusted(material: Material, keys: Mapping[str, Any]) -> Material:
         changes["opacity"] = keys.get("opacity", material.opacity) * alpha
     if changes.get("opacity", 1.0) < 1.0 and material.alpha == "opaque":
         changes.setdefault("alpha", "blend")
-    emission = keys["emission"].linear[:3] if "emission" in keys else changes.get("emission")
-    gain = changes.pop("emission_intensity", 1.0)
-    red, green, blue = emission or material.emission
-    changes["emission"] = red * gain, green * gain, blue * gain
+    if "emission" in keys:
+        changes["emission"] = keys["emission"].linear[:3]
+    if (gain := changes.pop("emission_intensity", None)) is not None:
+        emission = changes.get("emission", material.emission)
+        changes["emission"] = tuple(channel * gain for channel in emission)
     return structs.replace(material, **changes)

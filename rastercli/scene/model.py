@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from rastercli.mesh.deform import Deformable
     from rastercli.scene.keyframes import Keyframes
 
+_NODE_BYTES = 1000  # with its name, its numbers and its matrices
+
 
 @dataclass(frozen=True, eq=False)
 class Submesh:
@@ -150,6 +152,12 @@ class Model:
         drawn = tuple(one for one in submeshes if len(one.mesh.indices))
         return cls((Node(drawn, groups=tuple(groups), matrix=np.eye(4)),))
 
+    def estimate_size(self) -> tuple[int, list[object]]:
+        """For `size_of`."""
+        submeshes = {node.submeshes for node in self.nodes}
+        others = [self.clips, self.raw, self._unusual_nodes, vars(self).get("rest")]
+        return _NODE_BYTES * len(self.nodes), [*submeshes, *others]
+
     @lazy
     def parts(self) -> tuple[Part, ...]:
         """In the order of the nodes, and within a node in the order of its groups."""
@@ -167,6 +175,15 @@ class Model:
         for node in self.nodes:
             shown.append(node.visible and (node.parent is None or shown[node.parent]))
         return shown
+
+    @lazy
+    def hides_nodes(self) -> bool:
+        return not all(self.shown)
+
+    @lazy
+    def first_parts(self) -> dict[int, int]:
+        """For each node that has submeshes, the index of its first part."""
+        return {part.node: index for index, part in reversed(list(enumerate(self.parts)))}
 
     @lazy
     def hierarchy(self) -> Hierarchy:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from msgspec import Struct
 
-from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError, nearest
 from rastercli.core.portable import Array, matmul, transform_points
 from rastercli.scene.description import MaterialKeys, PartRule, SceneObject
@@ -39,6 +39,9 @@ class Appearance(NamedTuple):
         visible = self.visible if keys.visible is None else keys.visible
         return Appearance(keys.material or self.material, adjustments, visible, self.fallback)
 
+    def shown_if(self, visible: bool) -> "Appearance":
+        return self if visible == self.visible else self._replace(visible=visible)
+
     def of(self, own: Material, has_vertex_colors: bool = False) -> Material:
         if self.fallback and own.is_missing and not has_vertex_colors:
             own = self.fallback
@@ -48,8 +51,7 @@ class Appearance(NamedTuple):
         return material
 
 
-@dataclass(frozen=True, eq=False)
-class Prototype:
+class Prototype(Struct, frozen=True, eq=False):
     """An object that has geometry. Its copies differ only in where they are."""
 
     entry: SceneObject
@@ -85,7 +87,7 @@ def make_prototype(
     of_parts, shown = None, model.shown
     if model.nodes:  # a model that could not be read has none
         _check_variant(entry, model)
-        if entry.parts or not all(shown):
+        if entry.parts or model.hides_nodes:
             of_parts, shown = _apply_rules(entry, model, appearance)
     upright = _object_from_model(entry, model)
     return Prototype(entry, model, pose, appearance, of_parts, shown, upright)
@@ -146,7 +148,7 @@ def _apply_rules(
     """How each part looks, and whether each node is shown."""
     names = [part.name or entry.label or "" for part in model.parts]
     shown = model.shown
-    appearances = [whole._replace(visible=shown[part.node]) for part in model.parts]
+    appearances = [whole.shown_if(shown[part.node]) for part in model.parts]
     for rule in entry.parts:
         is_under: list[bool] = []  # for each node: whether it, or one above it, is named
         for node in model.nodes:

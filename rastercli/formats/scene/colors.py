@@ -53,6 +53,8 @@ def _bytes_of_text(text: str, at: At, also: tuple[str, ...]) -> tuple[int, ...]:
 def _read_numbers(value: Any, at: At) -> list[float]:
     if len(value) not in _LENGTHS:
         raise at.mismatch(_FORMS, value, DECIMAL_COMMA if len(value) > max(_LENGTHS) else None)
+    if all(type(number) is float and 0.0 <= number <= 1.0 for number in value):
+        return list(value)  # the usual case, which needs no places
     if mixes_commas(value):
         if not all(is_number(number) and 0 <= number <= 1 for number in value):
             raise at.error(f"colour numbers run from 0 to 1, not to 255; {DECIMAL_COMMA}")

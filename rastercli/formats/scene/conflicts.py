@@ -5,6 +5,7 @@ override or a view, the newer displaces the older.
 """
 
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import combinations, product
 from typing import Any
 
@@ -40,7 +41,12 @@ def given(mapping: Mapping[str, Any]) -> list[str]:
 
 def clash(pairs: Pairs, mapping: Mapping[str, Any]) -> tuple[str, str] | None:
     """Two keys of the mapping that cannot stand together, in its own order."""
-    return next((two for two in combinations(given(mapping), 2) if frozenset(two) in pairs), None)
+    return _first_clash(pairs, tuple(given(mapping)))
+
+
+@lru_cache(maxsize=256)  # a long list of objects has the same few sets of keys
+def _first_clash(pairs: Pairs, keys: tuple[str, ...]) -> tuple[str, str] | None:
+    return next((two for two in combinations(keys, 2) if frozenset(two) in pairs), None)
 
 
 def displaced(pairs: Pairs, newer: Mapping[str, Any]) -> set[str]:

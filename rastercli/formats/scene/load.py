@@ -12,6 +12,7 @@ from msgspec import structs
 from rastercli.core.errors import Location, RasterError, short_path
 from rastercli.core.files import LoadLog, file_identity
 from rastercli.core.forks import fork_waits
+from rastercli.core.garbage import collection_paused
 from rastercli.core.root import ANYWHERE, Root
 from rastercli.formats.cameras.own import with_camera_files
 from rastercli.formats.models import MESH_SUFFIXES
@@ -65,6 +66,7 @@ def load_within(
     return scene
 
 
+@collection_paused()
 def scene_problems(
     source: SceneSource,
     overrides: Overrides = None,

@@ -38,11 +38,13 @@ def copy_table(mapping: Mapping[str, Any], without: Any = ()) -> Table:
 
 def copy_mappings(mapping: Mapping[str, Any], keys: Iterable[str]) -> Table:
     """These entries, with the mappings in them copied, so that a caller may change its own."""
-    table = Table()
+    table, places = Table(), {}
+    if isinstance(mapping, Table):
+        table.file, places = mapping.file, mapping.places
     for key in keys:
         value = mapping[key]
         table[key] = copy_mappings(value, value) if isinstance(value, Mapping) else value
-        table.places[key] = place_of(mapping, key)
+        table.places[key] = places.get(key)
     return table
 
 

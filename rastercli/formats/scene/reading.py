@@ -43,6 +43,9 @@ class Reading:
     size: tuple[int, int] = Image().size
     size_is_set: bool = False  # as Origin has it
     materials: dict[str, Material] = field(default_factory=dict)
+    found_files: dict[tuple[Any, str], Path] = field(
+        default_factory=dict
+    )  # by naming file, and text
     # What an alias repeats is read once. The node is kept so that its id is not used again.
     shared: dict[tuple[int, int], tuple[Any, Any]] = field(default_factory=dict)
 

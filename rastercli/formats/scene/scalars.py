@@ -172,6 +172,14 @@ class File(Rule):
         """None for a map that has yet to be baked."""
         if not isinstance(value, str | os.PathLike) or not (text := os.fsdecode(value)):
             raise at.mismatch("the path of a file", value)
+        found, key = at.reading.found_files, ((where := at.where) and where.file, text)
+        if key not in found:
+            if (path := self._find(value, text, at)) is None:
+                return None
+            found[key] = path
+        return found[key]
+
+    def _find(self, value: Any, text: str, at: At) -> Path | None:
         if re.match(r"\w{2,}://", text):
             raise at.mismatch("the path of a file", value, "raster never downloads; save a copy")
         if "\0" in text:

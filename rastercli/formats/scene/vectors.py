@@ -21,11 +21,13 @@ def mixes_commas(value: Any) -> bool:
     """Whether a list was typed as `[0,5, 1]`: one comma bare between digits, another spaced."""
     bare = spaced = False
     for index, (left, right) in enumerate(pairwise(value)):
+        if type(left) is not int:
+            continue
         first, second = place_of(value, index), place_of(value, index + 1)
         if first and second and first.column and second.column:
             tight = second.column - first.column == len(f"{left},")
-            bare |= tight and type(left) is type(right) is int
-            spaced |= second.column - first.column == len(f"{left}, ") and type(left) is int
+            bare |= tight and type(right) is int
+            spaced |= second.column - first.column == len(f"{left}, ")
     return bare and spaced
 
 

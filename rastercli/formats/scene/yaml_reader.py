@@ -66,10 +66,10 @@ def _resolve(text: str) -> Any:
     """The value of an unquoted scalar."""
     if (match := _NUMBER.fullmatch(text)) is None:
         return _WORDS.get(text, text)
-    if (kind := match.lastgroup) == "int":
-        return int(text)
-    if kind == "float":
+    if (kind := match.lastgroup) == "float":
         return float(text)
+    if kind == "int":
+        return int(text)
     return int(text, 0) if kind == "based" else float(text.replace(".", ""))
 
 
@@ -96,7 +96,8 @@ class _Builder:
     def __init__(self, file: Path | str) -> None:
         self.file = file
         self.documents = Items(file)
-        self.stack = [_Open(self.documents)]
+        self.top = _Open(self.documents)
+        self.stack = [self.top]
         self.values = 0
         self.anchors: dict[str, tuple[Any, int, int]] = {}  # node, values, height
 
@@ -121,25 +122,24 @@ class _Builder:
         return self.documents[found[0]] if found else None
 
     def _scalar(self, event: Any) -> None:
-        top, value = self.stack[-1], event.value
-        in_table = type(top.node) is Table
-        if in_table and top.key is None:
-            self._key(top, value, event)
+        top, value = self.top, event.value
+        node = top.node
+        if top.key is None and type(node) is Table:
+            if value in node:
+                raise self._repeated(value, event)
+            top.key, node.places[value] = value, _place(event)
         else:
             if event.implicit[0] if event.tag is None else self._tag(event) not in _TEXT_TAGS:
-                value = read_value(value) if in_table else _resolve(value)
+                value = _resolve(value) if top.key is None else read_value(value)
             self._add(value, 1, event)
         if event.anchor:
             self.anchors[event.anchor] = value, 1, 0
 
-    def _key(self, top: _Open, key: str, event: Any) -> None:
-        if key in top.node:
-            first = place_of(top.node, key)
-            earlier = f" (first on line {first.line})" if first and first.line else ""
-            remedy = yaml_text.DECIMAL_COMMA if key.isdigit() else "keep one of them"
-            raise RasterError(f"repeated key '{key}'{earlier}; {remedy}", self._where(event))
-        top.key = key
-        top.node.places[key] = _place(event)
+    def _repeated(self, key: str, event: Any) -> RasterError:
+        first = place_of(self.top.node, key)
+        earlier = f" (first on line {first.line})" if first and first.line else ""
+        remedy = yaml_text.DECIMAL_COMMA if key.isdigit() else "keep one of them"
+        return RasterError(f"repeated key '{key}'{earlier}; {remedy}", self._where(event))
 
     def _alias(self, event: Any) -> None:
         if event.anchor not in self.anchors:
@@ -149,7 +149,7 @@ class _Builder:
         node, values, height = self.anchors[event.anchor]
         self._check_depth(height, event)
         self._add(node, values, event)
-        self.stack[-1].height = max(self.stack[-1].height, height)
+        self.top.height = max(self.top.height, height)
 
     def _open(self, event: Any) -> None:
         self._check_depth(1, event)
@@ -157,7 +157,7 @@ class _Builder:
             self._tag(event)
         if type(event) is yaml.MappingStartEvent:
             node: Any = Table(self.file)
-        elif type(self.stack[-1].node) is Items and len(self.stack) > 1:
+        elif type(self.top.node) is Items and len(self.stack) > 1:
             node = []  # a row of numbers, of which there can be millions: its own place will do
         else:
             node = Items(self.file)
@@ -165,13 +165,14 @@ class _Builder:
         opened = _Open(node, event.anchor, self.values)
         self._add(node, 1, event)
         self.stack.append(opened)
+        self.top = opened
 
     def _close(self, event: Any) -> None:
-        closed = self.stack.pop()
+        closed, self.top = self.stack.pop(), self.stack[-1]
         if type(closed.node) is Table and _MERGE in closed.node:
             _apply_merge(closed.node)
         height = closed.height + 1
-        self.stack[-1].height = max(self.stack[-1].height, height)
+        self.top.height = max(self.top.height, height)
         if closed.anchor:
             self.anchors[closed.anchor] = closed.node, self.values - closed.values_before, height
 
@@ -179,7 +180,7 @@ class _Builder:
         self.values += count
         if self.values > limits.SCENE_VALUES:
             raise yaml_text.too_many_values(self._where(event))
-        top = self.stack[-1]
+        top = self.top
         node = top.node
         if type(node) is Table:
             if top.key is None:

@@ -55,7 +55,7 @@ def _texture(values: dict[str, Any], at: At, written: Any) -> TextureMap | None:
     if values["file"] is None:  # it has yet to be baked
         return None
     image = ImageSource.of(values.pop("file"), named_at=at.child(written, "file").where)
-    sine, cosine = map(float, sin_cos(values.pop("rotate", 0.0)))
+    sine, cosine = map(float, sin_cos(values.pop("rotate"))) if "rotate" in values else (0.0, 1.0)
     (scale_u, scale_v), offset = values.pop("scale", (1.0, 1.0)), values.pop("offset", (0.0, 0.0))
     transform = (
         (cosine * scale_u, 0.0 - sine * scale_v, offset[0]),

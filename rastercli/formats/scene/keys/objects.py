@@ -22,6 +22,7 @@ from rastercli.scene.transforms import transform_matrix
 _PRIMITIVES = ("faces", "lines", "points")
 _ATTRIBUTES = ("uvs", "uvs2", "normals", "colors")
 _CONTENTS = ("mesh", "shape", "children")
+_MERGED = ("material", "adjust", "parts")  # a view's changes are laid over these
 _PIXELS = Number(0, limits.IMAGE_SIDE, above=True)
 
 
@@ -127,12 +128,12 @@ class _Instances(Rule):
 
 
 def _object(values: dict[str, Any], at: At, written: Mapping[str, Any]) -> description.SceneObject:
-    content = next((key for key in _CONTENTS if key in values), None)
-    if content is None:
+    for content in _CONTENTS:
+        if content in values:
+            break
+    else:
         raise at.error("this object has nothing to draw; give it a mesh, a shape or children")
-    mappings = [
-        key for key in ("material", "adjust", "parts") if isinstance(written.get(key), Mapping)
-    ]
+    mappings = [key for key in _MERGED if key in written and isinstance(written[key], Mapping)]
     kept = description.Written(copy_mappings(written, mappings)) if mappings else None
     return description.SceneObject(**values, where=at.child(written, content).where, written=kept)
 
