@@ -18,7 +18,8 @@ EVERY_FRAME = (
     "rastercli.pipeline.rasterize.walk.rasterize",
     "rastercli.pipeline.rasterize.depth.keep_nearest",
     "rastercli.pipeline.shade.resolve.resolve_srgb",
-    "rastercli.pipeline.shade.blocks.shade",
+    "rastercli.pipeline.shade.grouping.shade",
+    "rastercli.pipeline.shade.waves.shade_groups",
 )
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from rastercli.jit import LANES, Buffer, Ints, Struct, Vec3, entry, kernel
 from rastercli.pipeline.rasterize.depth import z_of
 from rastercli.pipeline.rasterize.setup import to_window
-from rastercli.pipeline.shade.interpolate import point_at
+from rastercli.pipeline.shade.interpolate import Owner, point_at
 from rastercli.pipeline.state.fragments import Fragments
 from rastercli.pipeline.state.tile import Tile, block_at
 from rastercli.pipeline.state.viewport import BLOCK, SUBPIXELS, TILE
@@ -106,7 +106,7 @@ def inspect_primitive(f: Fragments, id: int, corners: Buffer[Corner]) -> int:
     """Put one primitive in every lane, and note its corners. Returns the number of its shader."""
     instance = find_instance(f.region.world, id, 0)
     shader = find_shader(f.region.world, instance, id)
-    point_at(f, instance, shader, Ints(id))
+    point_at(f, Owner(instance, shader), Ints(id))
     mesh = fetch_corners(f.primitives)
     clip = corners_to_clip(f.transform, mesh)
     for index in range(3):

@@ -129,11 +129,11 @@ class RegionWork:
         return None if is_brief else lambda: region.update(is_cancelled=True)
 
     def _count(self, space: Workspace) -> None:
-        statistics, batches = self._statistics, space.tile.batches
+        statistics, groups = self._statistics, space.tile.groups
         for outcome, count in zip(OUTCOMES, space.front.array("outcomes").tolist(), strict=True):
             statistics.outcomes[outcome] += count
-        statistics.has_shaded |= bool(batches.array("most_opaque").any())
-        statistics.has_light |= bool(batches.array("brightest").max() > _BLACK)
+        statistics.has_shaded |= bool(groups.array("most_opaque").any())
+        statistics.has_light |= bool(groups.array("brightest").max() > _BLACK)
 
 
 def _make_region(drawing: Pass, rows: range) -> Region:

@@ -8,8 +8,9 @@ import numpy as np
 from rastercli.jit import Step, Struct, step
 from rastercli.pipeline.rasterize.depth import keep_nearest
 from rastercli.pipeline.rasterize.walk import Rasterization, rasterize
-from rastercli.pipeline.shade.blocks import Shading, shade
+from rastercli.pipeline.shade.grouping import Shading, shade
 from rastercli.pipeline.shade.resolve import clear_colors
+from rastercli.pipeline.shade.waves import shade_groups
 from rastercli.pipeline.state.bins import BLENDED_LIST, CUTOUT_LIST, LINE_LIST, PLAIN_LIST
 from rastercli.shading.world import World
 
@@ -65,7 +66,7 @@ def depth_steps(world: World, traversals: np.ndarray | None = None) -> list[Step
 
 
 def shading_steps(world: World, *, supersample: bool, behind: "Behind | None" = None) -> list[Step]:
-    shading = step(shade, Shading(supersample=supersample), "shade")
+    shading = step(shade, Shading(supersample=supersample, shade_groups=shade_groups), "shade")
     if world.has_blended:
         shading = _in_layers(world, shading, behind)
     return [step(clear_colors, label="shade"), shading]

@@ -28,7 +28,7 @@ class Workspace:
             bins.reset(each, region.tile_count, chunk_triangles)
         tile.region = region
         tile.fragments.update(region=region, view_steps=view_steps)
-        tile.batches.update(last_instance=0, brightest=0, most_opaque=0)
+        tile.groups.update(last_instance=0, brightest=0, most_opaque=0)
 
     def finish(self) -> None:
         """Let the scene go."""

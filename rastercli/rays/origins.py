@@ -14,7 +14,7 @@ from rastercli.jit import (
     select,
 )
 from rastercli.jit.lanemath import dot
-from rastercli.mesh.geometry import Box, gather_vectors
+from rastercli.mesh.geometry import Box, gather_vectors, vertices_of
 from rastercli.rays.scene import SUBSETS, Rays, RayScene, TracedPoint
 from rastercli.rays.trace import moved
 from rastercli.shading.normals import shading_normal
@@ -88,7 +88,7 @@ def start_rays(point: TracedPoint, scene: RayScene) -> None:
     if len(geometry.normals.values) == 0:  # lines or points, which have no hemisphere
         rays.subsets = Ints(0)
         return
-    vertices = primitives.vertices[0], primitives.vertices[1], primitives.vertices[2]
+    vertices = vertices_of(geometry, primitives.numbers)
     first, second, third = gather_vectors(geometry.positions, vertices)
     corner = moved(matrix, in_doubles(first))
     edge1, edge2 = (

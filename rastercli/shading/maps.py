@@ -6,6 +6,7 @@ from rastercli.shading.normals import shading_normal, tilt_normal
 from rastercli.shading.surface import ShadingPoint
 from rastercli.shading.varyings import interpolate, map_coordinates
 from rastercli.shading.world import SurfaceMap
+from rastercli.texture.sampler import Lookup, Sampler, for_each
 
 OVER, MULTIPLY, ADD = range(3)
 LAYER_BLENDS = {"over": OVER, "multiply": MULTIPLY, "add": ADD}
@@ -24,23 +25,44 @@ def apply_factors(point: ShadingPoint) -> None:
 
 
 @kernel
-def sample(point: ShadingPoint, map: SurfaceMap) -> Vec3:
+def _aim(point: ShadingPoint, map: SurfaceMap) -> None:
     u, v = map_coordinates(point.primitives, map)
     lookup, w = point.lookup, point.weights
     lookup.u, lookup.v = interpolate(w, u), interpolate(w, v)
     lookup.du_dx, lookup.dv_dx = u.y * w.db1_dx + u.z * w.db2_dx, v.y * w.db1_dx + v.z * w.db2_dx
     lookup.du_dy, lookup.dv_dy = u.y * w.db1_dy + u.z * w.db2_dy, v.y * w.db1_dy + v.z * w.db2_dy
-    map.sampler.filter(map.sampler, lookup)
-    return lookup.value
+
+
+@kernel
+def _take_as_alpha(sampler: Sampler, lookup: Lookup) -> None:
+    lookup.alpha = lookup.value.x
+
+
+@kernel
+def _look_up(point: ShadingPoint, map: SurfaceMap, with_alpha: bool) -> None:
+    """The first point of a wave looks up for them all."""
+    if point.is_follower:
+        return
+    first = point.lookup
+    for _ in range(first.followers + 1):
+        _aim(point, map)
+        point = point.next
+    if with_alpha and map.alpha is not None:
+        map.alpha.filter(map.alpha, first)
+        for_each(first, _take_as_alpha, map.alpha)
+    map.sampler.filter(map.sampler, first)
+
+
+@kernel
+def sample(point: ShadingPoint, map: SurfaceMap) -> Vec3:
+    _look_up(point, map, False)
+    return point.lookup.value
 
 
 @kernel
 def _sample_with_alpha(point: ShadingPoint, map: SurfaceMap) -> tuple[Vec3, Floats]:
-    color = sample(point, map)
-    if map.alpha is None:
-        return color, Floats(1.0)
-    map.alpha.filter(map.alpha, point.lookup)
-    return color, point.lookup.value.x
+    _look_up(point, map, True)
+    return point.lookup.value, Floats(1.0) if map.alpha is None else point.lookup.alpha
 
 
 @entry

@@ -4,7 +4,7 @@ from rastercli.jit import Buffer, Floats, Vec3, entry, kernel, maximum, select
 from rastercli.jit.lanemath import TINY, cross, dot, normalize
 from rastercli.mesh.geometry import gather_vectors
 from rastercli.mesh.mesh import TRIANGLE
-from rastercli.shading.surface import ShadingPoint
+from rastercli.shading.surface import NORMALS, TANGENTS, ShadingPoint
 from rastercli.shading.varyings import (
     corner_rows,
     gather_four,
@@ -74,6 +74,7 @@ def fetch_normals(point: ShadingPoint) -> None:
         is_opposed = dot(first + second + third, front) < 3 * _OPPOSED
         side = select(is_opposed, -p.facing, p.facing)
     set_corners(p.normals, first * side, second * side, third * side)
+    p.fetched |= NORMALS
 
 
 @kernel
@@ -101,6 +102,7 @@ def fetch_tangents(point: ShadingPoint) -> None:
         _world_direction(p.instance, gather_four(tangents, rows[2])[0]) * p.facing,
     )
     p.handedness = select((handedness < 0.0) ^ p.instance.mirrored, -p.facing, p.facing)
+    p.fetched |= TANGENTS
 
 
 @entry
@@ -112,6 +114,7 @@ def derive_tangents(point: ShadingPoint, map: SurfaceMap) -> None:
     tangent = _world_direction(p.instance, (p.mesh_edge1 * v.z - p.mesh_edge2 * v.y) * sign)
     set_corners(p.tangents, tangent, tangent, tangent)
     p.handedness = -sign if p.instance.mirrored else sign
+    p.fetched |= TANGENTS
 
 
 @kernel

@@ -20,11 +20,15 @@ BRIGHTEST = 1e30  # so that sums of light stay finite
 VectorVarying = Annotated[Buffer[Vec3], 3]
 
 
+FIRST_UVS, SECOND_UVS, COLORS, NORMALS, TANGENTS = (1 << bit for bit in range(5))
+
+
 class Primitives(Struct):
     """What is fetched once for each lane's primitive."""
 
     instance: Instance
     geometry: Geometry
+    fetched: int  # a bit for each attribute
     numbers: Ints  # within the mesh
     vertices: Annotated[Buffer[Ints], 3]
     mesh_edge1: Vec3  # from the first corner to the second
@@ -134,6 +138,8 @@ class ShadingPoint(Struct):
 
     shader: Shader
     factors: Factors
+    next: "ShadingPoint"  # in a wave of points that take each step in turn
+    is_follower: bool  # any but the first of those
     view_steps: Buffer[Step]  # what depends on the view: its lights, or the writers of its data
     primitives: Inline[Primitives]
     weights: Inline[Weights]
@@ -167,12 +173,18 @@ def fetch_corners(primitives: Primitives) -> tuple[Vec3, Vec3, Vec3]:
     primitives.vertices[0], primitives.vertices[1], primitives.vertices[2] = vertices
     first, second, third = gather_vectors(primitives.geometry.positions, vertices)
     primitives.mesh_edge1, primitives.mesh_edge2 = second - first, third - first
+    primitives.fetched = 0
     return first, second, third
 
 
 @kernel
-def run_program(point: ShadingPoint, program: Program) -> None:
+def start_surface(point: ShadingPoint, program: Program) -> None:
     point.surface.base_color, point.surface.alpha = point.factors.color, Floats(program.alpha)
+
+
+@kernel
+def run_program(point: ShadingPoint, program: Program) -> None:
+    start_surface(point, program)
     run_steps(program.per_point, point)
 
 

@@ -10,9 +10,19 @@ from rastercli.jit import (
     gather_pairs,
     gather_quads,
     kernel,
+    permute,
 )
 from rastercli.mesh.geometry import AttributeBuffer, Rows, rows_of
-from rastercli.shading.surface import Primitives, ShadingPoint, Weights
+from rastercli.shading.surface import (
+    COLORS,
+    FIRST_UVS,
+    NORMALS,
+    SECOND_UVS,
+    TANGENTS,
+    Primitives,
+    ShadingPoint,
+    Weights,
+)
 from rastercli.shading.world import SurfaceMap
 
 
@@ -57,6 +67,32 @@ def map_coordinates(primitives: Primitives, map: SurfaceMap) -> tuple[Vec3, Vec3
     return u * m[0] + v * m[1] + Vec3(m[2], 0.0, 0.0), u * m[3] + v * m[4] + Vec3(m[5], 0.0, 0.0)
 
 
+@kernel
+def _spread_vector(source: Buffer[Vec3], target: Buffer[Vec3], lanes: Ints) -> None:
+    for part in range(3):
+        target[part] = permute(source[part], lanes)
+
+
+@kernel
+def spread_varyings(source: Primitives, target: Primitives, lanes: Ints) -> None:
+    """Give each of the target's lanes what has been fetched for this lane of the source."""
+    target.instance, target.geometry = source.instance, source.geometry
+    target.numbers, target.facing = permute(source.numbers, lanes), permute(source.facing, lanes)
+    if source.fetched & FIRST_UVS:
+        target.u[0], target.v[0] = permute(source.u[0], lanes), permute(source.v[0], lanes)
+    if source.fetched & SECOND_UVS:
+        target.u[1], target.v[1] = permute(source.u[1], lanes), permute(source.v[1], lanes)
+    if source.fetched & COLORS:
+        _spread_vector(source.colors, target.colors, lanes)
+        target.alpha = permute(source.alpha, lanes)
+    if source.fetched & NORMALS:
+        _spread_vector(source.normals, target.normals, lanes)
+        target.face_normal = permute(source.face_normal, lanes)
+    if source.fetched & TANGENTS:
+        _spread_vector(source.tangents, target.tangents, lanes)
+        target.handedness = permute(source.handedness, lanes)
+
+
 class UvSet(Struct):
     """Which of a mesh's two."""
 
@@ -77,6 +113,7 @@ def fetch_uvs(point: ShadingPoint, uv_set: UvSet) -> None:
         u2, v2 = gather_pairs(uvs.values, third * 2)
         u, v = varying(u0, u1, u2), varying(v0, v1, v2)
     primitives.u[uv_set.number], primitives.v[uv_set.number] = u, v
+    primitives.fetched |= FIRST_UVS << uv_set.number
 
 
 @entry
@@ -89,6 +126,7 @@ def fetch_colors(point: ShadingPoint) -> None:
     color2, alpha2 = gather_four(colors, third)
     set_corners(primitives.colors, color0, color1, color2)
     primitives.alpha = varying(alpha0, alpha1, alpha2)
+    primitives.fetched |= COLORS
 
 
 @entry

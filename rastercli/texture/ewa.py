@@ -29,6 +29,7 @@ from rastercli.texture.sampler import (
     MipLevel,
     Sampler,
     Tap,
+    for_each,
     mip_level,
     nearest_tap,
     unit,
@@ -81,9 +82,8 @@ def _centre(coordinate: Floats, size: Ints, mode: int) -> Floats:
     return clamp(coordinate * Floats(size) - 0.5, -65536.0, 65536.0)
 
 
-@entry
-def sample_ewa(sampler: Sampler, lookup: Lookup) -> None:
-    """The mean of the texels in the footprint's ellipse, weighted by a Gaussian."""
+@kernel
+def _average(sampler: Sampler, lookup: Lookup) -> None:
     ellipse = footprint_ellipse(sampler.chain, lookup)
     minor = shortest_axis(sampler, ellipse)
     lookup.level = choose_level(sampler, log2(minor))
@@ -111,3 +111,9 @@ def sample_ewa(sampler: Sampler, lookup: Lookup) -> None:
             column += 1.0
         row += 1.0
     lookup.value = total * unit(sampler.chain) / maximum(total_weight, TINY)
+
+
+@entry
+def sample_ewa(sampler: Sampler, first: Lookup) -> None:
+    """The mean of the texels in the footprint's ellipse, weighted by a Gaussian."""
+    for_each(first, _average, sampler)

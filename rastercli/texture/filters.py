@@ -29,13 +29,14 @@ from rastercli.texture.sampler import (
     Lookup,
     Sampler,
     Tap,
-    bilinear_tap,
+    TapList,
+    for_each,
     mip_level,
     nearest_tap,
-    next_level,
     unit,
     wrap,
 )
+from rastercli.texture.trilinear import READERS, add_tap
 
 _ROUND_ENOUGH = 1.05  # a footprint whose axes have no greater ratio takes a single tap
 _TAPS_A_SHORT_AXIS = 1.5
@@ -49,20 +50,7 @@ def _wrapped_tap(sampler: Sampler, u: Floats, v: Floats, weight: Floats) -> Tap:
 
 
 @kernel
-def _trilinear_tap(sampler: Sampler, lookup: Lookup, tap: Tap) -> Vec3:
-    """Williams, "Pyramidal Parametrics" (1983): bilinear on the two levels round d."""
-    finer = mip_level(sampler.chain, Ints(lookup.level))
-    coarser_weight = tap.weight * (lookup.level - floor(lookup.level))
-    value = bilinear_tap(sampler, lookup, finer, Tap(tap.u, tap.v, tap.weight - coarser_weight))
-    if any_of(coarser_weight > 0.0):
-        coarser = next_level(sampler.chain, finer)
-        value += bilinear_tap(sampler, lookup, coarser, Tap(tap.u, tap.v, coarser_weight))
-    return value
-
-
-@entry
-def sample_nearest(sampler: Sampler, lookup: Lookup) -> None:
-    """The one texel that holds (u, v)."""
+def _nearest(sampler: Sampler, lookup: Lookup) -> None:
     lookup.level = choose_level(sampler, Floats(0.0))
     level = mip_level(sampler.chain, Ints(lookup.level))
     tap = _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0))
@@ -70,19 +58,40 @@ def sample_nearest(sampler: Sampler, lookup: Lookup) -> None:
 
 
 @entry
-def sample_trilinear(sampler: Sampler, lookup: Lookup) -> None:
-    """Also the two bilinear filters, whose levels are whole numbers."""
+def sample_nearest(sampler: Sampler, first: Lookup) -> None:
+    """The one texel that holds (u, v)."""
+    for_each(first, _nearest, sampler)
+
+
+@kernel
+def _level_of_longer_step(sampler: Sampler, lookup: Lookup) -> None:
     lookup.level = choose_level(sampler, log2_longer_step(sampler.chain, lookup))
-    tap = _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0))
-    lookup.value = _trilinear_tap(sampler, lookup, tap) * unit(sampler.chain)
+
+
+@kernel
+def _one_tap(shared: tuple[Sampler, TapList], lookup: Lookup) -> None:
+    sampler, taps = shared
+    lookup.value = Vec3(-0.0, -0.0, -0.0)  # which leaves any sum as it is
+    add_tap(sampler, taps, lookup, _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0)))
+
+
+@kernel
+def _scale(sampler: Sampler, lookup: Lookup) -> None:
+    lookup.value *= unit(sampler.chain)
 
 
 @entry
-def sample_anisotropic(sampler: Sampler, lookup: Lookup) -> None:
-    """Trilinear taps the size of the short axis, weighted by a tent along the long one.
+def sample_trilinear(sampler: Sampler, first: Lookup) -> None:
+    """Also the two bilinear filters, whose levels are whole numbers."""
+    for_each(first, _level_of_longer_step, sampler)
+    for_each(first, _one_tap, (sampler, first.taps))
+    sampler.read_taps(sampler.chain, first.taps)
+    for_each(first, _scale, sampler)
 
-    The tent reaches the next pixel's centre, less the blur that each tap brings by itself.
-    """
+
+@kernel
+def _taps_under_tent(shared: tuple[Sampler, TapList], lookup: Lookup) -> None:
+    sampler, taps = shared
     chain = sampler.chain
     ellipse = footprint_ellipse(chain, lookup)
     minor = shortest_axis(sampler, ellipse)
@@ -92,24 +101,37 @@ def sample_anisotropic(sampler: Sampler, lookup: Lookup) -> None:
     reach = sqrt(maximum(ellipse.major * ellipse.major - _TAP_BLUR * minor * minor, 0.0))
     reach_u = ellipse.along_s * reach * (1.0 / chain.width)
     reach_v = ellipse.along_t * reach * (1.0 / chain.height)
-    total, total_weight, index, spacing = Vec3(0.0, 0.0, 0.0), Floats(0.0), 0.0, 2.0 / count
+    lookup.value, total_weight, index, spacing = Vec3(0.0, 0.0, 0.0), Floats(0.0), 0.0, 2.0 / count
     while any_of(count > index):
         offset = minimum((index + 0.5) * spacing - 1.0, 1.0)  # past its last tap, a lane weighs 0
         u, v = lookup.u + reach_u * offset, lookup.v + reach_v * offset
         tap = _wrapped_tap(sampler, u, v, 1.0 - abs(offset))
-        total += _trilinear_tap(sampler, lookup, tap)
+        add_tap(sampler, taps, lookup, tap)
         total_weight += tap.weight
         index += 1.0
-    lookup.value = total * unit(chain) * (1.0 / total_weight)
+    lookup.total_weight = total_weight
+
+
+@kernel
+def _normalize(sampler: Sampler, lookup: Lookup) -> None:
+    lookup.value = lookup.value * unit(sampler.chain) * (1.0 / lookup.total_weight)
 
 
 @entry
-def sample_nearest_if_magnified(sampler: Sampler, lookup: Lookup) -> None:
-    """Where a pixel spans more than a texel, the sampler's other filter answers."""
+def sample_anisotropic(sampler: Sampler, first: Lookup) -> None:
+    """Trilinear taps the size of the short axis, weighted by a tent along the long one.
+
+    The tent reaches the next pixel's centre, less the blur that each tap brings by itself.
+    """
+    for_each(first, _taps_under_tent, (sampler, first.taps))
+    sampler.read_taps(sampler.chain, first.taps)
+    for_each(first, _normalize, sampler)
+
+
+@kernel
+def _nearest_where_magnified(sampler: Sampler, lookup: Lookup) -> None:
     log2_texels = log2_longer_step(sampler.chain, lookup) + sampler.bias
     is_magnified = log2_texels < sampler.lowest_level + _ONE_TO_ONE
-    if any_of(~is_magnified):
-        sampler.minify(sampler, lookup)
     weight = select(is_magnified, Floats(1.0), Floats(0.0))
     if lookup.log is not None and weight[0] > 0.0:
         lookup.log.count, lookup.log.is_nearest = 0, True
@@ -118,6 +140,13 @@ def sample_nearest_if_magnified(sampler: Sampler, lookup: Lookup) -> None:
     value = nearest_tap(sampler, lookup, mip_level(sampler.chain, Ints(finest)), tap)
     lookup.value = select(is_magnified, value * unit(sampler.chain), lookup.value)
     lookup.level = select(is_magnified, finest, lookup.level)
+
+
+@entry
+def sample_nearest_if_magnified(sampler: Sampler, first: Lookup) -> None:
+    """Where a pixel spans more than a texel, the sampler's other filter answers."""
+    sampler.minify(sampler, first)
+    for_each(first, _nearest_where_magnified, sampler)
 
 
 _FILTERS: dict[Filter, Any] = {
@@ -156,6 +185,7 @@ def make_sampler(
         chain=chain,
         filter=sample_nearest_if_magnified if magnifies_nearest else _filter_entry(filter),
         minify=_filter_entry(filter),
+        read_taps=None if filter in ("nearest", "ewa") else READERS[chain.encoding],
         wrap_u=WRAP_MODES[wrap[0]],
         wrap_v=WRAP_MODES[wrap[1]],
         bias=bias,

@@ -1,22 +1,20 @@
 """What every filter shares: the sampler's settings, one lookup, and reading texels."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from rastercli.jit import (
     Buffer,
     Floats,
+    Inline,
     Ints,
     Struct,
     Vec3,
     floor,
     from_float_bits,
-    gather_pairs,
     kernel,
     maximum,
-    minimum,
     permute,
-    select,
 )
 from rastercli.jit.lanemath import clamp
 from rastercli.texture.mip_chain import (
@@ -33,6 +31,7 @@ from rastercli.texture.mip_chain import (
 
 REPEAT, CLAMP, MIRROR = range(3)
 WRAP_MODES = {"repeat": REPEAT, "clamp": CLAMP, "mirror": MIRROR}
+MOST_TAPS = 8
 
 
 class TexelRead(Struct):
@@ -54,6 +53,32 @@ class TexelLog(Struct):
     is_nearest: bool  # in place of the filter that was asked for
 
 
+class Quad(Struct):
+    """The 2 x 2 texels of a bilinear tap."""
+
+    lower_left: Ints  # in the chain's words
+    upper_left: Ints
+    right: Floats  # that column's share
+    upper: Floats  # the rows' weights
+    lower: Floats
+
+
+class LocatedTap(Struct):
+    """A trilinear tap."""
+
+    finer: Inline[Quad]
+    coarser: Inline[Quad]
+    has_coarser: bool
+    lookup: "Lookup"
+
+
+class TapList(Struct):
+    """Located, and not yet read."""
+
+    count: int
+    taps: Annotated[Buffer[LocatedTap], MOST_TAPS]
+
+
 class Lookup(Struct):
     """Sixteen questions to a texture, and the answers."""
 
@@ -65,7 +90,13 @@ class Lookup(Struct):
     dv_dy: Floats
     value: Vec3  # a chain of scalars answers in all three
     level: Floats
+    alpha: Floats  # of a colour that has a chain for it
     log: TexelLog | None
+    # A filter answers a whole wave of lookups: this one, and so many that follow it.
+    followers: int
+    next: "Lookup"
+    taps: Inline[TapList]  # of them all
+    total_weight: Floats
 
 
 class Sampler(Struct):
@@ -74,6 +105,7 @@ class Sampler(Struct):
     chain: MipChain
     filter: "Callable[[Sampler, Lookup], None]"
     minify: "Callable[[Sampler, Lookup], None]"  # for `sample_nearest_if_magnified` to call
+    read_taps: Callable[[MipChain, TapList], None]
     wrap_u: int
     wrap_v: int
     bias: float
@@ -108,14 +140,14 @@ def wrap(coordinate: Floats, mode: int) -> Floats:
 
 
 @kernel
-def decode(chain: MipChain, words: Ints) -> Vec3:
+def decode(encoding: int, words: Ints) -> Vec3:
     """Texels in linear light, in units of `unit(chain)`: scaling once, after filtering, is less."""
-    if chain.encoding == SCALAR:
+    if encoding == SCALAR:
         value = from_float_bits(words)
         return Vec3(value, value, value)
     red, green = words & RED_GREEN_MASK, (words >> GREEN_SHIFT) & RED_GREEN_MASK
     codes = Vec3(Floats(red), Floats(green), Floats((words >> BLUE_SHIFT) & BLUE_MASK))
-    return codes * codes if chain.encoding == COLOR else codes
+    return codes * codes if encoding == COLOR else codes
 
 
 @kernel
@@ -133,7 +165,7 @@ class Tap(NamedTuple):
 
 
 @kernel
-def _log_read(log: TexelLog, level: MipLevel, tap: Tap, texel: tuple[Ints, Ints, Floats]) -> None:
+def log_read(log: TexelLog, level: MipLevel, tap: Tap, texel: tuple[Ints, Ints, Floats]) -> None:
     column, row, weight = texel
     if weight[0] > 0.0 and log.count < len(log.reads):
         read = log.reads[log.count]
@@ -147,40 +179,15 @@ def nearest_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) -> 
     column = Ints(clamp(tap.u * Floats(level.width), 0.0, Floats(level.width - 1)))
     row = Ints(clamp(tap.v * Floats(level.height), 0.0, Floats(level.height - 1)))
     if lookup.log is not None:
-        _log_read(lookup.log, level, tap, (column, row, tap.weight))
+        log_read(lookup.log, level, tap, (column, row, tap.weight))
     words = sampler.chain.words[level.start + row * (level.width + 1) + column]
-    return decode(sampler.chain, words) * tap.weight
+    return decode(sampler.chain.encoding, words) * tap.weight
 
 
 @kernel
-def _straddle(coordinate: Floats, size: Ints, mode: int) -> tuple[Ints, Floats]:
-    """The first of the two texels whose centres lie either side, and the second one's share."""
-    overhang = 0.5 if mode == REPEAT else 0.0  # only a repeating texture blends across its edge
-    texel = clamp(coordinate * Floats(size) - 0.5, -overhang, Floats(size) - (1.0 - overhang))
-    first = floor(texel)
-    return select(first < 0.0, size - 1, Ints(first)), texel - first
-
-
-@kernel
-def bilinear_tap(sampler: Sampler, lookup: Lookup, level: MipLevel, tap: Tap) -> Vec3:
-    chain = sampler.chain
-    column, right = _straddle(tap.u, level.width, sampler.wrap_u)
-    row, up = _straddle(tap.v, level.height, sampler.wrap_v)
-    stride = level.width + 1
-    first = level.start + row * stride + column
-    lower_left, lower_right = gather_pairs(chain.words, first)
-    upper_left, upper_right = gather_pairs(chain.words, first + stride)
-    upper, left = tap.weight * up, 1.0 - right
-    lower = tap.weight - upper
-    if lookup.log is not None:
-        for corner in range(4):
-            weight = (upper if corner >> 1 else lower) * (right if corner & 1 else left)
-            _log_read(lookup.log, level, tap, (column + (corner & 1), row + (corner >> 1), weight))
-    return (
-        decode(chain, lower_left) * (lower * left) + decode(chain, lower_right) * (lower * right)
-    ) + (decode(chain, upper_left) * (upper * left) + decode(chain, upper_right) * (upper * right))
-
-
-@kernel
-def next_level(chain: MipChain, level: MipLevel) -> MipLevel:
-    return mip_level(chain, minimum(level.number + 1, chain.last_level))
+def for_each(first: Lookup, stage: Any, shared: Any) -> None:
+    """Call `stage(shared, lookup)` for each lookup of a wave."""
+    lookup = first
+    for _ in range(first.followers + 1):
+        stage(shared, lookup)
+        lookup = lookup.next

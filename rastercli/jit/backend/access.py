@@ -21,6 +21,7 @@ from rastercli.jit.backend.types import (
     StructType,
     broadcast,
     call_intrinsic,
+    concatenate,
     convert,
     define,
     join,
@@ -54,18 +55,39 @@ def _stored(storage: Storage) -> Any:
     return types.uint8 if storage.dtype.kind == "b" else from_dtype(storage.dtype.base)
 
 
+def _overlaps(address: Any) -> str | None:
+    """What else may lie at an address: a field of the same name, a buffer's item, or anything.
+
+    Told so, LLVM keeps fields in registers across stores.
+    """
+    return getattr(address, "overlaps", "items")
+
+
+def _tag(builder: Any, access: Any, address: Any) -> Any:
+    add, name = builder.module.add_metadata, _overlaps(address)
+    if name:
+        kind = add([name, add(["raster"]), I64(0)])
+        access.set_metadata("tbaa", add([kind, kind, I64(0)]))
+    return access
+
+
 def _load(builder: Any, address: Any, ir_type: Any) -> Any:
-    return builder.load(builder.bitcast(address, ir_type.as_pointer()), align=1)
+    pointer = builder.bitcast(address, ir_type.as_pointer())
+    return _tag(builder, builder.load(pointer, align=1), address)
 
 
 def _store(builder: Any, address: Any, value: Any) -> None:
-    builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=1)
+    pointer = builder.bitcast(address, value.type.as_pointer())
+    _tag(builder, builder.store(value, pointer, align=1), address)
 
 
 def _parts(builder: Any, address: Any, storage: Storage) -> list[Any]:
     count = 3 if storage.kind in ("vec3", "triple") else 1
     step = storage.dtype.itemsize // count
-    return [builder.gep(address, [I64(part * step)]) for part in range(count)]
+    parts = [builder.gep(address, [I64(part * step)]) for part in range(count)]
+    for one in parts:
+        one.overlaps = _overlaps(address)
+    return parts
 
 
 def _read(builder: Any, address: Any, storage: Storage) -> Any:
@@ -106,7 +128,10 @@ def _field(builder: Any, kind: Any, struct: Any, name: str) -> tuple[Any, Storag
     layout = layout_of(kind.struct)
     places: Any = layout.dtype.fields
     offset = places[name][1]
-    return builder.gep(struct, [I64(offset)], inbounds=True), layout.fields[name]
+    address = builder.gep(struct, [I64(offset)], inbounds=True)
+    is_flag = layout.fields[name].dtype.kind == "b"  # which another thread may set
+    address.overlaps = None if is_flag else f"field {name}"
+    return address, layout.fields[name]
 
 
 @infer_getattr
@@ -171,11 +196,13 @@ def _widened(kind: Any) -> Any:
     return INTS if stored.bitwidth < 32 else LanesType(stored)
 
 
-def _lane_of(builder: Any, index: Any, lane: int) -> Any:
-    """Of indices that are not negative. Taken out in twos, they need half as many moves."""
-    in_twos = builder.bitcast(index, ir.VectorType(I64, LANES // 2))
-    two = builder.extract_element(in_twos, I32(lane // 2))
-    return builder.lshr(two, I64(32)) if lane % 2 else builder.and_(two, I64(2**32 - 1))
+def _lanes_of(builder: Any, index: Any) -> list[Any]:
+    """Of indices that are not negative. Through memory it takes fewer instructions."""
+    memory = cgutils.alloca_once(builder, I32, LANES)
+    _store(builder, memory, index)
+    # Atomic, or LLVM would take them out of the vector after all.
+    places = [builder.gep(memory, [I64(lane)]) for lane in range(LANES)]
+    return [builder.zext(builder.load_atomic(at, "monotonic", 4), I64) for at in places]
 
 
 def _gather(builder: Any, kind: Any, buffer: Any, index: Any, element: Any) -> Any:
@@ -183,8 +210,8 @@ def _gather(builder: Any, kind: Any, buffer: Any, index: Any, element: Any) -> A
     stored = scalar_ir(_stored(kind.item))
     base = builder.bitcast(builder.extract_value(buffer, 0), stored.as_pointer())
     result = ir.VectorType(element, LANES)(None)
-    for lane in range(LANES):
-        value = _load(builder, builder.gep(base, [_lane_of(builder, index, lane)]), element)
+    for lane, at in enumerate(_lanes_of(builder, index)):
+        value = _load(builder, builder.gep(base, [at]), element)
         result = builder.insert_element(result, value, I32(lane))
     return result
 
@@ -284,7 +311,7 @@ def _load_pairs(kind: Any, start_kind: Any) -> Any:
 def _gather_pairs(kind: Any, index_kind: Any) -> Any:
     def emit(context: Any, builder: Any, buffer: Any, index: Any) -> Any:
         _check(context, builder, buffer, index, 2)
-        pairs = _gather(builder, kind, buffer, index, I64)
+        pairs = _gather(builder, kind, buffer, index, ir.DoubleType())
         values = builder.bitcast(pairs, ir.VectorType(scalar_ir(_stored(kind.item)), 2 * LANES))
         return _deinterleave(context, builder, kind, values)
 
@@ -299,14 +326,14 @@ def _gather_rows(function: Any, width: int) -> None:
     def rule(kind: Any, rows_kind: Any) -> Any:
         row_type = ir.VectorType(scalar_ir(_stored(kind.item)), width)
 
-        def load_row(context: Any, builder: Any, buffer: Any, rows: Any, lane: int) -> Any:
-            first = builder.mul(_lane_of(builder, rows, lane), I64(width))
+        def load_row(context: Any, builder: Any, buffer: Any, number: Any) -> Any:
+            first = builder.mul(number, I64(width))
             row = _load(builder, _item(context, builder, kind, buffer, first, width), row_type)
             return _pick(builder, row, row_type(None), [0, 1, 2, 3])
 
         def emit(context: Any, builder: Any, buffer: Any, rows: Any) -> Any:
-            loaded = [load_row(context, builder, buffer, rows, lane) for lane in range(LANES)]
-            columns = _transposed(builder, [_joined(builder, loaded[k::4]) for k in range(4)])
+            loaded = [load_row(context, builder, buffer, at) for at in _lanes_of(builder, rows)]
+            columns = _transposed(builder, [concatenate(builder, loaded[k::4]) for k in range(4)])
             return context.make_tuple(builder, result, columns[:width])
 
         result = types.UniTuple(_widened(kind), width)
@@ -315,11 +342,6 @@ def _gather_rows(function: Any, width: int) -> None:
 
 def _pick(builder: Any, a: Any, b: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(I32, len(lanes)), lanes))
-
-
-def _joined(builder: Any, fours: list[Any]) -> Any:
-    low, high = (_pick(builder, fours[at], fours[at + 1], list(range(8))) for at in (0, 2))
-    return _pick(builder, low, high, list(range(LANES)))
 
 
 def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:

@@ -220,18 +220,6 @@ def _lane(vector: Any, index: Any) -> Any:
     return result, emit
 
 
-@define(lanes.permute, (LanesType, LanesType))
-def _permute(table: Any, order: Any) -> Any:
-    def emit(context: Any, builder: Any, values: Any, indices: Any) -> Any:
-        result = values
-        for lane in map(I32, range(LANES)):  # LLVM knows this pattern as one permute
-            picked = builder.extract_element(values, builder.extract_element(indices, lane))
-            result = builder.insert_element(result, picked, lane)
-        return result
-
-    return order == INTS and (table, emit)
-
-
 @define(lanes.lane_numbers, ())
 def _lane_numbers() -> Any:
     return INTS, lambda context, builder: ir.Constant(vector_ir(types.int32), list(range(LANES)))

@@ -22,6 +22,7 @@ from numba.extending import lower_builtin, typeof_impl
 
 from rastercli.jit.backend import arithmetic  # noqa: F401  (defines the operations on lanes)
 from rastercli.jit.backend.access import type_of
+from rastercli.jit.backend.permute import define_permute
 from rastercli.jit.backend.target import target_machine
 from rastercli.jit.backend.types import BYTE_POINTER, I64, Callee, FunctionType, convert, model
 from rastercli.jit.kernel import OUT_OF_BOUNDS, Entry, Kernel
@@ -172,6 +173,7 @@ def linked_module(entry: Entry) -> Any:
 
 
 def optimize(module: Any, machine: Any) -> None:
+    define_permute(module, machine)
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     # Kernels spell out their own vectors, so these passes would only take time.
     options.loop_vectorization = options.slp_vectorization = False

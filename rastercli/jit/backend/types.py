@@ -6,7 +6,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import types
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import lower_builtin, models, register_model
+from numba.extending import lower_builtin, lower_cast, models, register_model
 
 from rastercli.jit.lanes import LANES
 from rastercli.jit.memory import Storage
@@ -89,6 +89,13 @@ model(
 )
 
 
+@lower_cast(StructType, StructType)
+def _to_base(context: Any, builder: Any, source: Any, target: Any, pointer: Any) -> Any:
+    if not issubclass(source.struct, target.struct):
+        raise TypeError(f"a {source} is no {target}")
+    return pointer
+
+
 def define(function: Any, *patterns: tuple[Any, ...]) -> Callable[[Any], Any]:
     """Define `function` for arguments that match one of the patterns of type classes.
 
@@ -138,6 +145,15 @@ def suffix(ir_type: Any) -> str:
 def shuffle(builder: Any, vector: Any, lanes: Any) -> Any:
     order = ir.Constant(ir.VectorType(I32, len(lanes)), list(lanes))
     return builder.shuffle_vector(vector, vector, order)
+
+
+def concatenate(builder: Any, vectors: list[Any]) -> Any:
+    """Of 1, 2, 4, ... vectors of one type."""
+    if len(vectors) == 1:
+        return vectors[0]
+    middle, count = len(vectors) // 2, len(vectors) * vectors[0].type.count
+    low, high = concatenate(builder, vectors[:middle]), concatenate(builder, vectors[middle:])
+    return builder.shuffle_vector(low, high, ir.VectorType(I32, count)(list(range(count))))
 
 
 def broadcast(builder: Any, scalar: Any) -> Any:

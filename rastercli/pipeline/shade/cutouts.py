@@ -4,24 +4,30 @@ from rastercli.jit import Floats, Ints, Mask, any_of, entry, kernel, mask_of
 from rastercli.pipeline.rasterize.depth import is_in_front, keep, slot_of, z_of
 from rastercli.pipeline.rasterize.edges import grid_column, grid_row
 from rastercli.pipeline.shade.interpolate import (
-    choose_primitive,
-    evaluate_fragments,
     forget_primitives,
+    identify,
+    point_at,
+    set_up_primitives,
+    weigh_fragments,
 )
 from rastercli.pipeline.state.tile import Coverage, Tile, block_left, block_top
 from rastercli.pipeline.state.viewport import SUBPIXELS
+from rastercli.shading.surface import run_program
 
 
 @kernel
 def is_solid(tile: Tile, covered: Coverage) -> Mask:
     """Where the samples miss the cut-out's holes."""
     f, viewport, id = tile.fragments, tile.region.viewport, covered.triangle.id
-    choose_primitive(tile, id)
+    if f.ids[0] != id:
+        point_at(f, identify(tile, id), Ints(id))
+        set_up_primitives(f, f.shader.alpha, Ints(id))
     x = block_left(covered.block) + viewport.sample_x[covered.sample] / SUBPIXELS
     y = block_top(covered.block) + viewport.sample_y[covered.sample] / SUBPIXELS
     f.x = f.covered_x = Floats(grid_column()) + x
     f.y = f.covered_y = Floats(grid_row()) + y
-    evaluate_fragments(f, f.shader.alpha, Ints(id))
+    weigh_fragments(f)
+    run_program(f, f.shader.alpha)
     return f.surface.alpha >= f.shader.alpha_cutoff
 
 

@@ -1,16 +1,18 @@
 """From pixels to points on primitives: perspective-correct weights, and their derivatives."""
 
+from typing import NamedTuple
+
 from rastercli.jit import (
     Floats,
     Ints,
     Vec3,
-    all_of,
     any_of,
     entry,
     in_floats,
     kernel,
     maximum,
     minimum,
+    permute,
     run_steps,
     select,
 )
@@ -19,28 +21,28 @@ from rastercli.pipeline.state.fragments import NOTHING, Fragments
 from rastercli.pipeline.state.tile import Tile
 from rastercli.pipeline.transform.planes import plane_over_w, screen_planes
 from rastercli.pipeline.transform.vertices import corners_to_clip
-from rastercli.shading.surface import choose_primitives, fetch_corners, run_program
+from rastercli.shading.surface import choose_primitives, fetch_corners
 from rastercli.shading.world import Program, find_instance, find_shader
 
 
-@kernel
-def point_at(f: Fragments, instance_index: int, shader_index: int, ids: Ints) -> None:
-    choose_primitives(f, f.region.world, instance_index, shader_index, ids)
-    f.transform = f.region.transforms[instance_index]
+class Owner(NamedTuple):
+    """Of a primitive, as indices into the world's tables."""
+
+    instance: int
+    shader: int
 
 
 @kernel
-def identify(tile: Tile, id: int) -> tuple[int, int]:
-    """A primitive's instance and shader."""
-    world, batches = tile.region.world, tile.batches
-    instance = batches.last_instance = find_instance(world, id, batches.last_instance)
-    return instance, find_shader(world, instance, id)
+def point_at(f: Fragments, owner: Owner, ids: Ints) -> None:
+    choose_primitives(f, f.region.world, owner.instance, owner.shader, ids)
+    f.transform = f.region.transforms[owner.instance]
 
 
 @kernel
-def choose_primitive(tile: Tile, id: int) -> None:
-    instance, shader = identify(tile, id)
-    point_at(tile.fragments, instance, shader, Ints(id))
+def identify(tile: Tile, id: int) -> Owner:
+    world, groups = tile.region.world, tile.groups
+    instance = groups.last_instance = find_instance(world, id, groups.last_instance)
+    return Owner(instance, find_shader(world, instance, id))
 
 
 @kernel
@@ -50,17 +52,30 @@ def forget_primitives(f: Fragments) -> None:
 
 
 @kernel
-def evaluate_fragments(f: Fragments, program: Program, ids: Ints) -> None:
-    """Work out the surface at the fragments' positions."""
-    if not all_of(ids == f.ids):
-        f.ids = ids
-        f.region.set_up_planes(f)
-        run_steps(program.per_primitive, f)
+def set_up_primitives(f: Fragments, program: Program, ids: Ints) -> None:
+    """Those that the fragments have been pointed at."""
+    f.ids = ids
+    f.region.set_up_planes(f)
+    run_steps(program.per_primitive, f)
+
+
+@kernel
+def spread_planes(source: Fragments, target: Fragments, lanes: Ints) -> None:
+    """Give each of the target's lanes what is in this lane of the source."""
+    target.one_over_w = permute(source.one_over_w, lanes)
+    target.b1_over_w = permute(source.b1_over_w, lanes)
+    target.b2_over_w = permute(source.b2_over_w, lanes)
+    target.corner_depths = permute(source.corner_depths, lanes)
+    if not source.region.viewport.perspective:
+        target.depth_plane = permute(source.depth_plane, lanes)
+
+
+@kernel
+def weigh_fragments(f: Fragments) -> None:
     f.region.find_weights(f)
     widen = f.region.widen_footprints
     if widen is not None:
         widen.run(f, widen.settings)
-    run_program(f, program)
 
 
 @kernel

@@ -30,6 +30,7 @@ from rastercli.jit import (
 from rastercli.jit.lanemath import TINY, clamp, dot, exp2, lerp, log2, smallest
 from rastercli.pipeline.rasterize.edges import grid_column, grid_row
 from rastercli.pipeline.state.fragments import NOTHING, Fragments
+from rastercli.pipeline.state.groups import Group
 from rastercli.pipeline.state.tile import (
     Tile,
     block_left,
@@ -90,15 +91,15 @@ def _deflection(f: Fragments) -> Vec3:
 
 
 @entry
-def add_through_glass(tile: Tile) -> None:
+def add_through_glass(tile: Tile, f: Fragments, group: Group) -> None:
     """Add the fragments to their pixels, as far as their rays let them, and pass the rays on."""
-    f, batches, samples = tile.fragments, tile.batches, tile.region.viewport.samples
+    samples = tile.region.viewport.samples
     passing, deflection = Vec3(1.0, 1.0, 1.0) - f.alpha, Vec3(0.0, 0.0, 0.0)
     if f.shader.has_passage:
         passing, deflection = passing + f.passage.color, _deflection(f)
     color = f.color * (1.0 / samples)
-    for index in range(batches.count):
-        block, lane = batches.pixels[index] >> 4, batches.pixels[index] & (LANES - 1)
+    for index in range(group.count):
+        block, lane = group.pixels[index] >> 4, group.pixels[index] & (LANES - 1)
         sums, coverage = tile.colors[block], f.coverage[index]
         while coverage:
             slot = block * samples + lowest_bit(coverage)

@@ -28,7 +28,7 @@ class Silhouettes(Struct):
 @kernel
 def _mark(tile: Tile, silhouettes: Silhouettes, covered: Coverage, lanes: int) -> None:
     region = tile.region
-    instance = region.world.instances[identify(tile, covered.triangle.id)[0]]
+    instance = region.world.instances[identify(tile, covered.triangle.id).instance]
     box = silhouettes.of_objects[instance.object_id - 1]
     x, y = tile.left + block_left(covered.block), tile.top - region.top + block_top(covered.block)
     column, row = x // BLOCK - box.left, y // BLOCK - box.top

@@ -47,7 +47,7 @@ class Region(Struct):
     has_chunks_to_come: bool
     set_up_planes: Hook
     find_weights: Hook
-    add_through_glass: Hook | None  # where glass tints, bends or blurs
+    add_through_glass: Callable[[Struct, Struct, Struct], None] | None  # if it tints or bends
     widen_footprints: Step | None  # for an image that is to be distorted
     clips_light: bool  # at white, before samples are averaged; for an image that ends there anyway
     on_shaded: Step | None  # sees each 16 fragments once they are shaded

@@ -24,6 +24,7 @@ from rastercli.jit import (
 )
 from rastercli.pipeline.state.bins import END, LISTS_PER_TILE, Bins, PixelBox, ScreenTriangle
 from rastercli.pipeline.state.fragments import NOTHING, Fragments
+from rastercli.pipeline.state.groups import Groups, make_groups
 from rastercli.pipeline.state.region import Region, region_box
 from rastercli.pipeline.state.viewport import (
     BLOCK_BITS,
@@ -36,7 +37,6 @@ from rastercli.pipeline.state.viewport import (
 FARTHEST = -np.inf
 COVERAGE_BATCH = 128  # entries that are worth a call
 MOST_SORTED, DEPTH_BUCKETS = 2048, 32
-QUEUES = 16
 MAX_TILE_STEPS = 16
 
 _SLOTS = TILE_BLOCKS * MAX_SAMPLES
@@ -103,17 +103,6 @@ class SampleRays(Struct):
     blur_squared: Annotated[Buffer[Float32], LANES]
 
 
-class Queue(Struct):
-    """Fragments that wait for others of the same instance and shader to fill the lanes."""
-
-    ids: Annotated[Buffer[Int32], LANES]
-    pixels: Annotated[Buffer[Int32], LANES]  # block x lane
-    coverage: Annotated[Buffer[Int32], LANES]
-    instance: int
-    shader: int
-    count: int
-
-
 class Walk(Struct):
     """The rasterizer's own, while it goes through a tile's list."""
 
@@ -124,18 +113,6 @@ class Walk(Struct):
     farthest: Annotated[Buffer[Float32], LANES]  # in each square
     traversal: Traversal
     unread_traversal: Traversal  # noting always is cheaper than asking whether to
-
-
-class Batches(Struct):
-    """Shading's own, while it gathers fragments that can share the lanes."""
-
-    last_instance: int
-    whole_blocks: Buffer[Int32]  # for each block, the one primitive that fills it, or NOTHING
-    queues: Buffer[Queue]
-    pixels: Ints  # of the fragments that are added through glass: block x lane
-    count: int
-    most_opaque: Floats  # these two are of all this thread's tiles
-    brightest: Floats
 
 
 class Peeling(Struct):
@@ -163,19 +140,16 @@ class Tile(Struct):
     ground: Buffer[Float32]  # its shadow at each pixel, with a border; NaN where it is not seen
 
     walk: Inline[Walk]
-    batches: Inline[Batches]
+    groups: Groups
     peeling: Inline[Peeling]
     step_ticks: Annotated[Buffer[int], MAX_TILE_STEPS]
 
 
 def make_tile() -> Tile:
     tile = Tile(visible=Visibility.table(_SLOTS), colors=BlockColors.table(TILE_BLOCKS))
-    tile.update(ground=aligned_empty(2 * TILE * TILE, np.float32))
+    tile.update(ground=aligned_empty(2 * TILE * TILE, np.float32), groups=make_groups())
     tile.coverage.update(entries=Coverage.table(COVERAGE_BATCH + _SLOTS + 1))
     tile.walk.update(to_sort=SortEntry.table(MOST_SORTED), unread_traversal=Traversal())
-    tile.batches.update(
-        whole_blocks=aligned_empty(TILE_BLOCKS, np.int32), queues=Queue.table(QUEUES, zeroed=True)
-    )
     tile.peeling.update(
         transmittance=aligned_empty(_SLOTS * LANES, np.float32),
         rays=SampleRays.table(_SLOTS),
