@@ -45,6 +45,7 @@ from rastercli.jit.lanes import (
     in_doubles,
     in_floats,
     lane_numbers,
+    lanes_in,
     least,
     lowest_bit,
     mask_of,

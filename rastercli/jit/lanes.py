@@ -135,7 +135,12 @@ def in_floats(vector: Vec3) -> Vec3:
 
 
 def permute(table: T, lanes: Ints) -> T:
-    """`table[lane]` for each of the lanes given: a 16-entry table without a trip to memory."""
+    """`table[lane]` for each of the lanes given: a table of 32-bit values, in registers."""
+    return only_in_kernels()
+
+
+def lanes_in(mask: Mask) -> Ints:
+    """The numbers of the lanes that are set, in order, and then zeros."""
     return only_in_kernels()
 
 

@@ -2,7 +2,7 @@
 
 from rastercli.jit import entry, fetch_add, ticks
 from rastercli.pipeline.state.region import NEXT_TILE
-from rastercli.pipeline.state.tile import Tile, has_triangles
+from rastercli.pipeline.state.tile import Tile, has_samples, has_triangles
 from rastercli.pipeline.state.viewport import TILE
 
 
@@ -14,7 +14,9 @@ def draw_tiles(tile: Tile) -> None:
         tile.index = fetch_add(region.counters, NEXT_TILE, 1)
         if tile.index >= region.tile_count or region.is_cancelled:
             return
-        if region.has_chunks_to_come and not has_triangles(tile, region.solid):
+        if region.has_chunks_to_come and not (
+            has_triangles(tile, region.solid) or has_samples(tile)
+        ):
             continue
         tile.left = fragments.left = tile.index % region.tile_columns * TILE
         tile.top = fragments.top = tile.index // region.tile_columns * TILE + region.top

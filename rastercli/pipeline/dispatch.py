@@ -86,7 +86,11 @@ class RegionWork:
         """Until the bins are full. Returns whether that was the last chunk."""
         started, fronts = time.perf_counter(), [space.front for space in self._spaces]
         finished = on_threads(fill_bins, fronts, self._cancel)
-        self.region.update(solid=[one.solid for one in fronts], late=[one.late for one in fronts])
+        self.region.update(
+            solid=[one.solid for one in fronts],
+            late=[one.late for one in fronts],
+            samples=[one.samples for one in fronts],
+        )
         self._statistics.chunks += 1
         self._statistics.add_time("geometry", time.perf_counter() - started)
         return all(finished)
@@ -108,7 +112,7 @@ class RegionWork:
             if is_last:
                 self._count(space)
             else:  # solid triangles are done with; blended ones wait for the last solid one
-                bins.reset(space.front.solid, region.tile_count, CHUNK_TRIANGLES)
+                space.start_chunk(region.tile_count, CHUNK_TRIANGLES)
                 bins.grow(space.front.late, region.tile_count)
 
     @lazy

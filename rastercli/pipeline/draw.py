@@ -3,6 +3,7 @@
 from rastercli.jit import Step, step
 from rastercli.pipeline.chunks import clear_tile, restore_tile, save_tile
 from rastercli.pipeline.dispatch import Pass, RegionWork
+from rastercli.pipeline.rasterize.small_samples import bin_samples, keep_nearest_samples
 from rastercli.pipeline.state.region import Region
 from rastercli.pipeline.state.viewport import TILE, Viewport
 from rastercli.pipeline.workspace import workspaces
@@ -20,6 +21,8 @@ def draw_region(drawing: Pass, rows: range, rasterize: list[Step], shade: list[S
     """Each call on `work` runs on all the threads."""
     with workspaces(drawing.threads) as spaces:
         work, start = RegionWork(drawing, rows, spaces), step(clear_tile, label="rasterize")
+        if any(one.run is keep_nearest_samples for one in rasterize):
+            work.region.update(bin_samples=bin_samples)
         # 1 and 2, packet by packet: transform and clip, into bins that hold a chunk of triangles.
         while not work.transform_and_clip():
             # The bins are full. Rasterize this chunk, and keep what is visible for the next.

@@ -21,7 +21,12 @@ from rastercli.jit import (
 )
 from rastercli.mesh.geometry import CLUSTER, CLUSTER_CORNERS, gather_cluster
 from rastercli.mesh.mesh import TRIANGLE
-from rastercli.pipeline.clip.frustum import box_is_outside, needs_clipping, outside_frustum
+from rastercli.pipeline.clip.frustum import (
+    box_is_inside,
+    box_is_outside,
+    needs_clipping,
+    outside_frustum,
+)
 from rastercli.pipeline.rasterize.setup import (
     bin_lanes,
     depth_plane,
@@ -31,7 +36,7 @@ from rastercli.pipeline.rasterize.setup import (
     to_window,
 )
 from rastercli.pipeline.rasterize.small_triangles import rasterize_small
-from rastercli.pipeline.state.bins import GENERAL, has_room_for_a_packet
+from rastercli.pipeline.state.bins import GENERAL, SMALL, has_room_for_a_packet
 from rastercli.pipeline.state.packet import (
     BETWEEN_SAMPLES,
     FACING_AWAY,
@@ -45,9 +50,10 @@ from rastercli.pipeline.state.packet import (
     packet_corners,
 )
 from rastercli.pipeline.state.region import NEXT_CLUSTER, Region
+from rastercli.pipeline.state.samples import has_room_for_samples
 from rastercli.pipeline.transform.planes import screen_planes
 from rastercli.pipeline.transform.vertices import box_to_clip, concatenate, corners_to_clip
-from rastercli.shading.world import INVISIBLE, Instance, find_interval
+from rastercli.shading.world import INVISIBLE, OPAQUE, Instance, find_interval
 
 _CLAIM = 8  # clusters that a thread takes from the queue at a time
 
@@ -105,33 +111,48 @@ def _shader_rules(front: FrontEnd) -> _Rules:
 
 
 @kernel
+def _bin(front: FrontEnd, alive: Mask) -> None:
+    as_samples = alive & (load(front.setup.shape, 0) == SMALL) & (front.kinds == OPAQUE)
+    if front.region.bin_samples is not None and any_of(as_samples):
+        front.pending, alive = bits_of(as_samples), alive & ~as_samples
+        front.region.bin_samples(front)
+    bin_lanes(front, bits_of(alive))
+
+
+@kernel
 def _draw_triangles(front: FrontEnd, alive: Mask, rules: _Rules) -> None:
     region, viewport = front.region, front.region.viewport
     # Transform.
     clip = corners_to_clip(front.transform, packet_corners(front))
     # Clip. Those that cross a plane are few, and wait until the end.
-    alive = drop(front, alive, outside_frustum(region, clip, 1.0), OUTSIDE)
-    if not any_of(alive):
-        return
-    crosses = needs_clipping(viewport, clip[0]) | needs_clipping(viewport, clip[1])
-    crosses = (crosses | needs_clipping(viewport, clip[2])) & region.may_clip
+    crosses = Mask(False)
+    if not front.is_inside:
+        alive = drop(front, alive, outside_frustum(region, clip, 1.0), OUTSIDE)
+        if not any_of(alive):
+            return
+        crosses = needs_clipping(viewport, clip[0]) | needs_clipping(viewport, clip[1])
+        crosses = (crosses | needs_clipping(viewport, clip[2])) & region.may_clip
     # Cull.
     window = (
         to_window(viewport, clip[0]),
         to_window(viewport, clip[1]),
         to_window(viewport, clip[2]),
     )
-    planes, area = screen_planes(clip, TRIANGLE), doubled_area(window)
-    alive = drop(front, alive, select(crosses, planes.determinant == 0.0, area == 0), ZERO_AREA)
-    clockwise = select(crosses, planes.determinant > 0.0, area > 0)
+    area = doubled_area(window)
+    is_flat, clockwise = area == 0, area > 0
+    if any_of(crosses):  # their window positions mean nothing
+        determinant = screen_planes(clip, TRIANGLE).determinant
+        is_flat = select(crosses, determinant == 0.0, is_flat)
+        clockwise = select(crosses, determinant > 0.0, clockwise)
+    alive = drop(front, alive, is_flat, ZERO_AREA)
     is_back = clockwise ^ (front.instance.mirrored != viewport.mirrored)
     alive = drop(front, alive, select(is_back, rules.culls_back, rules.culls_front), FACING_AWAY)
     # Set up, and bin.
     whole = drop(front, alive & ~crosses, ~set_up_corners(front, window, GENERAL), BETWEEN_SAMPLES)
     whole = drop(front, whole, rasterize_small(front, whole), BETWEEN_SAMPLES)
     if any_of(whole):
-        set_up_depth(front, window, depth_plane(viewport, clip, planes))
-        bin_lanes(front, bits_of(whole))
+        set_up_depth(front, window, depth_plane(viewport, clip, screen_planes(clip, TRIANGLE)))
+        _bin(front, whole)
         front.outcomes[RASTERIZED] += count_bits(bits_of(whole))
     if any_of(alive & crosses):
         front.pending = bits_of(alive & crosses)
@@ -173,6 +194,7 @@ def _enter_cluster(front: FrontEnd) -> None:
     front.cluster_end = minimum(front.packet + CLUSTER, front.geometry.count)
     front.next_cluster += 1
     corners = box_to_clip(front.transform, front.geometry.clusters[cluster])
+    front.is_inside = box_is_inside(region, corners)
     if box_is_outside(region, corners, _margin(front.instance)):
         front.outcomes[IN_GROUPS] += front.cluster_end - front.packet
         front.packet = front.cluster_end
@@ -183,11 +205,17 @@ def _enter_cluster(front: FrontEnd) -> None:
         front.corners, front.first_corner = front.gathered, 0
 
 
+@kernel
+def _has_room(front: FrontEnd) -> bool:
+    tiles = front.region.tile_count
+    has_room = has_room_for_a_packet(front.solid, tiles) & has_room_for_a_packet(front.late, tiles)
+    return has_room & has_room_for_samples(front.samples)
+
+
 @entry
 def fill_bins(front: FrontEnd) -> int:
     """Work through the queue. Returns 1 once it is empty, and 0 if the bins filled up first."""
-    tiles = front.region.tile_count
-    while has_room_for_a_packet(front.solid, tiles) and has_room_for_a_packet(front.late, tiles):
+    while _has_room(front):
         if front.packet < front.cluster_end:
             _draw_packet(front)
             front.packet, front.first_corner = front.packet + LANES, front.first_corner + 3

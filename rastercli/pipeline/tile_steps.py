@@ -7,6 +7,7 @@ import numpy as np
 
 from rastercli.jit import Step, Struct, step
 from rastercli.pipeline.rasterize.depth import keep_nearest
+from rastercli.pipeline.rasterize.small_samples import keep_nearest_samples
 from rastercli.pipeline.rasterize.walk import Rasterization, rasterize
 from rastercli.pipeline.shade.grouping import Shading, shade
 from rastercli.pipeline.shade.resolve import clear_colors
@@ -51,9 +52,13 @@ def solid_lists(world: World) -> list[int]:
     ]
 
 
-def depth_steps(world: World, traversals: np.ndarray | None = None) -> list[Step]:
+def depth_steps(
+    world: World, traversals: np.ndarray | None = None, *, alone: bool = True
+) -> list[Step]:
+    """`alone` says that no other step will walk the solid lists."""
     testing = partial(rasterizing_step, world, traversals=traversals)
-    steps = [testing(PLAIN_LIST, keep_nearest, skips_hidden=True)]
+    steps = [step(keep_nearest_samples, label="rasterize")] if alone else []
+    steps.append(testing(PLAIN_LIST, keep_nearest, skips_hidden=True))
     if world.has_cutouts:
         from rastercli.pipeline.shade.cutouts import keep_nearest_cutout
 

@@ -122,7 +122,8 @@ def draw_data(
     data, recorders = _recorders(set(names).difference(_COUNTED), rows, view)
     drawing = replace(drawing, view_steps=[step(locate), *drawing.view_steps, *recorders])
     traversals = Traversal.table(grid[0] * grid[1], zeroed=True) if "traversal" in names else None
-    rasterize = [*depth_steps(world, traversals), *more]
+    alone = not more and set(names).isdisjoint(_COUNTED)
+    rasterize = [*depth_steps(world, traversals, alone=alone), *more]
     if "overdraw" in names:
         by_tile = np.zeros((*grid, TILE * TILE), np.int32)
         overdraw = counts.Overdraw(counts=by_tile)

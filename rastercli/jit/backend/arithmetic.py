@@ -255,6 +255,13 @@ def _least(builder: Any, values: Any) -> Any:
     return builder.fpext(builder.extract_element(values, I32(0)), ir.DoubleType())
 
 
+def _lanes_in(builder: Any, mask: Any) -> Any:
+    ints = vector_ir(types.int32)
+    name = f"experimental.vector.compress.{suffix(ints)}"
+    return call_intrinsic(builder, name, ints, ints(list(range(LANES))), mask, ints(None))
+
+
+_unary(lanes.lanes_in, MASK, INTS, _lanes_in)
 _unary(lanes.least, FLOATS, types.float64, _least)
 _INT, _BOOL, _FULL = types.int64, types.boolean, I64(2**LANES - 1)
 _unary(lanes.bits_of, MASK, _INT, _bits)

@@ -28,6 +28,14 @@ class StructType(types.Type):
         self.struct = struct
         super().__init__(f"{struct.__module__}.{struct.__qualname__}")
 
+    def unify(self, context: Any, other: Any) -> Any:
+        """A variable that holds a struct and one derived from it has the base's type."""
+        return (
+            other
+            if isinstance(other, StructType) and issubclass(self.struct, other.struct)
+            else None
+        )
+
 
 class BufferType(types.Type):
     def __init__(self, item: Storage) -> None:

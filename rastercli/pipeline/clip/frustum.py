@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rastercli.jit import Doubles, Mask, all_of, kernel
+from rastercli.jit import Doubles, Mask, all_of, any_of, kernel
 from rastercli.pipeline.state.region import Region
 from rastercli.pipeline.state.viewport import GUARD_BAND, THICKEST_LINE, Viewport
 from rastercli.pipeline.transform.vertices import ClipVertex, Corners
@@ -70,3 +70,10 @@ def box_is_outside(region: Region, corners: ClipVertex, margin: float) -> bool:
     return (
         across | all_of(codes.top) | all_of(codes.bottom) | all_of(codes.near) | all_of(codes.far)
     )
+
+
+@kernel
+def box_is_inside(region: Region, corners: ClipVertex) -> bool:
+    codes = _outcodes(region, corners, 0.0)
+    is_beyond = codes.left | codes.right | codes.top | codes.bottom
+    return not any_of(is_beyond | needs_clipping(region.viewport, corners))

@@ -1,6 +1,8 @@
 """The depth test."""
 
-from rastercli.jit import Doubles, Floats, Mask, entry, kernel, mask_of, select
+from typing import Any
+
+from rastercli.jit import Doubles, Floats, Ints, Mask, entry, kernel, mask_of, select
 from rastercli.jit.lanemath import clamp
 from rastercli.pipeline.rasterize.edges import grid_column, grid_row
 from rastercli.pipeline.rasterize.setup import stored_z
@@ -9,13 +11,20 @@ from rastercli.pipeline.state.viewport import SUBPIXELS
 
 
 @kernel
+def window_z_in_block(plane: Any, first: Any, column: Ints, row: Ints) -> Doubles:
+    """So many pixels from a block's first sample, which is given in subpixels."""
+    (z_dx, z_dy, z_at_origin), (x, y) = plane, first
+    across, down = Doubles(column * SUBPIXELS) * z_dx, Doubles(row * SUBPIXELS) * z_dy
+    return across + down + (z_dx * x + z_dy * y + z_at_origin)
+
+
+@kernel
 def z_of(tile: Tile, covered: Coverage) -> Floats:
     t, viewport = covered.triangle, tile.region.viewport
     x = (tile.left + block_left(covered.block)) * SUBPIXELS + viewport.sample_x[covered.sample]
     y = (tile.top + block_top(covered.block)) * SUBPIXELS + viewport.sample_y[covered.sample]
-    across = Doubles(grid_column() * SUBPIXELS) * t.z_dx
-    down = Doubles(grid_row() * SUBPIXELS) * t.z_dy
-    window_z = across + down + (t.z_dx * x + t.z_dy * y + t.z_at_origin)
+    plane = t.z_dx, t.z_dy, t.z_at_origin
+    window_z = window_z_in_block(plane, (x, y), grid_column(), grid_row())
     return clamp(stored_z(viewport, window_z), t.farthest, t.nearest)
 
 

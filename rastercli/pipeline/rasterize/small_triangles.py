@@ -30,18 +30,19 @@ def _edges_between(x0: Ints, y0: Ints, x1: Ints, y1: Ints) -> _Edges:
 
 
 @kernel
-def _coverage(setup: SetupLanes, x: Ints, y: Ints) -> Ints:
+def _coverage(setup: SetupLanes, x: Ints, y: Ints, rows: int) -> Ints:
     """A bit for each of 4 x 4 samples a pixel apart, the first at subpixel (x, y)."""
     x0, x1, x2 = load(setup.x0, 0) - x, load(setup.x1, 0) - x, load(setup.x2, 0) - x
     y0, y1, y2 = load(setup.y0, 0) - y, load(setup.y1, 0) - y, load(setup.y2, 0) - y
     first, second = _edges_between(x0, y0, x1, y1), _edges_between(x1, y1, x2, y2)
     third, bits = _edges_between(x2, y2, x0, y0), Ints(0)
     row0, row1, row2 = first.value, second.value, third.value
-    for row in range(BLOCK):
-        e0, e1, e2 = row0, row1, row2
+    for row in range(rows):
+        e0, e1, e2, in_row = row0, row1, row2, Ints(0)
         for column in range(BLOCK):
-            bits |= select((e0 | e1 | e2) >= 0, 1 << (row * BLOCK + column), 0)
+            in_row |= select((e0 | e1 | e2) >= 0, 1 << column, 0)
             e0, e1, e2 = e0 + first.step_right, e1 + second.step_right, e2 + third.step_right
+        bits |= in_row << (row * BLOCK)
         row0, row1, row2 = row0 + first.step_down, row1 + second.step_down, row2 + third.step_down
     return bits
 
@@ -62,10 +63,13 @@ def rasterize_small(front: FrontEnd, alive: Mask) -> Mask:
     if viewport.samples > SMALL_SAMPLES or not any_of(is_small):
         return Mask(False)
     low = high = Ints(0)
+    rows = 1
+    for row in range(1, BLOCK):
+        rows += any_of(is_small & (bottom - top >= row))
     for sample in range(viewport.samples):
         x = (left << SUBPIXEL_BITS) + viewport.sample_x[sample]
         y = (top << SUBPIXEL_BITS) + viewport.sample_y[sample]
-        bits = _coverage(s, x, y) << (16 * (sample & 1))
+        bits = _coverage(s, x, y, rows) << (16 * (sample & 1))
         low, high = (low | bits, high) if sample < 2 else (low, high | bits)
     _replace(s.shape, is_small, Ints(SMALL))
     _replace(s.x0, is_small, left)

@@ -23,11 +23,15 @@ from rastercli.jit import (
     run_steps,
     select,
     sqrt,
+    store,
 )
 from rastercli.jit.lanemath import TINY, dot, normalize
 from rastercli.mesh.mesh import TRIANGLE
 from rastercli.pipeline.shade.interpolate import on_plane, within_triangle
 from rastercli.pipeline.state.fragments import Fragments
+from rastercli.pipeline.shade.resolve import write_block
+from rastercli.pipeline.state.groups import SCATTERED
+from rastercli.pipeline.state.tile import Tile, tile_box
 from rastercli.shading.maps import sample
 from rastercli.shading.normals import shading_normal
 from rastercli.shading.surface import ShadingPoint
@@ -42,15 +46,41 @@ class Target(Struct):
 
     words: Buffer[Int32]  # the region's rows x columns x channels, of any 32-bit type
     channels: int
+    empty: Int32
     eye: Triple
     right: Triple  # the camera's axes
     up: Triple
     back: Triple
 
 
+class Targets(Struct):
+    """All that a pass records."""
+
+    targets: Buffer[Target]
+
+
+@entry
+def clear_arrays(tile: Tile, arrays: Targets) -> None:
+    """Make the tile's part of each empty."""
+    box, region = tile_box(tile), tile.region
+    for index in range(len(arrays.targets)):
+        target = arrays.targets[index]
+        for row in range(box.top - region.top, box.bottom - region.top + 1):
+            at = (row * region.viewport.width + box.left) * target.channels
+            end = at + (box.right + 1 - box.left) * target.channels
+            while at + LANES <= end:
+                store(target.words, at, Ints(target.empty))
+                at += LANES
+            for rest in range(at, end):
+                target.words[rest] = target.empty
+
+
 @kernel
 def _put_words(f: Fragments, target: Target, channel: int, words: Ints) -> None:
     region = f.region
+    if f.block != SCATTERED and target.channels == 1:
+        write_block(f, target.words, f.block, words)
+        return
     column, row = Ints(f.x) + f.left, Ints(f.y) + (f.top - region.top)
     is_in_image = (column < region.viewport.width) & (row < region.rows)
     at = (row * region.viewport.width + column) * target.channels + channel

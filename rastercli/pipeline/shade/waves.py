@@ -56,7 +56,7 @@ def _place_fragments(f: Fragments, groups: Groups, group: Group) -> None:
     row = Floats(block_top(group.pixels >> 4) + ((group.pixels >> 2) & 3))
     f.x = f.covered_x = column + groups.x
     f.y = f.covered_y = row + groups.y
-    f.coverage = group.coverage
+    f.coverage, f.block = group.coverage, group.block
     is_partial = f.coverage != (1 << groups.end_sample) - (1 << groups.first_sample)
     if any_of(is_partial):
         viewport = f.region.viewport

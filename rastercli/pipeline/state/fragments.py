@@ -24,6 +24,7 @@ class Fragments(TracedPoint):
     corner_depths: Vec3
 
     # For each fragment.
+    block: int  # that they fill, or SCATTERED
     x: Floats  # where it is shaded: the pixel's centre, if the primitive covers that
     y: Floats
     covered_x: Floats  # a place that the primitive is known to cover

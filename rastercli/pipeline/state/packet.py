@@ -19,6 +19,7 @@ from rastercli.jit import (
 from rastercli.mesh.geometry import CLUSTER_CORNERS, Geometry
 from rastercli.pipeline.state.bins import Bins
 from rastercli.pipeline.state.region import Region, Transform
+from rastercli.pipeline.state.samples import SampleBins
 from rastercli.shading.world import Instance
 
 # What became of the primitives. All but the last add up to those submitted.
@@ -78,15 +79,17 @@ class FrontEnd(Struct):
     first_id: int  # of the instance
     packet: int  # the number of its first primitive, within the mesh
     cluster_end: int  # and of the first beyond the cluster
+    is_inside: bool  # all of the cluster, so that nothing need be culled or clipped
     corners: Buffer[Vec3]  # the mesh's packets, or else `gathered`
     first_corner: int  # of this packet, in those
     kinds: Ints  # OPAQUE, CUTOUT or BLENDED
-    pending: int  # a bit for each lane that is left to the clipper, or to the set-up of lines
+    pending: int  # a bit for each lane that is left to one of the region's entries
 
     gathered: Annotated[Buffer[Vec3], CLUSTER_CORNERS]
     polygons: Buffer[Polygon]  # two, for the clipper to go back and forth between
     setup: Inline[SetupLanes]
     solid: Bins  # emptied after each chunk
+    samples: SampleBins  # likewise
     late: Bins  # kept until the region is shaded
 
 

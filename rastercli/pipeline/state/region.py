@@ -5,6 +5,7 @@ from typing import Annotated
 
 from rastercli.jit import Buffer, Step, Struct, kernel
 from rastercli.pipeline.state.bins import Bins, PixelBox
+from rastercli.pipeline.state.samples import SampleBins
 from rastercli.pipeline.state.viewport import Viewport
 from rastercli.shading.world import World
 
@@ -17,6 +18,7 @@ class Transform(Struct):
     """Of one instance, for this view."""
 
     clip_from_mesh: Annotated[Buffer[float], 16]
+    w_is_z: bool  # as in any perspective view
 
 
 class Region(Struct):
@@ -39,10 +41,12 @@ class Region(Struct):
     may_clip: bool  # whether any instance's box crosses a clipping plane
     set_up_clipped: Hook
     set_up_lines: Hook
+    bin_samples: Hook | None  # where small, plain triangles meet only the depth test
 
     # For the tiles.
     solid: Buffer[Bins]  # one for each thread of the front end
     late: Buffer[Bins]
+    samples: Buffer[SampleBins]
     tile_steps: Buffer[Step]
     has_chunks_to_come: bool
     set_up_planes: Hook

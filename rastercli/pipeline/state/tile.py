@@ -49,6 +49,13 @@ class Visibility(Struct):
     ids: Ints
 
 
+class VisibleSamples(Struct):
+    """A Visibility, for a kernel that takes it sample by sample and never whole."""
+
+    window_z: Annotated[Buffer[Float32], LANES]
+    ids: Annotated[Buffer[Int32], LANES]
+
+
 class Coverage(Struct):
     """The rasterizer hands to the depth test: a triangle covers one sample of these pixels."""
 
@@ -135,6 +142,7 @@ class Tile(Struct):
     top: int
     coverage: Inline[CoverageList]
     visible: Buffer[Visibility]  # block x sample
+    visible_samples: Buffer[VisibleSamples]  # the same memory
     fragments: Inline[Fragments]
     colors: Buffer[BlockColors]
     ground: Buffer[Float32]  # its shadow at each pixel, with a border; NaN where it is not seen
@@ -148,6 +156,7 @@ class Tile(Struct):
 def make_tile() -> Tile:
     tile = Tile(visible=Visibility.table(_SLOTS), colors=BlockColors.table(TILE_BLOCKS))
     tile.update(ground=aligned_empty(2 * TILE * TILE, np.float32), groups=make_groups())
+    tile.update(visible_samples=np.asarray(tile.visible).view(VisibleSamples.table(0).dtype))
     tile.coverage.update(entries=Coverage.table(COVERAGE_BATCH + _SLOTS + 1))
     tile.walk.update(to_sort=SortEntry.table(MOST_SORTED), unread_traversal=Traversal())
     tile.peeling.update(
@@ -167,7 +176,7 @@ def tile_box(tile: Tile) -> PixelBox:
 
 
 @kernel
-def block_at(x: int, y: int) -> int:
+def block_at(x: Any, y: Any) -> Any:
     """The number, within its tile, of the block that holds a pixel."""
     return ((y & (TILE - 1)) >> BLOCK_BITS) * BLOCKS_ACROSS + ((x & (TILE - 1)) >> BLOCK_BITS)
 
@@ -194,6 +203,14 @@ def has_triangles(tile: Tile, all_bins: Buffer[Bins]) -> bool:
         for which in range(LISTS_PER_TILE):
             if all_bins[thread].heads[tile.index * LISTS_PER_TILE + which] != END:
                 return True
+    return False
+
+
+@kernel
+def has_samples(tile: Tile) -> bool:
+    for thread in range(len(tile.region.samples)):
+        if tile.region.samples[thread].heads[tile.index] != END:
+            return True
     return False
 
 

@@ -32,7 +32,8 @@ def _row(matrix: Buffer[float], start: int, p: Vec3) -> Doubles:
 @kernel
 def to_clip(transform: Transform, mesh_position: Vec3) -> ClipVertex:
     m, p = transform.clip_from_mesh, in_doubles(mesh_position)
-    return ClipVertex(_row(m, 0, p), _row(m, 4, p), _row(m, 8, p), _row(m, 12, p))
+    z = _row(m, 8, p)
+    return ClipVertex(_row(m, 0, p), _row(m, 4, p), z, z if transform.w_is_z else _row(m, 12, p))
 
 
 @kernel
@@ -62,3 +63,6 @@ def concatenate(
             for k in range(3):
                 total += clip_from_world[4 * row + k] * world_from_mesh[4 * k + column]
             transform.clip_from_mesh[4 * row + column] = total
+    transform.w_is_z = True
+    for column in range(4):
+        transform.w_is_z &= clip_from_world[8 + column] == clip_from_world[12 + column]
