@@ -57,7 +57,8 @@ class Pass:
     threads: int
     is_affine: bool
     view_steps: Sequence[Step] = ()
-    over_background: Sequence[Step] = ()  # tile steps, for what the surfaces leave uncovered
+    before_shading: Sequence[Step] = ()  # tile steps
+    over_background: Sequence[Step] = ()  # likewise, for what the surfaces leave uncovered
     traces_rays: bool = False
     clips_light: bool = False
     widen_footprints: Step | None = None

@@ -43,8 +43,8 @@ def draw_colors(
         words=color.view(np.int32),
         linear=light,
     )
-    shade = shading_steps(drawing.world, supersample=image.supersample, behind=drawing.behind)
-    shade += drawing.over_background
+    shading = shading_steps(drawing.world, supersample=image.supersample, behind=drawing.behind)
+    shade = [*drawing.before_shading, *shading, *drawing.over_background]
     if image.background == "environment" and snapshot.environment:
         from rastercli.pipeline.shade.background import EnvironmentBackground, draw_environment
 
@@ -75,21 +75,29 @@ def finish_colors(light: np.ndarray, rows: range, snapshot: Snapshot) -> np.ndar
     return words[:-LANES].view(np.uint8).reshape(light.shape)
 
 
-def _recorders(
-    names: Collection[str], rows: range, view: Viewpoint
-) -> tuple[dict[str, np.ndarray], list[Step]]:
-    """Empty arrays, and the steps that fill them in."""
+class _Recording(NamedTuple):
+    data: dict[str, np.ndarray]
+    clear: Step  # for each tile, before it is shaded
+    record: list[Step]  # for its fragments
+
+
+def _recording(names: Collection[str], rows: range, view: Viewpoint) -> _Recording:
     from rastercli.pipeline.shade import record
 
-    data, steps, (right, up, back) = {}, [], view.world_from_view[:3, :3].T
+    data, steps, (right, up, back, eye) = {}, [], view.world_from_view[:3].T.tolist()
     for name in sorted(names):
         dtype, channels, empty, *_ = OUTPUTS[name]
         shape = (len(rows), view.size[0], channels)[: 3 if channels > 1 else 2]
-        data[name] = np.full(shape, empty, dtype)
-        target = record.Target(words=data[name].view(np.int32), channels=channels, eye=view.eye)
-        target.update(right=right, up=up, back=back)
+        data[name] = np.empty(shape, dtype)
+        target = record.Target(
+            words=data[name].view(np.int32),
+            channels=channels,
+            empty=np.array(empty, dtype).view(np.int32).item(),
+        )
+        target.update(eye=eye, right=right, up=up, back=back)
         steps.append(step(getattr(record, f"record_{name}"), target))
-    return data, steps
+    targets = record.Targets(targets=[one.settings for one in steps])
+    return _Recording(data, step(record.clear_arrays, targets, "data"), steps)
 
 
 def can_record(drawing: Pass, names: Collection[str]) -> bool:
@@ -104,10 +112,9 @@ def record_in(
     """Arrays that this colour pass will fill in as it goes."""
     from rastercli.pipeline.shade import record
 
-    data, recorders = _recorders(names, rows, view)
-    drawing.on_shaded = step(
-        record.run_recorders, record.Recorders(steps=[step(locate), *recorders])
-    )
+    data, clear, steps = _recording(names, rows, view)
+    drawing.before_shading = [clear]
+    drawing.on_shaded = step(record.run_recorders, record.Recorders(steps=[step(locate), *steps]))
     return data
 
 
@@ -119,7 +126,7 @@ def draw_data(
 
     world, width = drawing.world, drawing.viewport.width
     grid = tile_grid(drawing.viewport, rows)
-    data, recorders = _recorders(set(names).difference(_COUNTED), rows, view)
+    data, clear, recorders = _recording(set(names).difference(_COUNTED), rows, view)
     drawing = replace(drawing, view_steps=[step(locate), *drawing.view_steps, *recorders])
     traversals = Traversal.table(grid[0] * grid[1], zeroed=True) if "traversal" in names else None
     alone = not more and set(names).isdisjoint(_COUNTED)
@@ -129,7 +136,8 @@ def draw_data(
         overdraw = counts.Overdraw(counts=by_tile)
         for which in solid_lists(world):
             rasterize.append(rasterizing_step(world, which, counts.count_overdraw, overdraw))
-    draw_region(drawing, rows, rasterize, shading_steps(world, supersample=False) if data else [])
+    shade = [clear, *shading_steps(world, supersample=False)] if data else []
+    draw_region(drawing, rows, rasterize, shade)
     if "overdraw" in names:
         padded = counts.overdraw_rows(by_tile, grid)
         data["overdraw"] = np.ascontiguousarray(padded[: len(rows), :width])

@@ -28,8 +28,8 @@ from rastercli.jit import (
 from rastercli.jit.lanemath import TINY, dot, normalize
 from rastercli.mesh.mesh import TRIANGLE
 from rastercli.pipeline.shade.interpolate import on_plane, within_triangle
-from rastercli.pipeline.state.fragments import Fragments
 from rastercli.pipeline.shade.resolve import write_block
+from rastercli.pipeline.state.fragments import Fragments
 from rastercli.pipeline.state.groups import SCATTERED
 from rastercli.pipeline.state.tile import Tile, tile_box
 from rastercli.shading.maps import sample

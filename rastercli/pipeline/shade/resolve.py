@@ -92,7 +92,9 @@ def _encode(sums: BlockColors, resolve: Resolve) -> Ints:
 
 
 @kernel
-def write_block(tile: Tile | Fragments, region_words: Buffer[Int32], block: int, words: Ints) -> None:
+def write_block(
+    tile: Tile | Fragments, region_words: Buffer[Int32], block: int, words: Ints
+) -> None:
     region, width = tile.region, tile.region.viewport.width
     left, top = tile.left + block_left(block), tile.top - region.top + block_top(block)
     if left + BLOCK <= width and top + BLOCK <= region.rows:
