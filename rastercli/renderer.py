@@ -22,6 +22,7 @@ from rastercli.formats.scene.views import override_camera, read_changes, resized
 from rastercli.output.camera_file import camera_record
 from rastercli.output.images import image_format, save_image
 from rastercli.output.png import encode_png
+from rastercli.render.advice import why_blotted
 from rastercli.render.rendering import Rendering, render
 from rastercli.render.snapshot import load_snapshot
 from rastercli.scene.description import Scene
@@ -77,6 +78,12 @@ class Frame:
             save_image(path, self.color, linear)
         if is_exr and linear is None:
             _warn([located(_EXR_FROM_8_BITS, Path(path))])
+        _warn(self._warnings_for(Path(path)))
+
+    def _warnings_for(self, path: Path) -> list[str]:
+        """Of what a file of that name cannot hold."""
+        why = self._rendering and why_blotted(self._rendering.snapshot.scene, image_format(path))
+        return [located(why, path)] if why else []
 
 
 class Renderer:

@@ -1,6 +1,7 @@
 """The Python API's `save_video`."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL.Image import Image
 
-from rastercli.core.errors import RasterError
+from rastercli.core.errors import RasterError, RasterWarning
 from rastercli.core.files import refuse_overwrite, write_whole
 from rastercli.core.forks import fork_waits
 from rastercli.output.animation import MOST_FPS, animation_writer, check_animation, check_fps
@@ -41,7 +42,8 @@ def save_video(frames: Iterable[AnyFrame], path: str | os.PathLike[str], fps: fl
     if not isinstance(fps, Real):
         raise RasterError(f"fps must be a number, such as 24, not {fps!r}", path)
     check_fps(kind, rate := float(fps), "give another fps", path)
-    colors = _colors(frames, path, kind)
+    news: set[str] = set()
+    colors = _colors(frames, path, kind, news)
     try:
         if (first := next(colors, None)) is None:
             raise RasterError("there are no frames; give at least one", path)
@@ -58,13 +60,18 @@ def save_video(frames: Iterable[AnyFrame], path: str | os.PathLike[str], fps: fl
                 files.close()
     except _FramesFailed as failed:
         raise failed.args[0] from None
+    for message in news:
+        warnings.warn(message, RasterWarning, stacklevel=2)
 
 
-def _colors(frames: Iterable[AnyFrame], path: Path, kind: str) -> Iterator[np.ndarray]:
+def _colors(
+    frames: Iterable[AnyFrame], path: Path, kind: str, news: set[str]
+) -> Iterator[np.ndarray]:
     try:
         for index, frame in enumerate(frames):
             if isinstance(frame, Frame):
                 refuse_overwrite([path], frame._inputs)
+                news.update(frame._warnings_for(path))
             color = _rgba(frame, index, path)
             check_animation(path, kind, (color.shape[1], color.shape[0]), index + 1)
             yield color

@@ -13,7 +13,7 @@ import numpy as np
 
 from rastercli.batch.jobs import Drawn, Extra, Job, OnProgress, Session
 from rastercli.batch.names import STANDARD_OUTPUT
-from rastercli.core.errors import RasterError
+from rastercli.core.errors import RasterError, located
 from rastercli.core.files import refuse_overwrite, write_whole
 from rastercli.formats.scene.views import image_size
 from rastercli.output.animation import animation_writer
@@ -22,6 +22,7 @@ from rastercli.output.debug import data_for, draw_picture
 from rastercli.output.images import image_writer
 from rastercli.output.png import encode_png
 from rastercli.output.rows import RowWriter, WholeWriter
+from rastercli.render.advice import why_blotted
 from rastercli.render.rendering import Rendering, render
 from rastercli.render.snapshot import Snapshot
 from rastercli.scene.description import View
@@ -109,6 +110,8 @@ class JobRenderer:
                 if pixel_hash:
                     pixel_hash.update(np.ascontiguousarray(pixels.color).data)
             warnings = tuple(rendering.warnings)
+            if blotted := why_blotted(snapshot.scene, recipe.format):
+                warnings += (located(blotted, snapshot.scene.origin.locate("ground")),)
             if recipe.strict and warnings:
                 raise StrictError(warnings, self._snapshot.scene.origin.path)
             with writing:

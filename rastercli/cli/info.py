@@ -15,9 +15,16 @@ from rastercli.core.root import Root
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
 @options.settings_option
+@options.preset_option
 @options.root_option
 @options.json_option
-def command(inputs: tuple[str, ...], settings: tuple[str, ...], root: Root, as_json: bool) -> None:
+def command(
+    inputs: tuple[str, ...],
+    settings: tuple[str, ...],
+    preset: str | None,
+    root: Root,
+    as_json: bool,
+) -> None:
     """Print the bounds, size, parts, materials, animations and cameras of models and scenes.
 
     An INPUT is a scene file, a mesh file, or a folder of them. Figures are in world space.
@@ -29,7 +36,8 @@ def command(inputs: tuple[str, ...], settings: tuple[str, ...], root: Root, as_j
     from rastercli.info.facts import load_facts
     from rastercli.info.text import fact_lines
 
-    overrides, paths = options.scene_overrides(settings, None), find_inputs(map(Path, inputs), root)
+    overrides = options.scene_overrides(settings, None, preset)
+    paths = find_inputs(map(Path, inputs), root, preset)
     cache, entries = AssetCache() if len(paths) > 1 else None, list[dict[str, Any]]()
     for path in paths:
         log = LoadLog(root=root)

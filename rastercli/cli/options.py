@@ -7,7 +7,7 @@ import click
 
 from rastercli.cli.ahead import compile_ahead
 from rastercli.core import limits
-from rastercli.core.errors import nearest
+from rastercli.core.errors import Location, nearest
 from rastercli.core.notice import on_first_compile
 from rastercli.core.root import Root
 from rastercli.presets import is_name, why_unknown
@@ -66,11 +66,14 @@ def scene_overrides(
 ) -> dict[str, Any]:
     """What --set, --size and --preset say, as `load_scene` takes it."""
     from rastercli.formats.scene.load import parse_setting, parse_size
+    from rastercli.scene.tree import Table
 
-    overrides: dict[str, Any] = {} if preset is None else {"preset": preset}
+    overrides = Table()
+    if preset is not None:
+        overrides["preset"], overrides.places["preset"] = preset, Location("--preset")
     for key, value in map(parse_setting, settings):
         overrides.pop(key, None)  # a key given again takes effect in its later place
-        overrides[key] = value
+        overrides[key], overrides.places[key] = value, None
     if size is not None:
         overrides.pop("image.size", None)
         overrides["image.size"] = list(parse_size(size))

@@ -55,6 +55,18 @@ def why_unseen(flatness: Flatness, scene: Scene) -> str | None:
     )
 
 
+def why_blotted(scene: Scene, image_format: str) -> str | None:
+    """Whether the file cannot hold the ground's shadow, which is black at many opacities."""
+    background = scene.image.background
+    is_clear = isinstance(background, Color) and background.srgb[3] < 0.5
+    if not (image_format == "gif" and scene.ground and is_clear):
+        return None
+    return (
+        "a GIF's pixels are either clear or opaque, so the ground's shadow becomes a black patch; "
+        "give image.background a colour, leave out ground, or write a .webp"
+    )
+
+
 def why_tiny(flatness: Flatness, scene: Scene, layout: Layout, camera: Camera) -> str | None:
     """Whether a few strays have decided the framing."""
     poses = camera.position, camera.camera_to_world, camera.world_to_camera, camera.from_file

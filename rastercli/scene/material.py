@@ -160,7 +160,7 @@ class Material(Struct, frozen=True, cache_hash=True):
         float,
         Factor(
             "The index of refraction, which sets how much a non-metal reflects. "
-            "0 stands for infinity.",
+            "It is at least 1, or 0 for infinity.",
             0.0,
             LARGEST,
         ),

@@ -161,3 +161,9 @@ def test_a_bad_input_fails_alone():
     refused, plane = json.loads(result.stdout)
     assert "leads outside the root" in refused["error"] in result.stderr
     assert (plane["area"], plane["open_edges"], plane["parts"]) == (1, 4, ["plane"])
+
+
+def test_a_preset_applies_and_is_no_input_of_the_folder():
+    Path("mine.yaml").write_text("objects: {scale: 2}")
+    (entry,) = json.loads(info(".", "--preset", "mine.yaml", "--json").stdout)
+    assert entry["bounds"] == [[0, 0, 0], [2, 2, 2]]

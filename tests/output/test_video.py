@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from fractions import Fraction
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from rastercli import RasterError, Renderer, save_video
+from rastercli import RasterError, RasterWarning, Renderer, save_video
 
 COLORS = np.array(
     [(255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 255), (0, 0, 0), (200, 120, 40)], np.uint8
@@ -197,3 +198,22 @@ def test_a_scenes_frames_set_the_rate_unless_the_command_does(tmp_path, raster):
         with av.open(str(tmp_path / "a.mp4")) as file:
             assert (file.streams[0].average_rate, file.streams[0].frames) == (rate, 3)
     assert "not 60; give --fps" in raster("render", "a.yaml", "-o", "a.gif").stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "background", "count"),
+    [("a.gif", "transparent", 1), ("a.gif", "white", 0), ("a.webp", "transparent", 0)],
+)
+def test_a_clear_gif_warns_of_the_grounds_shadow(
+    tmp_path, raster, recwarn, name, background, count
+):
+    scene = CUBE | {"ground": True, "lights": [{"type": "directional", "shadows": True}]}
+    scene["image"] = {"size": [32, 32], "background": background}
+    frame = Renderer(scene).render()
+    frame.save(tmp_path / name)
+    save_video([frame, frame], tmp_path / name)
+    said = [one.category for one in recwarn if "black patch" in str(one.message)]
+    assert said == [RasterWarning] * 2 * count
+    (tmp_path / "scene.json").write_text(json.dumps(scene))
+    result = raster("render", "scene.json", "--set", "views.orbit.count=2", "-o", name)
+    assert (result.returncode, result.stderr.count("black patch")) == (0, count)

@@ -10,6 +10,7 @@ from rastercli.core.errors import RasterError
 from rastercli.formats.cameras import colmap
 from rastercli.formats.cameras.calibration import Calibration
 from rastercli.formats.cameras.nerf import read_nerf
+from rastercli.formats.models import MESH_SUFFIXES
 from rastercli.formats.scene.documents import read_text
 from rastercli.formats.scene.keys.camera import UNSAFE_NAME, overlay
 from rastercli.formats.scene.reading import At, describe
@@ -24,6 +25,16 @@ _EXTENSION = re.compile(r"\.(png|jpe?g|exr|tiff?|webp|bmp|gif|tga|hdr|p[gpf]m|dn
 
 def read_views(value: Any, at: At) -> tuple[View, ...]:
     file = _find(value, at)
+    if (is_image := _EXTENSION.search(file.name)) or file.suffix.lower() in MESH_SUFFIXES:
+        other_use = (
+            "to draw over a photograph, write image: {background: {file: PATH}}"
+            if is_image
+            else "for a model's own camera, write camera: {from_file: true}"
+        )
+        raise at.error(
+            f"{describe(file.name)} is {'an image' if is_image else 'a model'}, not a list of "
+            f"cameras; name a NeRF {_NERF} or a COLMAP folder, or, {other_use}"
+        )
     if file.suffix in colmap.SUFFIXES:
         found = colmap.read_colmap(file, at.reading.log, at.where)
     else:

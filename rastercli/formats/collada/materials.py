@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from msgspec import structs
 
+from rastercli.core.color import LUMINANCE
+from rastercli.core.portable import dot
 from rastercli.formats.collada.document import Document
 from rastercli.formats.factors import (
     BLACK,
@@ -95,8 +97,8 @@ class _Effect:
         mode = transparent.get("opaque", "A_ONE")
         if mask := self._map(transparent):
             return structs.replace(material, opacity_map=mask, opacity_map_replaces_alpha=True)
-        red, green, blue, alpha = self._color("transparent") or (*BLACK, 1.0)
-        amount = 0.2126 * red + 0.7152 * green + 0.0722 * blue if "RGB" in mode else alpha
+        *color, alpha = self._color("transparent") or (*BLACK, 1.0)
+        amount = float(dot(LUMINANCE, color)) if "RGB" in mode else alpha
         amount *= (self._values("transparency") or [1.0])[0]
         # Many exporters have the sense reversed, and write "invisible" for every opaque surface.
         return structs.replace(

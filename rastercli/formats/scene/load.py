@@ -33,7 +33,7 @@ from rastercli.formats.scene.views import with_calibrated_sizes, with_end
 from rastercli.formats.scene.yaml_reader import read_value, read_yaml
 from rastercli.scene.description import Frames, Scene
 from rastercli.scene.origin import Origin
-from rastercli.scene.tree import Table
+from rastercli.scene.tree import Table, place_of
 
 SceneSource = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | None
@@ -140,7 +140,9 @@ def _composed(document: Document, overrides: Mapping[str, Any], at: At) -> Docum
     """The preset, then the files that the document extends, the document, and the overrides."""
     for key in _BASES:
         if key in overrides:
-            document = merging.Override(key, overrides[key]).apply(document)
+            document = merging.Override(key, overrides[key], place_of(overrides, key)).apply(
+                document
+            )
     document = extended(document, at, {file_identity(file): file for file in at.reading.log.files})
     preset = preset_of(document, at, {})
     defaults = preset.pop("objects", None)

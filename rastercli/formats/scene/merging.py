@@ -120,9 +120,9 @@ def with_object_defaults(document: Mapping[str, Any], defaults: Mapping[str, Any
 class Override:
     """One KEY.PATH=VALUE. The value replaces what was there."""
 
-    def __init__(self, path: str, value: Any) -> None:
+    def __init__(self, path: str, value: Any, where: Location | None = None) -> None:
         self.value = value
-        self.where = Location(f"--set {path}")
+        self.where = where or Location(f"--set {path}")
         self.words = re.sub(r"\[(-?\d+)\]", r".\1", str(path).strip()).split(".")
         if not all(self.words):
             raise RasterError("name a key, such as render.filter or objects.0.scale", self.where)

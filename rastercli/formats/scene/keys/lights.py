@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from rastercli.core.errors import nearest
 from rastercli.formats.scene.colors import COLOR
 from rastercli.formats.scene.containers import Field, Record, optional
 from rastercli.formats.scene.python_values import IMAGE
@@ -82,9 +83,12 @@ class _EnvironmentMap(Rule):
     """A file that is called `studio` wins over the built-in one."""
 
     def read(self, value: Any, at: At) -> Any:
-        is_named = isinstance(value, str) and value.lower() == "studio"
-        if is_named and not at.reading.log.root.has_file(at.folder / value):
-            return "studio"
+        if isinstance(value, str) and value.isalnum():
+            is_absent = not at.reading.log.root.has_file(at.folder / value)
+            if is_absent and value.lower() == "studio":
+                return "studio"
+            if is_absent and (guess := nearest(value, ["studio"])).endswith("?"):
+                raise at.mismatch("studio, or the path of an image", value, guess)
         return IMAGE.read(value, at)
 
     def schema(self, definitions: Definitions) -> Schema:

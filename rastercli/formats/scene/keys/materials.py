@@ -96,13 +96,27 @@ class _Tint(Rule):
         return {"anyOf": [self._grey.schema(definitions), COLOR.schema(definitions)]}
 
 
+class _Ior(Rule):
+    _finite = Number(1.0)
+
+    def read(self, value: Any, at: At) -> float:
+        if 0.0 < (ior := NOT_NEGATIVE.read(value, at)) < self._finite.low:
+            raise at.mismatch("a number of 1 or more, or 0 for infinity", value, "glass has 1.5")
+        return ior
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"anyOf": [self._finite.schema(definitions), {"const": 0}]}
+
+
 def _declared_fields(extension: str | None) -> dict[str, Field]:
     fields = {}
     for name, key in _keys_of(extension).items():
         if name in FACTORS:
             text, lowest, highest = FACTORS[name]
             shown = getattr(DEFAULT, name) if extension else None
-            fields[key] = Field(Number(lowest, highest), text, default=shown)
+            fields[key] = Field(
+                _Ior() if name == "ior" else Number(lowest, highest), text, default=shown
+            )
         elif name in COLORS:
             shown = "white" if any(getattr(DEFAULT, name)) else "black"
             fields[key] = Field(_Tint(COLORS[name].highest), COLORS[name].description, False, shown)
