@@ -1,6 +1,5 @@
 """Drawing one job and writing its files, region by region."""
 
-import hashlib
 import sys
 import time
 from collections.abc import Callable
@@ -89,7 +88,11 @@ class JobRenderer:
             linear=linear,
             threads=self._threads,
         )
-        pixel_hash = hashlib.sha256() if self._session.hash_pixels else None
+        pixel_hash = None
+        if self._session.hash_pixels:
+            import hashlib
+
+            pixel_hash = hashlib.sha256()
         whole: dict[str, np.ndarray] = {}
         writing = _Stopwatch()
         with ExitStack() as files:

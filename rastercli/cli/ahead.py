@@ -10,24 +10,15 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-# What every frame needs, in the reverse of the order in which a render comes to it.
-EVERY_FRAME = (
-    "rastercli.pipeline.back_end.draw_tiles",
-    "rastercli.pipeline.front_end.fill_bins",
-    "rastercli.pipeline.front_end.queue_instances",
-    "rastercli.pipeline.rasterize.walk.rasterize",
-    "rastercli.pipeline.rasterize.depth.keep_nearest",
-    "rastercli.pipeline.shade.resolve.resolve_srgb",
-    "rastercli.pipeline.shade.grouping.shade",
-    "rastercli.pipeline.shade.waves.shade_groups",
-)
 
-
-def compile_ahead(names: Sequence[str] = EVERY_FRAME) -> None:
+def compile_ahead(names: Sequence[str] = ()) -> None:
+    """These entries, or else those of every frame."""
     import subprocess
 
     from rastercli.core.threads import default_threads
+    from rastercli.pipeline.every_frame import EVERY_FRAME
 
+    names = names or [one.name for one in EVERY_FRAME]
     if default_threads() > 1:
         with contextlib.suppress(OSError):  # this process compiles whatever it finds missing
             second = subprocess.Popen(

@@ -1,14 +1,13 @@
 """The `raster` command: finds the subcommand, and turns errors into exit statuses."""
 
 import contextlib
-import os
 from collections.abc import Iterator
 from importlib import import_module
 
 import click
 
 from rastercli import __version__
-from rastercli.cli import console, streams
+from rastercli.cli import console, process, streams
 from rastercli.core.errors import OUT_OF_MEMORY, RasterError, printable
 from rastercli.core.notice import on_first_compile
 
@@ -85,8 +84,6 @@ def raster() -> None:
 
 
 def main() -> None:
-    # raster never calls BLAS, whose idle threads would only slow the start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     streams.take_over()
     on_first_compile(lambda: console.note(_COMPILING))
-    raster(prog_name="raster")
+    process.run(lambda: raster(prog_name="raster"))

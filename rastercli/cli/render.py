@@ -1,7 +1,5 @@
 """raster render"""
 
-import atexit
-import gc
 import re
 import signal
 import sys
@@ -11,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from rastercli.cli import console, options
+from rastercli.cli import console, options, process
 from rastercli.core import limits
 from rastercli.core.errors import RasterError
 from rastercli.core.notice import on_first_compile
@@ -109,25 +107,21 @@ def command(
       raster render model.glb --set views.orbit.count=36 -o turntable.gif
       raster render scenes/ -o "out/{scene}/{view}.png" --resume
     """
-    gc.disable()  # imports make much, and no garbage
-    # Imported here so that --help needs no NumPy.
-    from rastercli.batch.inputs import find_inputs
-    from rastercli.batch.jobs import Recipe, Session
-    from rastercli.batch.local import run_locally
-    from rastercli.batch.names import Destination
-    from rastercli.batch.plan import Plan, Shard
-    from rastercli.batch.safety import check_plan
-    from rastercli.cli.progress import StageLines
-    from rastercli.cli.render_report import Report
-    from rastercli.core.assets import AssetCache
-    from rastercli.core.threads import choose_threads
-    from rastercli.output.animation import check_fps
-    from rastercli.output.data import check_storable
+    with process.importing():  # here, so that --help needs no NumPy
+        from rastercli.batch.inputs import find_inputs
+        from rastercli.batch.jobs import Recipe, Session
+        from rastercli.batch.local import run_locally
+        from rastercli.batch.names import Destination
+        from rastercli.batch.plan import Plan, Shard
+        from rastercli.batch.safety import check_plan
+        from rastercli.cli.progress import StageLines
+        from rastercli.cli.render_report import Report
+        from rastercli.core.assets import AssetCache
+        from rastercli.core.threads import choose_threads
+        from rastercli.output.animation import check_fps
+        from rastercli.output.data import check_storable
 
-    gc.freeze()
-    gc.enable()
     started = time.time()
-    atexit.register(gc.freeze)  # a last collection would be a tenth of a thumbnail's time
     if output in ("-", "/dev/stdout"):
         output = "-"
         _check_standard_output(as_json=as_json, scheduler=scheduler)

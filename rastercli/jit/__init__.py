@@ -26,7 +26,7 @@
 - Numba is imported only to compile. Cached machine code is loaded without it.
 """
 
-from rastercli.jit.kernel import entry, every_entry, kernel, prepare
+from rastercli.jit.kernel import entry, every_entry, kernel, link_cached, prepare
 from rastercli.jit.lanes import (
     LANES,
     Doubles,

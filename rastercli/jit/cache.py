@@ -5,7 +5,6 @@ processes at once, another version and another CPU can each cost a compile and n
 """
 
 import contextlib
-import hashlib
 import os
 import sys
 from collections.abc import Iterator
@@ -15,8 +14,17 @@ from rastercli.core.errors import RasterError
 from rastercli.core.files import write_whole
 from rastercli.jit.linker import host
 
+try:
+    from _blake2 import blake2b  # hashlib gives the same one, after loading OpenSSL
+except ImportError:
+    from hashlib import blake2b
+
 PACKAGE = Path(__file__).parent.parent
 _CHECKSUM_BYTES = 32
+
+
+def digest(data: bytes) -> bytes:
+    return blake2b(data, digest_size=_CHECKSUM_BYTES).digest()
 
 
 def checks_bounds() -> bool:
@@ -63,12 +71,12 @@ def _can_write(folder: Path) -> bool:
 
 def _file_name(name: str, fingerprint: bytes) -> str:
     setting = (name, host(), checks_bounds())
-    key = hashlib.sha256(fingerprint + repr(setting).encode()).hexdigest()[:24]
+    key = digest(fingerprint + repr(setting).encode()).hex()[:24]
     return f"{name.rpartition('.')[2]}-{key}.o"
 
 
 def _checksum(file_name: str, code: bytes) -> bytes:
-    return hashlib.sha256(file_name.encode() + code).digest()
+    return digest(file_name.encode() + code)
 
 
 def read(name: str, fingerprint: bytes) -> bytes | None:

@@ -5,7 +5,6 @@ kernel, the values that its names stand for, and the layout of each struct. So i
 how a name was imported, and an edit that no kernel can see recompiles nothing.
 """
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from rastercli.jit.cache import digest
 from rastercli.jit.memory import Storage, layout_of
 from rastercli.jit.structs import Struct
 
@@ -25,20 +25,20 @@ _NAMED = (ModuleType, type, FunctionType, BuiltinFunctionType, np.ufunc)
 def fingerprint(entry: Any) -> bytes:
     """Kernels and structs are numbered as they are met, since they may refer to each other."""
     found, numbers = [entry], {entry: 0}
-    digest = hashlib.sha256(_compiler_digest())
+    parts = [_compiler_digest()]
     for node in found:  # which grows as it goes
         own, others = _summary(node)
         for other in others:
             if numbers.setdefault(other, len(found)) == len(found):
                 found.append(other)
-        digest.update(own + repr([numbers[other] for other in others]).encode())
-    return digest.digest()
+        parts += own, repr([numbers[other] for other in others]).encode()
+    return digest(b"".join(parts))
 
 
 @cache
 def _compiler_digest() -> bytes:
     sources = sorted(Path(__file__).parent.rglob("*.py"), key=Path.as_posix)
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
+    return digest(b"".join(path.read_bytes() for path in sources))
 
 
 @cache
@@ -53,7 +53,7 @@ def _summary(node: Any) -> tuple[bytes, list[Any]]:
         cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
         code = _code_facts(function.__code__, function)
         facts = *code, cells, function.__defaults__, *getattr(node, "parameters", ())
-    return hashlib.sha256(_spelled(facts, others).encode()).digest(), others
+    return digest(_spelled(facts, others).encode()), others
 
 
 def _code_facts(code: CodeType, function: FunctionType) -> Iterator[Any]:

@@ -107,6 +107,14 @@ def every_entry() -> list[Entry]:
     return [one for one in ENTRIES if one.name.startswith(f"{cache.PACKAGE.name}.")]
 
 
+def link_cached(entries: Iterable[Entry]) -> None:
+    """Load those that need no compiling."""
+    for one in entries:
+        if not one._address and (code := cache.read(one.name, one.fingerprint)):
+            with _lock:
+                one._address = one._address or link(one.name, code)
+
+
 def prepare(entries: Iterable[Entry]) -> int:
     """Compile those that are not in the cache yet, and return how many those were."""
     missing = [

@@ -19,6 +19,8 @@ from rastercli.core.lazy import lazy
 from rastercli.core.pool import in_slices
 from rastercli.core.portable import Array, exp2
 from rastercli.core.threads import choose_threads
+from rastercli.jit import link_cached
+from rastercli.pipeline.every_frame import EVERY_FRAME
 from rastercli.render import shaders
 from rastercli.render.advice import warn_of_doubled_colors
 from rastercli.render.draw_list import DrawList, MakeShader
@@ -242,6 +244,8 @@ class Snapshot:
         """Load on all threads. Errors and warnings come up again later, in order."""
         materials = [one for one in self.draws.templates if any(one.material.maps())]
         loaders = [self._load_environment, *(one for each in materials for one in each.loaders())]
+        if materials:  # this holds the GIL, which decoding an image does not
+            loaders.append(lambda _: link_cached(EVERY_FRAME))
 
         def run(index: int, _: int) -> None:
             with contextlib.suppress(RasterError):

@@ -11,11 +11,11 @@ camera: {position: [0, 0, 4], look_at: [0, 0, 0], near: 0.1, far: 20}
 render: {shading: %s}
 objects: [{mesh: triangle.obj, material: {texture: texture.png}}]
 """
-LIBRARIES = "numba llvmlite.binding PIL rich zipfile tempfile difflib subprocess"
+LIBRARIES = "numba llvmlite.binding PIL rich zipfile tempfile hashlib subprocess"
 FEATURES = """
     batch.cluster batch.resume batch.spelling bake explain export golden info mipmap
     formats.collada formats.gltf formats.native formats.ply formats.stl formats.udim
-    formats.obj.mtl* formats.images.pillow
+    formats.obj.mtl* formats.images.bitmaps formats.images.pillow
     mesh.deform mesh.displace mesh.shapes mesh.tangents
     output.camera_file output.gif output.heatmaps output.legend output.mp4 output.webp
     pipeline.clip.polygons pipeline.clip.segments pipeline.rasterize.counts
@@ -25,7 +25,7 @@ FEATURES = """
     rays.bvh rays.occlusion rays.shadows rays.trace
     render.behind render.boxes render.distortion render.edges render.parts render.shadow_*
     render.tracing
-    scene.animation scene.changes scene.inline scene.warp
+    scene.animation scene.changes scene.inline scene.sphere scene.warp
     shading.environment shading.extensions shading.glass shading.layered shading.shadows
     texture.bump texture.environment texture.ewa texture.stretch texture.studio
 """

@@ -10,9 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 from rastercli.cli import main
-from rastercli.cli.ahead import EVERY_FRAME
 from rastercli.core.notice import announce_compiling
-from rastercli.jit import every_entry
 
 TRIANGLE = "mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n"
 
@@ -48,10 +46,6 @@ def test_a_scheduler_that_accepts_and_says_nothing(raster, tmp_path):
         done = raster("render", "a.yaml", "--scheduler", f"127.0.0.1:{mute.getsockname()[1]}")
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
     assert "cannot reach" in done.stderr
-
-
-def test_the_kernels_compiled_ahead_exist():
-    assert set(EVERY_FRAME) <= {one.name for one in every_entry()}
 
 
 @pytest.mark.parametrize("command", ["render a.yaml", "explain a.yaml 0 0", "test a.yaml"])

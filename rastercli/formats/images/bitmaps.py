@@ -1,7 +1,6 @@
 """NumPy arrays and Pillow images as textures."""
 
 import hashlib
-import sys
 from typing import Any
 
 import numpy as np
@@ -13,11 +12,6 @@ from rastercli.formats.images.decode import make_finite
 from rastercli.texture.maps import Bitmap
 
 _KEPT_AS = {"u1": np.uint8, "u2": np.uint16, "f2": np.float32, "f4": np.float32, "f8": np.float32}
-
-
-def is_image(value: Any) -> bool:
-    pillow = sys.modules.get("PIL.Image")
-    return isinstance(value, np.ndarray) or bool(pillow and isinstance(value, pillow.Image))
 
 
 def copy_image(image: Any, log: LoadLog) -> Bitmap:

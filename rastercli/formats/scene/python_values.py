@@ -5,9 +5,10 @@ import sys
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from rastercli.core import limits
 from rastercli.core.errors import RasterError
-from rastercli.formats.images.bitmaps import copy_image, is_image
 from rastercli.formats.scene.merging import copy_items, copy_table
 from rastercli.formats.scene.reading import At
 from rastercli.formats.scene.scalars import File
@@ -41,9 +42,12 @@ class _Image(_FileOrValue):
     copied = Bitmap
 
     def takes(self, value: Any) -> bool:
-        return is_image(value)
+        pillow = sys.modules.get("PIL.Image")
+        return isinstance(value, np.ndarray) or bool(pillow and isinstance(value, pillow.Image))
 
     def copy(self, value: Any, at: At) -> Bitmap:
+        from rastercli.formats.images.bitmaps import copy_image
+
         return copy_image(value, at.reading.log)
 
 

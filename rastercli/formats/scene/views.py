@@ -26,7 +26,6 @@ from rastercli.scene.description import (
     View,
 )
 from rastercli.scene.prototype import choose_clip
-from rastercli.scene.sphere import sphere_angles
 
 T = TypeVar("T")
 _Generated = Orbit | Sphere | Frames
@@ -153,6 +152,8 @@ def iter_views(scene: Scene, start: int = 0) -> Iterator[View]:
     numbers = range(start, views.count)
     cameras: Iterator[Camera] = repeat(scene.camera)
     if isinstance(views, Sphere):
+        from rastercli.scene.sphere import sphere_angles
+
         cameras = (_circling(scene.camera, *angles) for angles in sphere_angles(views, start))
     elif orbit := views if isinstance(views, Orbit) else views.orbit:
         choices = orbit.elevation, scene.camera.elevation, ORBIT_ELEVATION

@@ -1,0 +1,38 @@
+"""Settings for a process that is the command's own. Starting is most of a small render's time."""
+
+import atexit
+import gc
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FunctionType
+
+_STACK_WORDS = 2**14
+
+
+def run(command: Callable[[], object]) -> None:
+    # raster never calls BLAS, whose idle threads would only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # a last collection would be a tenth of a thumbnail's time
+    _with_roomy_stack(command)
+
+
+def _with_roomy_stack(function: Callable[[], object]) -> None:
+    """CPython keeps frames in blocks of 16 KiB, and unmaps a block as soon as it is empty.
+
+    Nested imports cross the end of the first one up to 2,000 times. A frame that asks for more
+    gets a block twice its size, and the frames that it calls share the rest.
+    """
+    code = (lambda inner: inner()).__code__.replace(co_stacksize=_STACK_WORDS)
+    FunctionType(code, {})(function)
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Imports make much, and no garbage: so none is looked for in what they make, now or later."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
