@@ -44,6 +44,7 @@ CREASE_ANGLE = 55.0  # faces that meet at more than this many degrees keep a sha
 _SMOOTH_COSINE = float(sin_cos(CREASE_ANGLE)[1])
 _NEIGHBOURS_ON_AN_EDGE = 3  # where more faces than two share one, each meets this many others
 _AT_ONCE = 2**13  # vertices
+_TRIANGLES_AT_ONCE = 2**15
 _LEAST_AT_ONCE = 2**11  # vertices that are worth another thread
 
 Vector = tuple[float, float, float]
@@ -63,28 +64,48 @@ class Smoothing(Struct):
     keys: Buffer[int]
     normals: Buffer[Float32]  # a vertex's first fan has the vertex's own row, and others a new one
     row_count: Buffer[int]
-    rows: Buffer[Int32]  # for each corner of the mesh
+    exceptions: Buffer[Int32]  # the place and the row of each corner that has a new row
+    exception_count: int
 
 
 def smooth_normals(mesh: Mesh, threads: int) -> Attribute:
+    """With the mesh's own indices, unless it has a crease or two vertices at one place."""
+    normals, welded, exceptions = _smooth(mesh, threads)
+    if not any(map(len, exceptions)) and (welded == np.arange(len(welded), dtype=np.int32)).all():
+        return Attribute(normals, mesh.indices)
+    rows = np.empty_like(mesh.indices)
+
+    def fill(start: int, end: int) -> None:
+        rows[start:end] = welded.take(mesh.indices[start:end])
+
+    in_slices(fill, len(rows), _TRIANGLES_AT_ONCE, threads)
+    for some in exceptions:
+        rows.put(some[:, 0], some[:, 1])
+    return Attribute(normals, rows)
+
+
+def _smooth(mesh: Mesh, threads: int) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    """The normals, `Rings.welded` and the exceptions. The rings, which are large, end here."""
     rings, vertices, groups = find_rings(mesh), len(mesh.positions), mesh.smoothing_groups
     normals = np.zeros((vertices + 2 * mesh.indices.size, 3), np.float32)  # mostly never touched
-    rows, row_count = np.empty_like(mesh.indices), np.array([vertices], np.int64)
+    row_count, exceptions = np.array([vertices], np.int64), []
 
     def smooth_some(start: int, end: int) -> None:
         starts = np.asarray(rings.starts)[start : end + 1]
-        corners = measure_corners(mesh, np.asarray(rings.corners)[starts[0] : starts[-1]])[0]
-        largest, ends = np.diff(starts).max(), np.empty((2, len(corners.numbers) + LANES), np.int32)
-        work = Smoothing(rings=rings, corners=corners, after=ends[0], before=ends[1], groups=groups)
+        numbers, largest = np.asarray(rings.corners)[starts[0] : starts[-1]], np.diff(starts).max()
+        after, before = np.empty((2, len(numbers) + LANES), np.int32)
+        found = np.empty((len(numbers), 2), np.int32)
+        work = Smoothing(rings=rings, corners=measure_corners(mesh, numbers)[0], groups=groups)
         work.update(members=Member.table(int(largest)), keys=np.empty(2 * largest, np.int64))
-        work.update(normals=normals, row_count=row_count, rows=rows)
+        work.update(after=after, before=before, exceptions=found)
+        work.update(normals=normals, row_count=row_count)
         _smooth_vertices(work, start, end)
+        exceptions.append(found[: work.exception_count].copy())
 
     share = min(max(-(-vertices // threads), _LEAST_AT_ONCE), _AT_ONCE)
     in_slices(smooth_some, vertices, share, threads)
-    is_per_vertex = row_count[0] == vertices and (np.arange(vertices) == rings.welded).all()
     normals.resize((row_count[0], 3), refcheck=False)
-    return Attribute(normals, mesh.indices if is_per_vertex else rows)
+    return normals, np.asarray(rings.welded), exceptions
 
 
 @kernel
@@ -200,7 +221,11 @@ def _give_row(work: Smoothing, member: int, normal: Vector, row: int) -> None:
     if not _dot(normal, face) > 0.0:
         row = fetch_add(work.row_count, 0, 1)
         _write_row(work, row, face if _dot(face, face) > 0.5 else NO_NORMAL)
-    work.rows[place_of(work.corners.numbers[work.first + member])] = row
+    if row >= len(work.rings.welded):
+        at = 2 * work.exception_count
+        work.exceptions[at] = place_of(work.corners.numbers[work.first + member])
+        work.exceptions[at + 1] = row
+        work.exception_count += 1
 
 
 @kernel
@@ -230,7 +255,7 @@ def _average_fans(work: Smoothing, vertex: int) -> None:
 
 @entry
 def _smooth_vertices(work: Smoothing, start: int, end: int) -> None:
-    """Give each corner of these vertices its row of the normals."""
+    """Write the normals of these vertices, and list their exceptions."""
     starts, has_groups = work.rings.starts, len(work.groups) > 0
     if not has_groups:
         _find_far_ends(work)

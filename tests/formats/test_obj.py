@@ -172,3 +172,11 @@ def test_where_chunks_are_cut_makes_no_difference(read, monkeypatch, size, threa
     assert cut.uvs[:, 0, 0].tolist() == list(range(20))
     with pytest.raises(RasterError, match=r"a\.obj:221: expected a number"):
         read("a.obj", text + "v 1 1 x\nv 1 1\nf 1 y\n")
+
+
+@pytest.mark.parametrize("bad", range(6))
+def test_a_bad_index_is_found_among_faces_of_one_size(read, bad):
+    faces = ["f 1 2 3\n\n", "f 1 2 3\n# x\n", "f 1 \\\n2 3\n"] * 2
+    faces[bad] = faces[bad].replace("3", "9")
+    with pytest.raises(RasterError, match=rf"a\.obj:{4 + 2 * bad}: index 9 is out of range"):
+        read("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\n" + "".join(faces))

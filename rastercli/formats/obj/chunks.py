@@ -20,7 +20,7 @@ from rastercli.formats.obj.scanner import (
 )
 from rastercli.formats.source import Source, not_a_number, parse_number, quoted
 
-CHUNK_BYTES = 1 << 20
+CHUNK_BYTES = 1 << 19
 LONGEST_STATEMENT = 1 << 26  # the scanner's outputs take about 30 times this
 _MOST_AT_ONCE = 4  # past that, the time goes to gathering what they find
 
@@ -38,9 +38,9 @@ class Chunk(NamedTuple):
     corners: np.ndarray  # 3 x N, as written, of all the f, l and p statements
 
 
-def scan_chunks(source: Source) -> Iterator[Chunk]:
+def scan_chunks(source: Source, start: int = 0) -> Iterator[Chunk]:
     """In order. A few are scanned at once, each on a thread."""
-    data, pieces = source.data, _pieces(source.data)
+    data, pieces = source.data, _pieces(source.data, start)
     scans = [_new_scan(0) for _ in range(min(source.threads, _MOST_AT_ONCE))]
 
     def scan_piece(numbered: tuple[int, slice]) -> None:
@@ -48,14 +48,14 @@ def scan_chunks(source: Source) -> Iterator[Chunk]:
         if piece.stop - piece.start <= LONGEST_STATEMENT:
             text = np.frombuffer(b"".join([memoryview(data)[piece], b"\n\n"]), np.uint8)
             if (words := len(text) // 2 + 1) > len(scans[number].numbers):
-                scans[number] = _new_scan(words if piece.stop == len(data) else 2 * words)
+                scans[number] = _new_scan(words + words // 8)
             scan = scans[number]
             scan.update(text=text, statement_count=0, number_count=0, corner_count=0, odd_count=0)
             scan_text(scan)
 
-    while batch := list(islice(pieces, len(scans))):
-        on_threads(scan_piece, list(enumerate(batch)))
-        for piece, scan in zip(batch, scans, strict=False):
+    while some := list(islice(pieces, len(scans))):
+        on_threads(scan_piece, list(enumerate(some)))
+        for piece, scan in zip(some, scans, strict=False):
             if piece.stop - piece.start > LONGEST_STATEMENT:
                 raise RasterError(
                     f"this line is past the limit of {LONGEST_STATEMENT >> 20} MB; split it",
@@ -64,8 +64,7 @@ def scan_chunks(source: Source) -> Iterator[Chunk]:
             yield _finish(scan, source, piece.start)
 
 
-def _pieces(data: bytes) -> Iterator[slice]:
-    start = 0
+def _pieces(data: bytes, start: int) -> Iterator[slice]:
     while start < len(data):
         cut = _STATEMENT_END.search(data, start + CHUNK_BYTES)
         stop = cut.end() if cut else len(data)

@@ -7,6 +7,7 @@ import numpy as np
 from rastercli.core.classes import dataclass
 from rastercli.core.errors import RasterError
 from rastercli.formats.obj.chunks import Chunk, scan_chunks
+from rastercli.formats.obj.elements import Elements, GrowingElements, corner_counts
 from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, OTHER, POINT, POSITION, UV
 from rastercli.formats.source import Source
 from rastercli.formats.vertex_colors import full_scale, linear_colors
@@ -30,16 +31,6 @@ _XYZ, _XYZ_RGB, _XYZ_RGBA = 3, 6, 7
 _ABSENT = -np.inf  # a colour that the line does not give
 
 
-class Elements(NamedTuple):
-    """All the faces, all the lines or all the points."""
-
-    # int32 indices by kind, counting from 1, or 0 where one is left out. A kind that is left out
-    # everywhere is not here, unless it is the position.
-    corners: dict[int, np.ndarray]
-    sizes: np.ndarray  # corners in each statement
-    offsets: np.ndarray  # of each statement, in the file
-
-
 @dataclass
 class Contents:
     vertices: dict[int, np.ndarray]  # by kind; row 0 is zeros, for corners that have none
@@ -48,53 +39,19 @@ class Contents:
     other_offsets: np.ndarray
 
 
-class _GrowingElements:
-    """A bytearray grows in place, where joining a list of arrays would need the room twice."""
-
-    def __init__(self, file_size: int) -> None:
-        self._corners = {kind: bytearray() for kind in _VERTICES}
-        self._sizes, self._offsets, self._corner_count = bytearray(), bytearray(), 0
-        self._offset_type = np.int32 if file_size < 2**31 else np.int64
-
-    @property
-    def is_used(self) -> bool:
-        return bool(self._sizes)
-
-    def add(self, corners: np.ndarray, sizes: np.ndarray, offsets: np.ndarray) -> None:
-        for kind, column in self._corners.items():
-            if column or kind == POSITION or corners[kind].any():
-                column += bytes(self._corner_count * corners.itemsize - len(column))
-                column += corners[kind].data
-        self._sizes += sizes.data
-        self._offsets += offsets.astype(self._offset_type).data
-        self._corner_count += corners.shape[1]
-
-    def finish(self) -> Elements:
-        columns = {kind: one for kind, one in self._corners.items() if one or kind == POSITION}
-        return Elements(
-            {kind: np.frombuffer(column, np.int32) for kind, column in columns.items()},
-            np.frombuffer(self._sizes, np.int32),
-            np.frombuffer(self._offsets, self._offset_type),
-        )
-
-
 def read_contents(source: Source) -> Contents:
     vertices = {
         kind: bytearray(np.zeros(form.kept, form.dtype).data) for kind, form in _VERTICES.items()
     }
     counts = dict.fromkeys(_VERTICES, 0)
-    elements = {kind: _GrowingElements(len(source.data)) for kind in (FACE, LINE, POINT)}
+    elements = {kind: GrowingElements(kind) for kind in (FACE, LINE, POINT)}
     colors: list[tuple[int, np.ndarray]] = []
     others = [np.empty(0, np.int64)]
     for chunk in scan_chunks(source):
-        corner_sizes = np.where(chunk.kinds >= FACE, chunk.sizes, 0)
+        corner_sizes = corner_counts(chunk)
         _make_absolute(chunk, corner_sizes, counts, source)
-        for kind, so_far in elements.items():
-            if (chosen := chunk.kinds == kind).any():
-                sizes, corners = chunk.sizes[chosen], chunk.corners
-                if sizes.sum() < corners.shape[1]:
-                    corners = corners.compress(np.repeat(chosen, corner_sizes), axis=1)
-                so_far.add(corners, sizes, chunk.offsets[chosen])
+        for so_far in elements.values():
+            so_far.add(chunk)
         starts = run_starts(chunk.sizes - corner_sizes)
         for kind, form in _VERTICES.items():
             rows = np.flatnonzero(chunk.kinds == kind)
@@ -184,10 +141,11 @@ def _make_absolute(
         is_relative = (indices < 0) & ((so_far > 0) | (kind == POSITION))
         if (bad := is_relative & (indices < -so_far)).any():
             corner = int(bad.argmax())
+            statement = np.searchsorted(np.cumsum(corner_sizes), corner, side="right")
             raise RasterError(
                 f"index {indices[corner]} is out of range: only {so_far[corner]:,} "
                 f"'{form.keyword}' lines come before it; correct it or export the model again",
-                source.at(_offset_of(corner, corner_sizes, chunk.offsets)),
+                source.at(chunk.offsets[statement]),
             )
         indices[:] = np.where(is_relative, indices + so_far + 1, indices)
 
@@ -199,7 +157,7 @@ def _ignore_absent(contents: Contents, counts: dict[int, int], source: Source) -
         for some in () if counts[kind] else contents.elements.values():
             if (indices := some.corners.pop(kind, None)) is not None:
                 keywords[kind] = f"'{_VERTICES[kind].keyword}'"
-                offsets.append(_offset_of(int((indices != 0).argmax()), some.sizes, some.offsets))
+                offsets.append(some.offset_of(int((indices != 0).argmax()), source))
     if keywords:
         source.log.warn(
             f"the file has no {' or '.join(keywords.values())} lines, so the indices into them "
@@ -214,13 +172,9 @@ def _check_indices(elements: Elements, counts: dict[int, int], source: Source) -
         if indices.min(initial=lowest) >= lowest and indices.max(initial=0) <= counts[kind]:
             continue
         corner = int(((indices < lowest) | (indices > counts[kind])).argmax())
-        where = source.at(_offset_of(corner, elements.sizes, elements.offsets))
+        where = source.at(elements.offset_of(corner, source))
         raise RasterError(
             f"index {indices[corner]} is out of range: the file has {counts[kind]:,} "
             f"'{form.keyword}' lines, numbered from 1; correct it or export the model again",
             where,
         )
-
-
-def _offset_of(corner: int, sizes: np.ndarray, offsets: np.ndarray) -> int:
-    return int(offsets[np.searchsorted(np.cumsum(sizes), corner, side="right")])

@@ -5,7 +5,8 @@ from itertools import compress
 import numpy as np
 
 from rastercli.core.errors import RasterError
-from rastercli.formats.obj.contents import Contents, Elements, read_contents
+from rastercli.formats.obj.contents import Contents, read_contents
+from rastercli.formats.obj.elements import Elements
 from rastercli.formats.obj.polypaint import read_polypaint
 from rastercli.formats.obj.scanner import FACE, LINE, NORMAL, POINT, POSITION, UV
 from rastercli.formats.obj.state import DEFAULT_PART, Runs, State, read_state
@@ -92,14 +93,15 @@ def _without_short(kind: int, elements: Elements, source: Source) -> Elements:
     whole = elements.sizes >= _CORNERS[kind]
     if whole.all():
         return elements
+    short = counted(int(elements.counts[~whole].sum()), _NOUNS[kind])
     source.log.warn(
-        f"ignored {counted(int((~whole).sum()), _NOUNS[kind])} with too few corners, of which "
-        f"this is the first; give each {_CORNERS[kind]} or more",
+        f"ignored {short} with too few corners, of which this is the first; "
+        f"give each {_CORNERS[kind]} or more",
         source.at(elements.offsets[whole.argmin()]),
     )
-    kept = np.repeat(whole, elements.sizes)
+    kept = np.repeat(whole, elements.sizes * elements.counts)
     corners = {which: indices[kept] for which, indices in elements.corners.items()}
-    return Elements(corners, elements.sizes[whole], elements.offsets[whole])
+    return Elements(corners, elements.sizes[whole], elements.counts[whole], elements.offsets[whole])
 
 
 def _every_vertex(contents: Contents, source: Source) -> Elements:
@@ -116,7 +118,7 @@ def _every_vertex(contents: Contents, source: Source) -> Elements:
     )
     matched = [kind for kind, values in contents.vertices.items() if len(values) == count + 1]
     corners = {kind: np.arange(1, count + 1, dtype=np.int32) for kind in matched}
-    return Elements(corners, np.array([count]), np.array([len(source.data)]))
+    return Elements(corners, np.array([count]), np.array([1]), np.array([len(source.data)]))
 
 
 def _mesh(
@@ -140,7 +142,8 @@ def _mesh(
         return Attribute(contents.vertices[which], corners[which]) if is_given else None
 
     def labels(runs: Runs) -> np.ndarray:
-        return np.repeat(runs.numbers, np.add.reduceat(primitives_each, run_starts(runs.lengths)))
+        lengths = np.add.reduceat(primitives_each * elements.counts, run_starts(runs.lengths))
+        return np.repeat(runs.numbers, lengths)
 
     is_used = np.bincount(material_runs.numbers) > 0
     slots = np.cumsum(is_used, dtype=np.int32) - 1
@@ -157,7 +160,8 @@ def _mesh(
         part_slots=None if parts is None else labels(parts),
     )
     used = tuple(materials[number] for number in np.flatnonzero(is_used).tolist())
-    return mark_twins(Submesh(build_mesh(raw, source.log, source.path), used), primitives_each)
+    of_faces = primitives_each.repeat(elements.counts) if primitives_each.max() > 1 else None
+    return mark_twins(Submesh(build_mesh(raw, source.log, source.path), used), of_faces)
 
 
 def _primitives(kind: int, elements: Elements, positions: np.ndarray) -> dict[int, np.ndarray]:
@@ -165,5 +169,6 @@ def _primitives(kind: int, elements: Elements, positions: np.ndarray) -> dict[in
     corners, sizes = elements.corners, elements.sizes
     if kind == POINT or (sizes == _CORNERS[kind]).all():
         return {which: indices.reshape(-1, _CORNERS[kind]) for which, indices in corners.items()}
+    sizes = sizes.repeat(elements.counts)
     places = segments(sizes) if kind == LINE else triangulate(positions, corners[POSITION], sizes)
     return {which: indices.take(places) for which, indices in corners.items()}

@@ -20,7 +20,7 @@ DEFAULT_PART = "default"  # the format's own name for what is in no group
 
 
 class Runs(NamedTuple):
-    """The number of the value in force, or 0 for none, in each run of statements."""
+    """The number of the value in force, or 0 for none, in each run of places."""
 
     numbers: np.ndarray
     lengths: np.ndarray
@@ -48,8 +48,8 @@ class Setting:
         return len(self._offsets) > 1
 
     def over(self, offsets: np.ndarray) -> Runs:
-        """Of the statements at these places, which are in order."""
-        starts = np.searchsorted(offsets, np.array(self._offsets, offsets.dtype), side="right")
+        """At these places in the file, which are in order."""
+        starts = np.searchsorted(offsets, self._offsets, side="right")
         lengths = np.diff(starts, append=len(offsets))
         return Runs(np.array(self._values, np.int32)[lengths > 0], lengths[lengths > 0])
 
