@@ -4,7 +4,6 @@ Prints the seconds that each took, as JSON.
 """
 
 import json
-import os
 import sys
 import time
 from collections.abc import Callable
@@ -12,19 +11,18 @@ from importlib import import_module
 from typing import TypeVar
 
 import rastercli
+from rastercli.cli import process
 
 T = TypeVar("T")
 
 _IMPORTS = {
     "Importing NumPy": ["numpy"],
-    "Importing llvmlite, which links the kernels": ["llvmlite.binding"],
-    "Importing click, msgspec, Pillow and PyYAML": ["click", "msgspec", "PIL.Image", "yaml"],
+    "Importing click, msgspec and PyYAML": ["click", "msgspec", "yaml"],
     "Importing raster": ["rastercli.cli.render", "rastercli.batch.local", "rastercli.renderer"],
 }
 
 
 def main(scene_file: str, output: str) -> None:
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
     seconds = {}
 
     def step(name: str, action: Callable[..., T], *arguments: object) -> T:
@@ -34,7 +32,9 @@ def main(scene_file: str, output: str) -> None:
         return result
 
     for name, modules in _IMPORTS.items():
-        step(name, list, map(import_module, modules))
+        with process.importing():
+            step(name, list, map(import_module, modules))
+    step("Loading LLVM, which links the kernels", import_module("rastercli.jit.linker").host)
     scene = step("Reading the scene file", rastercli.load_scene, scene_file)
     renderer = step("Loading meshes and textures, with their kernels", rastercli.Renderer, scene)
     frame = step("The first frame, with its kernels and fresh memory", renderer.render)
@@ -43,4 +43,4 @@ def main(scene_file: str, output: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    process.run(lambda: main(*sys.argv[1:]))  # as the command does

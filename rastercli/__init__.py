@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rastercli.core.errors import RasterError, RasterWarning
-    from rastercli.formats.scene.load import load_scene
+    from rastercli.formats.scene.public import load_scene
     from rastercli.renderer import Frame, Renderer
     from rastercli.video import save_video
 
@@ -21,7 +21,7 @@ _HOMES = {
     "RasterError": "core.errors",
     "RasterWarning": "core.errors",
     "Renderer": "renderer",
-    "load_scene": "formats.scene.load",
+    "load_scene": "formats.scene.public",
     "save_video": "video",
 }
 

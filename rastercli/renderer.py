@@ -17,7 +17,8 @@ from rastercli.core.errors import RasterError, RasterWarning, located, nearest
 from rastercli.core.files import LoadLog, refuse_overwrite
 from rastercli.core.forks import fork_waits
 from rastercli.formats.scene.keys.changes import ChangeReader
-from rastercli.formats.scene.load import SceneSource, load_scene
+from rastercli.formats.scene.load import SceneSource
+from rastercli.formats.scene.public import load_scene
 from rastercli.formats.scene.views import override_camera, read_changes, resized
 from rastercli.output.camera_file import camera_record
 from rastercli.output.images import image_format, save_image

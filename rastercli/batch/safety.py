@@ -15,7 +15,6 @@ from rastercli.batch.plan import Entry, Plan
 from rastercli.core.assets import AssetCache
 from rastercli.core.errors import RasterError, shell_word, short_path
 from rastercli.core.files import file_identity, refuse_overwrite
-from rastercli.render.resources import Resources
 
 _JOBS_A_REPORT = 256
 
@@ -131,5 +130,7 @@ def _inputs(
         objects = scene.objects if scene else ()
         drawn_as_they_are |= models & {one.mesh for one in objects if one.material is None}
     for file in models:
+        from rastercli.render.resources import Resources
+
         resources = Resources(cache if file in drawn_as_they_are else None, plan.root, threads)
         yield from files_of_model(file, plan.root, resources.model_file)

@@ -1,18 +1,26 @@
-"""Compiling on a second CPU. Numba holds the GIL, so that takes a second process.
-
-The two meet only in the cache: each skips what the other has finished, and neither ever waits.
-"""
+"""Getting kernels ready on a second CPU."""
 
 import atexit
 import contextlib
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from importlib import import_module
 
 
+def load_llvm_ahead() -> None:
+    from rastercli.jit.linker import load_library
+
+    with contextlib.suppress(RuntimeError):  # the system will start no more threads
+        threading.Thread(target=load_library).start()
+
+
 def compile_ahead(names: Sequence[str] = ()) -> None:
-    """These entries, or else those of every frame."""
+    """These entries, or else those of every frame. Numba holds the GIL, so this takes a process.
+
+    The two meet only in the cache: each skips what the other has finished, and neither ever waits.
+    """
     import subprocess
 
     from rastercli.core.threads import default_threads

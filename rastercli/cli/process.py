@@ -13,8 +13,16 @@ _STACK_WORDS = 2**14
 def run(command: Callable[[], object]) -> None:
     # raster never calls BLAS, whose idle threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    atexit.register(gc.freeze)  # a last collection would be a tenth of a thumbnail's time
-    _with_roomy_stack(command)
+    statuses: list[int] = []
+    # It runs after the handlers that are registered later. Then nothing is left to write, and the
+    # system frees the memory far sooner than Python would.
+    atexit.register(lambda: statuses and os._exit(statuses[0]))
+    try:
+        _with_roomy_stack(command)
+    except SystemExit as ending:
+        if isinstance(ending.code, int):
+            statuses.append(ending.code)
+        raise
 
 
 def _with_roomy_stack(function: Callable[[], object]) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from rastercli.cli import console, options, process
+from rastercli.cli.ahead import load_llvm_ahead
 from rastercli.core import limits
 from rastercli.core.errors import RasterError
 from rastercli.core.notice import on_first_compile
@@ -110,7 +111,6 @@ def command(
     with process.importing():  # here, so that --help needs no NumPy
         from rastercli.batch.inputs import find_inputs
         from rastercli.batch.jobs import Recipe, Session
-        from rastercli.batch.local import run_locally
         from rastercli.batch.names import Destination
         from rastercli.batch.plan import Plan, Shard
         from rastercli.batch.safety import check_plan
@@ -157,6 +157,11 @@ def command(
     usual_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if scheduler is None:
+            if local_threads > 1:
+                load_llvm_ahead()
+            with process.importing():
+                from rastercli.batch.local import run_locally
+
             run_locally(plan, session, cache, local_threads, report)
         else:
             from rastercli.batch.cluster import run_on_cluster

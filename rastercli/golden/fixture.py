@@ -127,7 +127,7 @@ class GoldenFixture:
             yield store.ImageSubject("", image), Tolerance()
 
     def _scene_subjects(self, source: Any) -> Iterator[tuple[store.Subject, Tolerance]]:
-        from rastercli.formats.scene.load import load_scene
+        from rastercli.formats.scene.public import load_scene
         from rastercli.golden.subjects import SceneSubjects
 
         if isinstance(source, str | os.PathLike):

@@ -7,12 +7,15 @@ much else that only compiling needs, in a tenth of a small render's time.
 import ctypes
 import os
 import platform
+import sys
+from contextlib import suppress
 from ctypes import POINTER, byref, c_bool, c_char_p, c_int, c_size_t, c_uint, c_uint64, c_void_p
 from functools import cache
 from typing import Any, NamedTuple
 
 import llvmlite.utils
 
+_LIBRARY = os.path.join(llvmlite.__path__[0], "binding", llvmlite.utils.get_library_name())
 _TEXT_OUT = POINTER(c_char_p)
 # Without their prefix LLVMPY_: the result, and the parameters. A test holds them to llvmlite's own.
 SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
@@ -58,6 +61,14 @@ def host() -> Target:
         features = ",".join(sorted(_text("GetHostCPUFeatures").split(",")))
     cpu = cpu or _text("GetHostCPUName")
     return Target(_text("GetProcessTriple"), cpu, features or "", _call("GetVersionInfo"))
+
+
+def load_library() -> None:
+    """Ahead of the first call, while other threads go on. If it fails, that call says why."""
+    with suppress(OSError, AttributeError):
+        if sys.platform == "linux":  # CDLL would hold the GIL
+            ctypes.CDLL(None).dlopen(os.fsencode(_LIBRARY), os.RTLD_NOW)
+        _library()
 
 
 def link(symbol: str, object_code: bytes) -> int:
@@ -111,5 +122,4 @@ def _call(name: str, *arguments: Any) -> Any:
 
 @cache
 def _library() -> ctypes.CDLL:
-    folder = os.path.join(os.path.dirname(llvmlite.utils.__file__), "binding")
-    return ctypes.CDLL(os.path.join(folder, llvmlite.utils.get_library_name()))
+    return ctypes.CDLL(_LIBRARY)

@@ -6,11 +6,12 @@ threads write the same file.
 
 import io
 import struct
-from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from isal import isal_zlib
+
+from rastercli.core.pool import in_slices
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by channels: grey, grey and alpha, RGB, RGBA
@@ -68,21 +69,15 @@ class PngWriter:
         header = struct.pack(">IIBB3x", width, self._height, bits, color_type)
         self._stream.write(_SIGNATURE + _chunk(b"IHDR", header))
 
-    def _strips(self, rows: np.ndarray) -> Iterator[_Strip]:
-        step = max(1, _STRIP_BYTES // self._above.nbytes)
-        tops = range(0, len(rows), step)
+    def _strips(self, rows: np.ndarray) -> list[_Strip]:
+        step, by_top = max(1, _STRIP_BYTES // self._above.nbytes), {}
 
-        def pack(top: int) -> _Strip:
+        def pack(top: int, end: int) -> None:
             above = rows[top - 1 : top] if top else self._above
-            return _pack(rows[top : top + step], above, is_first=self._written + top == 0)
+            by_top[top] = _pack(rows[top:end], above, is_first=self._written + top == 0)
 
-        if (threads := min(self._threads, len(tops) // _STRIPS_A_THREAD)) < 2:
-            yield from map(pack, tops)
-            return
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(threads, "raster-png") as pool:
-            yield from pool.map(pack, tops)
+        in_slices(pack, len(rows), step, min(self._threads, len(rows) // step // _STRIPS_A_THREAD))
+        return [by_top[top] for top in sorted(by_top)]
 
 
 def encode_png(pixels: np.ndarray, threads: int = 1) -> bytes:

@@ -11,7 +11,6 @@ from msgspec import structs
 
 from rastercli.core.errors import Location, RasterError, short_path
 from rastercli.core.files import LoadLog, file_identity
-from rastercli.core.forks import fork_waits
 from rastercli.core.garbage import collection_paused
 from rastercli.core.root import ANYWHERE, Root
 from rastercli.formats.cameras.own import with_camera_files
@@ -39,21 +38,6 @@ SceneSource = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | None
 
 _BASES = ("extends", "preset")
-
-
-@fork_waits()
-def load_scene(
-    source: SceneSource, overrides: Overrides = None, root: str | os.PathLike[str] | None = None
-) -> Scene:
-    """Load and check a scene. Its meshes and textures are read later, by a Renderer.
-
-    `source` is the path of a YAML or JSON scene, the path of a mesh file, or a dict with a scene
-    file's keys, in which lists may be tuples or NumPy arrays. `overrides` maps key paths, such as
-    "render.filter" or "objects.0.scale", to values. Paths in a dict or an override are relative to
-    the current folder. With a `root` folder, a file outside it is never opened, here or by a
-    Renderer, and is an error. Raises RasterError for the first problem.
-    """
-    return load_within(Root.at(root), source, overrides)
 
 
 def load_within(
