@@ -1,0 +1,34 @@
+"""The command's process ends early, and loses nothing by it."""
+
+import subprocess
+import sys
+
+import pytest
+
+SCRIPT = """
+import atexit, os, sys, threading, time
+from rastercli.cli import process
+
+def command():
+    atexit.register(os.write, 1, b"handler")
+    threading.Thread(target=lambda: (time.sleep(0.05), os.write(1, b"thread "))).start()
+    {ending}
+
+process.run(command)
+"""
+
+
+@pytest.mark.parametrize(
+    ("ending", "status", "said"),
+    [
+        ("sys.exit(0)", 0, ""),
+        ("sys.exit(130)", 130, ""),
+        ("sys.exit('why')", 1, "why"),
+        ("1 / 0", 1, "ZeroDivisionError: division by zero"),
+    ],
+)
+def test_threads_and_exit_handlers_finish_and_the_status_is_kept(ending, status, said):
+    command = [sys.executable, "-c", SCRIPT.format(ending=ending)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    assert (done.returncode, done.stdout) == (status, "thread handler")
+    assert done.stderr.strip().rpartition("\n")[2] == said
