@@ -108,11 +108,16 @@ def _try_release(released: Mapping[str, str], folder: Path) -> str | None:
     return None
 
 
+def _render(scene: Path, image: Path, environment: Mapping[str, str]) -> None:
+    image.unlink(missing_ok=True)  # beside an old image, the release reads a model twice
+    execute(render_command(scene, image), environment)
+
+
 def _cells(scene: Path, released: Mapping[str, str], rounds: int) -> list[str]:
     environments = {"ours": {}, "released": released}
     images = {name: scene.with_suffix(f".{name}.png") for name in environments}
     runs = {
-        name: partial(execute, render_command(scene, images[name]), environment)
+        name: partial(_render, scene, images[name], environment)
         for name, environment in environments.items()
     }
     ours, theirs = race(runs, rounds).values()

@@ -36,8 +36,8 @@ def _with_roomy_stack(function: Callable[[], object]) -> None:
 
 
 @contextmanager
-def importing() -> Iterator[None]:
-    """Imports make much, and no garbage: so none is looked for in what they make, now or later."""
+def keeping() -> Iterator[None]:
+    """For what makes much and no garbage, as imports do: none is looked for in it, now or later."""
     gc.disable()
     try:
         yield

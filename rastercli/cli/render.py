@@ -4,6 +4,7 @@ import re
 import signal
 import sys
 import time
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -108,7 +109,7 @@ def command(
       raster render model.glb --set views.orbit.count=36 -o turntable.gif
       raster render scenes/ -o "out/{scene}/{view}.png" --resume
     """
-    with process.importing():  # here, so that --help needs no NumPy
+    with process.keeping():  # here, so that --help needs no NumPy
         from rastercli.batch.inputs import find_inputs
         from rastercli.batch.jobs import Recipe, Session
         from rastercli.batch.names import Destination
@@ -143,7 +144,8 @@ def command(
     check_storable(recipe.arrays, data_format)
     overrides = options.scene_overrides(settings, size, preset)
     on_progress = (lambda *_: None) if quiet else StageLines("planning").update
-    plan = Plan(sources, overrides, destination, recipe, Shard(*shard), root, on_progress)
+    with process.keeping() if len(sources) == 1 else nullcontext():  # a lone scene stays to the end
+        plan = Plan(sources, overrides, destination, recipe, Shard(*shard), root, on_progress)
     cache, local_threads = AssetCache(), choose_threads(threads)
     check_plan(plan, None if scheduler else cache, local_threads)
 
@@ -159,7 +161,7 @@ def command(
         if scheduler is None:
             if local_threads > 1:
                 load_llvm_ahead()
-            with process.importing():
+            with process.keeping():
                 from rastercli.batch.local import run_locally
 
             run_locally(plan, session, cache, local_threads, report)

@@ -1,6 +1,6 @@
 """The sRGB curve (IEC 61966-2-1), with the same bits on every CPU."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ def srgb_to_linear(encoded: ArrayLike) -> Array:
     return np.where(encoded <= 0.04045, encoded / 12.92, power((encoded + 0.055) / 1.055, 2.4))
 
 
+@lru_cache(maxsize=256)  # as many as a hex colour's channel can be
 def channel_to_linear(encoded: float) -> float:
     """The bits of `srgb_to_linear` for one number."""
     return encoded / 12.92 if encoded <= 0.04045 else scalar_power((encoded + 0.055) / 1.055, 2.4)

@@ -102,7 +102,7 @@ class Layer:
     opacity: float = 1.0
 
 
-class Material(Struct, frozen=True, cache_hash=True):
+class Material(Struct, frozen=True, cache_hash=True, gc=False):
     """glTF's metallic-roughness material. Resume records depend on the order of its maps."""
 
     name: str = ""

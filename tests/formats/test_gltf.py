@@ -34,6 +34,7 @@ PACKINGS = {
     "utf-16": lambda gltf: gltf.text("données 1.bin").encode("utf-16"),
     "nulls": lambda gltf: gltf.text().replace('"mesh": 0', '"mesh": 0, "camera": null'),
     "whole floats": lambda gltf: gltf.text().replace('"count": 3', '"count": 3.0'),
+    "a constant as a float": lambda gltf: gltf.text().replace(": 5126", ": 5126.0"),
 }
 
 

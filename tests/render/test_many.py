@@ -80,3 +80,13 @@ def test_a_load_leaves_the_collector_as_it_was(is_enabled):
         assert gc.isenabled() == is_enabled
     finally:
         gc.enable()
+
+
+def test_changes_are_laid_over_the_material_as_it_was_given(tmp_path):
+    (path := tmp_path / "scene.yaml").write_text("image: {size: [8, 8]}\nobjects: [{shape: cube}]")
+    material = {"color": "red"}
+    renderer = Renderer(load_scene(path, {"objects.0.material": material}))
+    before = renderer.render().color
+    material["color"] = "blue"
+    after = renderer.render(objects={"cube": {"material": {"metallic": 0}}}).color
+    assert np.array_equal(before, after)

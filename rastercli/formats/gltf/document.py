@@ -1,6 +1,7 @@
 """A .gltf or .glb file's JSON, checked, and the bytes that it points to."""
 
 import base64
+import contextlib
 import copy
 import json
 import re
@@ -56,6 +57,9 @@ _SUPPORTED_EXTENSIONS = (
 _GLB_HEADER = struct.Struct("<4sII")  # magic, version, length
 _CHUNK_HEADER = struct.Struct("<I4s")  # length, type
 _LATER_VERSION = re.compile(r"2\.0*[1-9]\d*|([3-9]|[1-9]\d+)(\.\d+)?")
+_CONSTANTS = ("componentType", "mode")
+# What `_tidied` may change. Each starts with fixed text, which is quick to search for.
+_UNTIDY = [re.compile("null"), *(re.compile(rf'{key}"\s*:\s*-?\d+[.eE]') for key in _CONSTANTS)]
 _NETWORK = re.compile(r"//|(?!file:)[a-z][a-z0-9+.-]+://", re.IGNORECASE)
 
 
@@ -222,6 +226,10 @@ class Document:
     def _parse_json(self, data: bytes) -> Any:
         path = self.source.path
         text = decode_text(data, path, self.source.log).rstrip("\0\x1a \n")
+        if not any(untidy.search(text) for untidy in _UNTIDY):
+            # This parser is several times as quick, but forgives less and explains less.
+            with contextlib.suppress(ValueError, msgspec.DecodeError, RecursionError):
+                return msgspec.json.decode(text)
         try:
             return json.loads(text, object_hook=_tidied, strict=False)
         except json.JSONDecodeError as error:
@@ -265,7 +273,7 @@ class Document:
 
 def _tidied(members: dict[str, Any]) -> dict[str, Any]:
     """Some exporters write null for what they should leave out, and 5126.0 for a constant."""
-    for key in ("componentType", "mode"):
+    for key in _CONSTANTS:
         if isinstance(value := members.get(key), float) and value.is_integer():
             members[key] = int(value)
     return {key: value for key, value in members.items() if value is not None}

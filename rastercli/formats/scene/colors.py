@@ -1,7 +1,6 @@
 """Colours as they are typed: hex, CSS names, or numbers from 0 to 1. All are sRGB."""
 
 import re
-from functools import lru_cache
 from typing import Any
 
 from rastercli.core.color import Rgba
@@ -17,8 +16,6 @@ _HEX = "#([0-9a-fA-F]{3,4}|[0-9a-fA-F]{6}|[0-9a-fA-F]{8})"
 _FORMS = 'a colour: "#rrggbb", a CSS name, or 3 or 4 numbers from 0 to 1'
 _LENGTHS = (3, 4)
 _BYTE = 255
-
-_color = lru_cache(maxsize=1024)(color_from_srgb)
 
 
 def read_srgb(value: Any, at: At, also: tuple[str, ...] = ()) -> Rgba:
@@ -74,7 +71,7 @@ class ColorRule(Rule):
     def read(self, value: Any, at: At) -> Color | str:
         if isinstance(value, str) and value.lower() in self.words:
             return value.lower()
-        return _color(read_srgb(value, at, self.words))
+        return color_from_srgb(read_srgb(value, at, self.words))
 
     def schema(self, definitions: Definitions) -> Schema:
         numbers = {

@@ -43,7 +43,9 @@ def copy_mappings(mapping: Mapping[str, Any], keys: Iterable[str]) -> Table:
         table.file, places = mapping.file, mapping.places
     for key in keys:
         value = mapping[key]
-        table[key] = copy_mappings(value, value) if isinstance(value, Mapping) else value
+        is_ours = isinstance(value, Table) and value.file  # straight from YAML
+        is_kept = is_ours or not isinstance(value, Mapping)
+        table[key] = value if is_kept else copy_mappings(value, value)
         table.places[key] = places.get(key)
     return table
 

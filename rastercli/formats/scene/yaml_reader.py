@@ -44,6 +44,7 @@ _TAGS = _TEXT_TAGS | {
     _TAG_PREFIX + name for name in ("int", "float", "bool", "null", "map", "seq", "python/tuple")
 }
 _MERGE = "<<"
+_CONTAINERS = (list, dict)
 _PLACED_SCALARS = 4096  # past this many in one list, a place each would double the memory
 
 
@@ -66,10 +67,10 @@ def _resolve(text: str) -> Any:
     """The value of an unquoted scalar."""
     if (match := _NUMBER.fullmatch(text)) is None:
         return _WORDS.get(text, text)
-    if (kind := match.lastgroup) == "float":
-        return float(text)
-    if kind == "int":
+    if (kind := match.lastgroup) == "int":
         return int(text)
+    if kind == "float":
+        return float(text)
     return int(text, 0) if kind == "based" else float(text.replace(".", ""))
 
 
@@ -110,7 +111,7 @@ class _Builder:
             yaml.MappingEndEvent: self._close,
             yaml.SequenceEndEvent: self._close,
         }
-        for event in iter(parser.get_event, None):
+        while event := parser.get_event():
             if handler := handlers.get(type(event)):
                 handler(event)
         found = [index for index, node in enumerate(self.documents) if node is not None]
@@ -190,7 +191,7 @@ class _Builder:
                 )
             node[top.key], top.key = value, None
             return
-        if type(node) is Items and (len(node) < _PLACED_SCALARS or isinstance(value, list | dict)):
+        if type(node) is Items and (len(node) < _PLACED_SCALARS or isinstance(value, _CONTAINERS)):
             node.places[len(node)] = _place(event)
         node.append(value)
 
