@@ -32,7 +32,7 @@ def main(scene_file: str, output: str) -> None:
         return result
 
     for name, modules in _IMPORTS.items():
-        with process.importing():
+        with process.keeping():
             step(name, list, map(import_module, modules))
     step("Loading LLVM, which links the kernels", import_module("rastercli.jit.linker").host)
     scene = step("Reading the scene file", rastercli.load_scene, scene_file)

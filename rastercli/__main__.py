@@ -1,5 +1,9 @@
-"""`python -m rastercli` is the `raster` command."""
+"""The `raster` command, which is also `python -m rastercli`."""
 
-from rastercli.cli.main import main
+from rastercli.cli import process
 
-main()
+with process.keeping():
+    from rastercli.cli.main import main
+
+if __name__ == "__main__":
+    main()

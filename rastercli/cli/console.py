@@ -1,7 +1,5 @@
 """What commands print: results to standard output, everything else to standard error."""
 
-import json
-
 import click
 
 from rastercli.core.errors import printable
@@ -16,6 +14,8 @@ def result(*lines: str) -> None:
 
 
 def result_json(document: object) -> None:
+    import json
+
     verbatim(json.dumps(document, indent=2, allow_nan=False) + "\n")
 
 

@@ -47,6 +47,7 @@ _NOT_READ = {
 _SIGNATURE_BYTES = 512
 # Their writers often fill the fourth byte of a pixel with zero, and mean nothing by it.
 _PADDED_FORMATS = ("TGA", "BMP")
+_SILENT_FORMATS = ("PNG", "JPEG")  # hushing these would only lose the notice of compiling
 _LARGEST_HALF = 65504.0
 
 
@@ -74,7 +75,7 @@ def decode_bytes(
     reader = import_module(f"rastercli.formats.images.{_FORMATS[name][1]}")
     file = Encoded(data, path, name, max_side, may_use_kernels=as_texture)
     try:
-        with nullcontext() if name == "PNG" else hushed():  # its reader may say that it compiles
+        with nullcontext() if name in _SILENT_FORMATS else hushed():
             pixels, rotated, is_linear = reader.read(file)
     except MemoryError as error:
         raise RasterError(

@@ -43,8 +43,14 @@ def read(file: Encoded) -> Decoded:
     with opened(file) as image:
         if file.format == "JPEG" and _is_too_short(file.data, *image.size):
             raise file.damaged("it has fewer pixels than its header says")
-        image.load()
-        pixels = to_array(image)
+        pixels = None
+        if file.may_use_kernels and (file.format, image.mode) == ("JPEG", "RGB"):
+            from rastercli.formats.images.jpeg import decode_in_place
+
+            pixels = decode_in_place(image, file.data)
+        if pixels is None:
+            image.load()
+            pixels = to_array(image)
         if file.format == "TGA" and _has_unused_top_bit(file.data):
             pixels = pixels[..., :3]
         return Decoded(pixels, is_rotated(image.info.get("exif", b"")))

@@ -12,11 +12,12 @@ DECIMAL_COMMA = "if that is a decimal comma, use a point: 0.5, not 0,5"
 QUOTE_COLOR = 'an unquoted # starts a comment, so put the colour in quotes: "#ff0000"'
 
 _FORBIDDEN = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
-_BLANK_BEFORE_COMMENT = re.compile(r"^[ \t]+(?=#|$)", re.MULTILINE)
-_ODD_INDENT = re.compile("^[ -]*([\xa0\u2000-\u200b\u202f\u3000])", re.MULTILINE)
-_SURROGATE_PAIR = re.compile(r"(?<!\\)\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
-_COMMENT_OR_QUOTED = re.compile(r"""#[^\n]*|"[^"\n]*"|'[^'\n]*'""")
-_BARE_COLOR = re.compile(r"[:\[,] *#[0-9a-fA-F]{3,8}\b")
+# Few scenes need the rest, so they are compiled on first use.
+_BLANK_BEFORE_COMMENT = r"(?m)^[ \t]+(?=#|$)"
+_ODD_INDENT = "(?m)^[ -]*([\xa0\u2000-\u200b\u202f\u3000])"
+_SURROGATE_PAIR = r"(?i)(?<!\\)\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})"
+_COMMENT_OR_QUOTED = r"""#[^\n]*|"[^"\n]*"|'[^'\n]*'"""
+_BARE_COLOR = r"[:\[,] *#[0-9a-fA-F]{3,8}\b"
 _SLIPS = {
     r"^\s*```": "this is a Markdown code fence; remove it and the closing one",
     r"^\s*(//|/\*)": "a comment starts with #, not with // or /*",
@@ -51,16 +52,16 @@ def prepare(text: str, file: Path | str) -> str:
             "JSON text; remove it, or check that this is the right file",
             _location(file, text.count("\n", 0, found.start())),
         )
-    if not text.isascii() and (found := _ODD_INDENT.search(text)):
+    if not text.isascii() and (found := re.search(_ODD_INDENT, text)):
         raise RasterError(
             f"this line is indented with a non-breaking or wide space (U+{ord(found[1]):04X}), as "
             "text copied from a web page can be; type ordinary spaces",
             _location(file, text.count("\n", 0, found.start())),
         )
     if "\t" in text:  # YAML allows tabs on a line that is otherwise blank; libyaml does not
-        text = _BLANK_BEFORE_COMMENT.sub("", text)
+        text = re.sub(_BLANK_BEFORE_COMMENT, "", text)
     if "\\u" in text and text.lstrip().startswith("{"):  # JSON's way to write an emoji
-        text = _SURROGATE_PAIR.sub(_join_surrogates, text)
+        text = re.sub(_SURROGATE_PAIR, _join_surrogates, text)
     return text
 
 
@@ -77,7 +78,7 @@ def _surely_too_many_values(text: str) -> bool:
 
     return (
         values(text) > limits.SCENE_VALUES
-        and values(_COMMENT_OR_QUOTED.sub("", text)) > limits.SCENE_VALUES
+        and values(re.sub(_COMMENT_OR_QUOTED, "", text)) > limits.SCENE_VALUES
     )
 
 
@@ -103,7 +104,7 @@ def _cause(problem: str, context: str, lines: list[str], start: int, line: int) 
                 return cause, suspect
     if in_brackets:
         for suspect in range(max(start - (start == line), line - _LINES_BLAMED, 0), line + 1):
-            if _BARE_COLOR.search(lines[suspect]):
+            if re.search(_BARE_COLOR, lines[suspect]):
                 return QUOTE_COLOR, suspect
     if "escape" in problem or "hexdecimal" in problem or "hexadecimal" in problem:
         return "in double quotes a backslash starts an escape; use / or single quotes", line
