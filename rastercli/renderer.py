@@ -153,7 +153,7 @@ class Renderer:
             pixels.color,
             arrays,
             rendering.statistics,
-            replace(rendering, data=(), linear=True),
+            Rendering(snapshot, rendering.view, (), True, rendering.threads, keys),
             self._snapshot.log.files + (snapshot.log.files if changes else []),
         )
 

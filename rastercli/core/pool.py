@@ -1,12 +1,13 @@
 """The threads that kernels run on. They are kept from call to call."""
 
+import atexit
 import os
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from typing import TypeVar
+from queue import Empty, SimpleQueue
+from typing import Any, TypeVar
 
 from rastercli.core import limits
 
@@ -16,13 +17,50 @@ R = TypeVar("R")
 _POLL_SECONDS = 0.05  # on Windows, Ctrl-C does not end a wait
 
 _this_thread = threading.local()
-_pool = ThreadPoolExecutor(limits.THREADS, "raster")
+
+
+class _Workers:
+    """As ThreadPoolExecutor, less its futures, which take longer than a small frame's kernels."""
+
+    def __init__(self) -> None:
+        self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+        self._threads: list[threading.Thread] = []
+        self._idle: deque[bool] = deque()  # one for each thread that no job is meant for
+
+    def submit(self, job: Callable[[], None]) -> None:
+        if not pop_if_any(self._idle) and len(self._threads) < limits.THREADS:
+            thread = threading.Thread(target=self._serve, name="raster", daemon=True)
+            thread.start()
+            self._threads.append(thread)
+        self._jobs.put(job)
+
+    def _serve(self) -> None:
+        while job := self._jobs.get():
+            job()
+            del job  # and all that it keeps alive
+            self._idle.append(True)
+
+    def join(self) -> None:
+        for _ in self._threads:
+            self._jobs.put(None)
+        for thread in self._threads:
+            thread.join()
+
+
+_pool = _Workers()
 
 
 def _replace_pool() -> None:
     """A forked process has none of its parent's threads."""
     global _pool
-    _pool = ThreadPoolExecutor(limits.THREADS, "raster")
+    _pool = _Workers()
+
+
+@atexit.register
+def _join_pool() -> None:
+    """No kernel may still be running when its memory is freed."""
+    _pool.join()
+    _replace_pool()
 
 
 if hasattr(os, "register_at_fork"):
@@ -51,16 +89,17 @@ def on_threads(
     """
     if len(items) == 1 and not cancel:
         return [function(items[0])]
-    futures = [Future[R]() for _ in items]
-    pending = deque(zip(items, futures, strict=True))
+    pending, finished = deque(range(len(items))), SimpleQueue[bool]()
+    results: list[Any] = [None] * len(items)
+    errors: dict[int, BaseException] = {}
 
     def work() -> None:
-        while next_one := pop_if_any(pending):
-            item, future = next_one
+        while (index := pop_if_any(pending)) is not None:
             try:
-                future.set_result(function(item))
+                results[index] = function(items[index])
             except Exception as error:  # noqa: BLE001  (raised again below)
-                future.set_exception(error)
+                errors[index] = error
+            finished.put(True)
 
     started = 0
     with suppress(RuntimeError):  # the system will start no more threads
@@ -70,14 +109,25 @@ def on_threads(
     try:
         if started < len(items):
             work()
-        while wait(futures, _POLL_SECONDS).not_done:
-            if (stop := getattr(_this_thread, "stop", None)) and stop.is_set():
-                raise KeyboardInterrupt
+        for _ in items:
+            _wait_for(finished)
     except BaseException:
         if cancel:
             cancel()
         raise
-    return [future.result() for future in futures]
+    if errors:
+        raise errors[min(errors)]
+    return results
+
+
+def _wait_for(finished: "SimpleQueue[bool]") -> None:
+    while True:
+        try:
+            finished.get(timeout=_POLL_SECONDS)
+            return
+        except Empty:
+            if (stop := getattr(_this_thread, "stop", None)) and stop.is_set():
+                raise KeyboardInterrupt from None
 
 
 def in_slices(function: Callable[[int, int], object], count: int, size: int, threads: int) -> None:

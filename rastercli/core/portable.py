@@ -7,17 +7,18 @@ return float64, and work element by element on arrays.
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Floats = list[float]
 
 LN2 = 0.6931471805599453
 
-_FEW = 8
+_FEW, _SMALL = 8, 32  # numbers
 _SQRT_HALF = math.sqrt(0.5)
 _EXP_DIVISORS = tuple(float(n) for n in range(14, 0, -1))
 _ATANH_TERMS = tuple(1.0 / n for n in range(23, 0, -2))
@@ -45,6 +46,7 @@ def _taylor(side: int, x: Any) -> Any:
     return series
 
 
+@lru_cache(16)
 def tan(degrees: float) -> float:
     sine, cosine = sin_cos(degrees)
     return float(sine / cosine)
@@ -117,16 +119,29 @@ def dot(a: ArrayLike, b: ArrayLike) -> Array:
     """Dot product over the last axis."""
     a, b = np.asarray(a, np.float64), np.asarray(b, np.float64)
     if a.ndim == b.ndim == 1 and len(a) == len(b) == 3:
-        (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
-        return np.array(ax * bx + ay * by + az * bz)[()]
+        return np.array(_dot(a.tolist(), b.tolist()))[()]
+    # For a few numbers, NumPy's calls cost more than its loops.
+    if max(a.size, b.size) <= _SMALL and a.shape[-1] == b.shape[-1]:
+        return np.add.accumulate(a * b, axis=-1)[..., -1].copy()[()]
     total = a[..., 0] * b[..., 0]
     for axis in range(1, a.shape[-1]):
         total = total + a[..., axis] * b[..., axis]
     return total
 
 
+def _dot(a: Floats, b: Floats) -> float:
+    """Of one pair. Python's floats round as NumPy's do, and a few of them are far quicker."""
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+
+
 def cross(a: Array, b: Array) -> Array:
     """Over the last axis. `np.cross` takes ten times as long on one pair of vectors."""
+    if a.ndim == b.ndim == 1 and a.dtype == b.dtype == np.float64:
+        return np.array(_cross(a.tolist(), b.tolist()))
     return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]
 
 
@@ -137,13 +152,16 @@ def length(vectors: ArrayLike) -> Array:
 def normalize(vectors: ArrayLike) -> Array:
     """Unit vectors along the last axis. A zero vector stays zero."""
     vectors = np.asarray(vectors, np.float64)
+    if vectors.shape == (3,):
+        squared = _dot(numbers := vectors.tolist(), numbers)
+        return vectors / (math.sqrt(squared) if squared > 0.0 else 1.0)
     lengths = length(vectors)[..., None]
     return vectors / np.where(lengths > 0.0, lengths, 1.0)
 
 
 def matmul(a: Array, b: Array) -> Array:
     """`a @ b` for matrices, or stacks of them."""
-    return dot(a[..., :, None, :], np.swapaxes(b, -1, -2)[..., None, :, :])
+    return dot(a[..., :, None, :], b.swapaxes(-1, -2)[..., None, :, :])
 
 
 def transform_points(matrix: Array, points: ArrayLike) -> Array:
@@ -159,14 +177,18 @@ def cofactors(matrix: Array) -> Array:
 
 def determinant(matrix: Array) -> Array:
     """Of the upper 3 x 3. Negative where the transform mirrors."""
+    if matrix.ndim == 2 and matrix.dtype == np.float64:
+        first, second, third = matrix[:3].tolist()
+        return np.array(_dot(first, _cross(second, third)))[()]
     return dot(matrix[..., 0, :3], cofactors(matrix)[..., 0, :])
 
 
 def invert_affine(matrix: Array) -> Array:
-    inverse = np.eye(4)
-    inverse[:3, :3] = cofactors(matrix).T / determinant(matrix)
-    inverse[:3, 3] = -dot(inverse[:3, :3], matrix[:3, 3])
-    return inverse
+    rows = matrix[:3].tolist()
+    columns = [_cross(rows[at - 2], rows[at - 1]) for at in range(3)]
+    linear = (np.array(columns).T / _dot(rows[0], columns[0])).tolist()
+    shift = [row[3] for row in rows]
+    return np.array([*([*row, -_dot(row, shift)] for row in linear), [0.0, 0.0, 0.0, 1.0]])
 
 
 def unfold_octahedron(points: Array, one: ArrayLike) -> Array:

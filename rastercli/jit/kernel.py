@@ -45,7 +45,7 @@ class Entry(Kernel):
     def fingerprint(self) -> bytes:
         return fingerprint(self)
 
-    @property
+    @lazy
     def address(self) -> int:
         if not self._address:
             with _lock:

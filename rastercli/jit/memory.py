@@ -1,5 +1,6 @@
 """What Python and kernels share: flat buffers, and the layout of structs, which is C's."""
 
+import ctypes
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -169,12 +170,17 @@ def aligned_empty(shape: int | tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     shape = shape if isinstance(shape, tuple) else (shape,)
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.empty(size + CACHE_LINE, np.uint8)
-    start = -raw.ctypes.data % CACHE_LINE
-    return raw[start : start + size].view(dtype).reshape(shape)
+    return np.ndarray(shape, dtype, raw, -address_of(raw) % CACHE_LINE)
+
+
+def address_of(memory: Any) -> int:
+    """Of anything contiguous and writable, in a third of the time of `array.ctypes.data`."""
+    return ctypes.addressof(ctypes.c_char.from_buffer(memory))
 
 
 def span_of(array: np.ndarray, item: Storage) -> tuple[int, int]:
     """The address and the length of an array as a buffer of such items."""
     if array.dtype != item.dtype.base or not array.flags.c_contiguous:
         raise TypeError(f"expected a C-contiguous array of {item.dtype.base}, not {array.dtype}")
-    return array.ctypes.data, array.nbytes // item.dtype.itemsize
+    is_plain = array.size and array.flags.writeable and not array.dtype.names
+    return address_of(array) if is_plain else array.ctypes.data, array.nbytes // item.dtype.itemsize

@@ -1,14 +1,13 @@
 """Structs, as Python sees them. A frame makes dozens, so they are written to be quick."""
 
-import ctypes
 import struct
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
-from rastercli.jit.memory import CACHE_LINE, Storage, aligned_empty, layout_of, span_of
+from rastercli.jit.memory import CACHE_LINE, Storage, address_of, aligned_empty, layout_of, span_of
 
 _FLOAT32_MAX = 3.4e38
 _CODES = {"b1": "?", "u1": "B", "u2": "H", "i4": "i", "i8": "q", "f8": "d"}
@@ -29,15 +28,10 @@ class Struct:
     is_struct = True
 
     def __init__(self, **fields: Any) -> None:
-        size = layout_of(type(self)).dtype.itemsize
-        memory = bytearray(size + CACHE_LINE)
-        address = ctypes.addressof(ctypes.c_char.from_buffer(memory))
-        start = -address % CACHE_LINE
-        self._lie_in(memoryview(memory)[start : start + size], address + start).update(**fields)
-
-    def _lie_in(self, memory: memoryview, address: int) -> Self:
-        vars(self).update(_memory=memory, _targets={}, address=address)
-        return self
+        own, (size, setters, _) = vars(self), _plan(type(self))
+        own["_memory"], own["address"] = _aligned_bytes(size)
+        for name, value in fields.items():
+            setters[name](own, value)
 
     @classmethod
     def table(cls, count: int, *, zeroed: bool = False) -> np.ndarray:
@@ -49,15 +43,16 @@ class Struct:
 
     def copy(self, **fields: Any) -> Self:
         """With these fields changed."""
-        other = type(self)()
-        vars(other)["_memory"][:] = vars(self)["_memory"]
-        vars(other)["_targets"].update(vars(self)["_targets"])
+        other, own = type(self)(), vars(self)
+        vars(other)["_memory"][:] = own["_memory"]
+        inner = _plan(type(self)).inner
+        vars(other).update({key: own[key] for key in own.keys() - {"_memory", "address", *inner}})
         other.update(**fields)
         return other
 
     def update(self, **fields: Any) -> None:
         """Assign arrays and lists, which a type checker would not take for buffers or lanes."""
-        own, setters = vars(self), _setters(type(self))
+        own, setters = vars(self), _plan(type(self)).setters
         for name, value in fields.items():
             setters[name](own, value)
 
@@ -72,22 +67,32 @@ class Struct:
     else:
 
         def __setattr__(self, name: str, value: Any) -> None:
-            _setters(type(self))[name](vars(self), value)
+            _plan(type(self)).setters[name](vars(self), value)
 
         def __getattr__(self, name: str) -> Any:
-            if name in (targets := vars(self).get("_targets", ())) and targets[name][0] is not None:
-                return targets[name][0]
+            """For what lies in the struct's memory. What a pointer is set to is in `vars`."""
             if name not in layout_of(type(self)).fields:
                 raise AttributeError(name)
-            storage, offset = _place(type(self), name)
+            own, (storage, offset) = vars(self), _place(type(self), name)
             if storage.kind in ("buffer", "reference", "function"):
-                return self._targets.get(name, (None, None))[0]
+                return None
             if storage.kind == "record":
-                memory = self._memory[offset : offset + storage.dtype.itemsize]
                 inner = storage.detail.__new__(storage.detail)
-                return vars(self).setdefault(name, inner._lie_in(memory, self.address + offset))
-            value = _view(vars(self), storage, offset)
+                memory = own["_memory"][offset : offset + storage.dtype.itemsize]
+                vars(inner).update(_memory=memory, address=self.address + offset)
+                return own.setdefault(name, inner)
+            if storage.kind == "scalar" and (code := _CODES.get(storage.dtype.str[1:])):
+                return struct.unpack_from(code, own["_memory"], offset)[0]
+            value = _view(own, storage, offset)
             return value.item() if storage.kind == "scalar" else value
+
+
+def _aligned_bytes(size: int) -> tuple[memoryview, int]:
+    """Zeros that start on a cache line, and their address."""
+    memory = bytearray(size + CACHE_LINE)
+    address = address_of(memory)
+    start = -address % CACHE_LINE
+    return memoryview(memory)[start : start + size], address + start
 
 
 def _place(kind: type, name: str) -> tuple[Storage, int]:
@@ -99,27 +104,42 @@ def _view(own: dict[str, Any], storage: Storage, offset: int) -> np.ndarray:
     return np.ndarray(storage.dtype.shape, storage.dtype.base, own["_memory"], offset)
 
 
-def _make_setters(kind: type) -> dict[str, Setter]:
-    return {name: _setter(name, *_place(kind, name)) for name in layout_of(kind).fields}
+class _Plan(NamedTuple):
+    size: int
+    setters: dict[str, Setter]
+    inner: list[str]  # the fields that are structs lying inside it
 
 
-_setters: Callable[[type], dict[str, Setter]] = cache(_make_setters)
+def _make_plan(kind: type) -> _Plan:
+    dtype, fields = layout_of(kind)
+    setters = {name: _setter(name, *_place(kind, name)) for name in fields}
+    inner = [name for name, storage in fields.items() if storage.kind == "record"]
+    return _Plan(dtype.itemsize, setters, inner)
+
+
+_plan: Callable[[type], _Plan] = cache(_make_plan)
 
 
 def _setter(name: str, storage: Storage, offset: int) -> Setter:
+    kept = f"_{name}"  # what must stay alive, where that is not the value itself
+
     def set_buffer(own: dict[str, Any], value: Any) -> None:
-        array = value if isinstance(value, np.ndarray) else _as_table(value, storage.detail)
-        own["_targets"][name] = value, array
-        _pack_span(
-            own["_memory"], offset, *span_of(array, storage.detail) if len(array) else (0, 0)
-        )
+        address = count = 0
+        if isinstance(value, np.ndarray):
+            address, count = span_of(value, storage.detail) if len(value) else (0, 0)
+        elif value:
+            table = b"".join([vars(one)["_memory"] for one in value])
+            own[kept], address = _aligned_bytes(len(table))
+            own[kept][:], count = table, len(table) // storage.detail.dtype.itemsize
+        own[name] = value
+        _pack_span(own["_memory"], offset, address, count)
 
     def set_pointer(own: dict[str, Any], value: Any) -> None:
-        own["_targets"][name] = value, None
+        own[name] = value
         _pack_address(own["_memory"], offset, 0 if value is None else value.address)
 
     def set_record(own: dict[str, Any], value: Any) -> None:
-        own["_targets"][name] = None, value
+        own[kept] = value
         own["_memory"][offset : offset + storage.dtype.itemsize] = vars(value)["_memory"]
 
     def set_numbers(own: dict[str, Any], value: Any) -> None:
@@ -139,11 +159,3 @@ def _setter(name: str, storage: Storage, offset: int) -> Setter:
         return lambda own, value: pack(own["_memory"], offset, value)
     setters = {"buffer": set_buffer, "reference": set_pointer, "function": set_pointer}
     return (setters | {"record": set_record, "triple": set_triple}).get(storage.kind, set_numbers)
-
-
-def _as_table(structs: Any, item: Storage) -> Any:
-    if not structs:
-        return ()
-    table = aligned_empty(len(structs) * item.dtype.itemsize, np.uint8)
-    table.data[:] = b"".join([vars(one)["_memory"] for one in structs])
-    return table.view(item.dtype)

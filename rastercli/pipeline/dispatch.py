@@ -1,24 +1,22 @@
 """Running the front end and the back end on all threads, and counting what they did."""
 
 import time
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import field
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rastercli.core.classes import dataclass
 from rastercli.core.lazy import lazy
 from rastercli.core.pool import on_threads
-from rastercli.jit import Step
+from rastercli.jit import Step, Struct
 from rastercli.pipeline.back_end import draw_tiles
 from rastercli.pipeline.chunks import SavedTiles, room_for_tiles
 from rastercli.pipeline.front_end import fill_bins, queue_instances
 from rastercli.pipeline.shade.interpolate import find_affine_weights, find_weights, set_up_planes
-from rastercli.pipeline.state import bins
-from rastercli.pipeline.state.packet import IN_GROUPS, OUTCOMES
-from rastercli.pipeline.state.region import NEXT_TILE, Region, Transform
+from rastercli.pipeline.state.region import NEXT_TILE, OUTCOMES, Region, Transform
 from rastercli.pipeline.state.viewport import TILE, Viewport
 from rastercli.pipeline.workspace import Workspace
 from rastercli.shading.world import World
@@ -29,14 +27,13 @@ if TYPE_CHECKING:
 CHUNK_TRIANGLES = 2**17  # for each thread
 
 _BRIEF_TESTS = 2**29  # of a primitive against a sample
-_BLACK = 0.5 / 255 / 12.92  # less light than this comes to 0 in 8-bit sRGB
 
 
 @dataclass
 class Statistics:
     """What a pass has done, over all its regions."""
 
-    outcomes: Counter[str] = field(default_factory=Counter)
+    outcomes: dict[str, int] = field(default_factory=lambda: dict.fromkeys(OUTCOMES, 0))
     seconds: dict[str, float] = field(default_factory=dict)  # by the steps' labels
     regions: int = 0
     chunks: int = 0
@@ -73,25 +70,21 @@ def tile_grid(viewport: Viewport, rows: range) -> tuple[int, int]:
 
 
 class RegionWork:
-    def __init__(self, drawing: Pass, rows: range, spaces: list[Workspace]) -> None:
+    def __init__(self, drawing: Pass, rows: range, space: Workspace) -> None:
         self.region = region = _make_region(drawing, rows)
-        self._spaces, self._statistics = spaces, drawing.statistics
-        self._traces = drawing.traces_rays
+        self._space, self._statistics = space, drawing.statistics
+        self._cancel = (
+            None if _is_brief(drawing, rows) else partial(region.update, is_cancelled=True)
+        )
         self._statistics.regions += 1
-        self._statistics.outcomes[OUTCOMES[IN_GROUPS]] += queue_instances(region)
+        queue_instances(region)
         _add_optional_entries(region, drawing)
-        for space in spaces:
-            space.start(region, drawing.view_steps, CHUNK_TRIANGLES)
+        space.start(region, drawing.threads, CHUNK_TRIANGLES)
 
     def transform_and_clip(self) -> bool:
         """Until the bins are full. Returns whether that was the last chunk."""
-        started, fronts = time.perf_counter(), [space.front for space in self._spaces]
-        finished = on_threads(fill_bins, fronts, self._cancel)
-        self.region.update(
-            solid=[one.solid for one in fronts],
-            late=[one.late for one in fronts],
-            samples=[one.samples for one in fronts],
-        )
+        started = time.perf_counter()
+        finished = self._on_threads(fill_bins, self._space.fronts)
         self._statistics.chunks += 1
         self._statistics.add_time("geometry", time.perf_counter() - started)
         return all(finished)
@@ -99,46 +92,44 @@ class RegionWork:
     def draw_tiles(self, steps: list[Step], *, is_last: bool = False) -> None:
         started, region = time.perf_counter(), self.region
         region.update(tile_steps=steps, has_chunks_to_come=not is_last)
-        region.counters[NEXT_TILE] = 0
-        tiles = [space.tile for space in self._spaces[: region.tile_count]]
-        for tile in tiles:
-            tile.array("step_ticks").fill(0)
-        on_threads(draw_tiles, tiles, self._cancel)
+        self._on_threads(draw_tiles, self._space.tiles[: region.tile_count])
         # The steps take turns on each tile, so the wall time is shared out by the CPU's own clock.
-        ticks = np.maximum(sum(tile.array("step_ticks")[: len(steps)] for tile in tiles), 1)
-        shares = ticks * ((time.perf_counter() - started) / ticks.sum())
-        for one, seconds in zip(steps, shares.tolist(), strict=True):
-            self._statistics.add_time(one.label, seconds)
-        for space in self._spaces:
-            if is_last:
-                self._count(space)
-            else:  # solid triangles are done with; blended ones wait for the last solid one
-                space.start_chunk(region.tile_count, CHUNK_TRIANGLES)
-                bins.grow(space.front.late, region.tile_count)
+        ticks = [count + 1 for count in region.array("step_ticks").tolist()[: len(steps)]]
+        a_tick = (time.perf_counter() - started) / sum(ticks)
+        for one, count in zip(steps, ticks, strict=True):
+            self._statistics.add_time(one.label, count * a_tick)
+        if is_last:
+            self._count()
+        else:
+            region.counters[NEXT_TILE] = 0
+            region.array("step_ticks").fill(0)
+            self._space.start_next_chunk(region)
 
     @lazy
     def saved_tiles(self) -> SavedTiles:
-        space = self._spaces[0]
-        space.saved = room_for_tiles(self.region, space.saved)
-        return space.saved
+        self._space.saved = room_for_tiles(self.region, self._space.saved)
+        return self._space.saved
 
-    @property
-    def _cancel(self) -> Callable[[], None] | None:
-        """None for work that is over in a moment at worst, and so not worth waking a thread for."""
-        region, world = self.region, self.region.world
-        samples = max(region.rows * region.viewport.width, TILE * TILE) * region.viewport.samples
-        is_brief = (
-            not (world.has_blended or self._traces)
-            and int(world.first_ids[-1]) * samples <= _BRIEF_TESTS
-        )
-        return None if is_brief else lambda: region.update(is_cancelled=True)
+    def _on_threads(self, run: Any, states: Sequence[Struct]) -> list[int]:
+        def run_one(state: Struct, kept_alive: object = self) -> int:  # even after Ctrl-C
+            return run(state)
 
-    def _count(self, space: Workspace) -> None:
-        statistics, groups = self._statistics, space.tile.groups
-        for outcome, count in zip(OUTCOMES, space.front.array("outcomes").tolist(), strict=True):
+        return on_threads(run_one, states, self._cancel)
+
+    def _count(self) -> None:
+        statistics, region = self._statistics, self.region
+        for outcome, count in zip(OUTCOMES, region.array("outcomes").tolist(), strict=True):
             statistics.outcomes[outcome] += count
-        statistics.has_shaded |= bool(groups.array("most_opaque").any())
-        statistics.has_light |= bool(groups.array("brightest").max() > _BLACK)
+        statistics.has_shaded |= region.has_shaded
+        statistics.has_light |= region.has_light
+
+
+def _is_brief(drawing: Pass, rows: range) -> bool:
+    """Whether it is over in a moment at worst, so that no thread need listen for Ctrl-C."""
+    world, viewport = drawing.world, drawing.viewport
+    samples = max(len(rows) * viewport.width, TILE * TILE) * viewport.samples
+    is_simple = not (world.has_blended or drawing.traces_rays)
+    return is_simple and int(world.first_ids[-1]) * samples <= _BRIEF_TESTS
 
 
 def _make_region(drawing: Pass, rows: range) -> Region:
@@ -156,6 +147,7 @@ def _make_region(drawing: Pass, rows: range) -> Region:
         first_clusters=np.empty(instances + 1, np.int64),
         set_up_planes=set_up_planes,
         find_weights=find_affine_weights if drawing.is_affine else find_weights,
+        view_steps=drawing.view_steps,
         clips_light=drawing.clips_light,
         widen_footprints=drawing.widen_footprints,
         on_shaded=drawing.on_shaded,

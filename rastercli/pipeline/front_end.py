@@ -37,19 +37,18 @@ from rastercli.pipeline.rasterize.setup import (
 )
 from rastercli.pipeline.rasterize.small_triangles import rasterize_small
 from rastercli.pipeline.state.bins import GENERAL, SMALL, has_room_for_a_packet
-from rastercli.pipeline.state.packet import (
+from rastercli.pipeline.state.packet import FrontEnd, drop, packet_corners
+from rastercli.pipeline.state.region import (
     BETWEEN_SAMPLES,
     FACING_AWAY,
     IN_GROUPS,
+    NEXT_CLUSTER,
     OUTSIDE,
     RASTERIZED,
     UNSEEN,
     ZERO_AREA,
-    FrontEnd,
-    drop,
-    packet_corners,
+    Region,
 )
-from rastercli.pipeline.state.region import NEXT_CLUSTER, Region
 from rastercli.pipeline.state.samples import has_room_for_samples
 from rastercli.pipeline.transform.planes import screen_planes
 from rastercli.pipeline.transform.vertices import box_to_clip, concatenate, corners_to_clip
@@ -65,9 +64,9 @@ def _margin(instance: Instance) -> float:
 
 
 @entry
-def queue_instances(region: Region) -> int:
-    """Queue the clusters of those that reach the frustum. Returns how many primitives do not."""
-    world, clusters, dropped = region.world, 0, 0
+def queue_instances(region: Region) -> None:
+    """Queue the clusters of those that reach the frustum."""
+    world, clusters = region.world, 0
     for index in range(len(world.instances)):
         instance, transform = world.instances[index], region.transforms[index]
         geometry = world.geometries[instance.geometry]
@@ -76,11 +75,10 @@ def queue_instances(region: Region) -> int:
         corners = box_to_clip(transform, geometry.bounds)
         region.may_clip |= any_of(needs_clipping(region.viewport, corners))
         if box_is_outside(region, corners, _margin(instance)):
-            dropped += geometry.count
+            region.outcomes[IN_GROUPS] += geometry.count
         else:
             clusters += len(geometry.clusters)
     region.first_clusters[len(world.instances)] = clusters
-    return dropped
 
 
 class _Rules(NamedTuple):
@@ -222,5 +220,8 @@ def fill_bins(front: FrontEnd) -> int:
         elif front.next_cluster < front.end_cluster or _claim_clusters(front):
             _enter_cluster(front)
         else:
+            for outcome in range(len(front.outcomes)):
+                fetch_add(front.region.outcomes, outcome, front.outcomes[outcome])
+                front.outcomes[outcome] = 0
             return 1
     return 0

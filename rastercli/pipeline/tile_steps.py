@@ -1,6 +1,6 @@
 """The steps that rasterize and shade a tile. Only what the world needs is in them."""
 
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -70,8 +70,13 @@ def depth_steps(
     return steps
 
 
+@cache
+def _shading_step(supersample: bool) -> Step:
+    return step(shade, Shading(supersample=supersample, shade_groups=shade_groups), "shade")
+
+
 def shading_steps(world: World, *, supersample: bool, behind: "Behind | None" = None) -> list[Step]:
-    shading = step(shade, Shading(supersample=supersample, shade_groups=shade_groups), "shade")
+    shading = _shading_step(supersample)
     if world.has_blended:
         shading = _in_layers(world, shading, behind)
     return [step(clear_colors, label="shade"), shading]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,13 +37,7 @@ def draw_colors(
     image, shape = snapshot.scene.image, (len(rows), drawing.viewport.width, 4)
     color, light = np.empty(shape, np.uint8), np.empty(shape, np.float32) if linear else None
     background = background_color(image) if is_final else TRANSPARENT
-    resolve = Resolve(
-        background=np.array(background.linear[:3]) * background.linear[3],
-        background_alpha=background.linear[3],
-        background_word=np.floor(np.array(background.srgb) * 255 + 0.5).astype("u1").view("i4")[0],
-        words=color.view(np.int32),
-        linear=light,
-    )
+    resolve = _resolve_over(background).copy(words=color.view(np.int32), linear=light)
     shading = shading_steps(drawing.world, supersample=image.supersample, behind=drawing.behind)
     shade = [*drawing.before_shading, *shading, *drawing.over_background]
     if image.background == "environment" and snapshot.environment:
@@ -55,6 +50,15 @@ def draw_colors(
     if linear:
         shade.append(step(resolve_linear, resolve, "resolve"))
     return Colors(color, light, draw_region(drawing, rows, depth_steps(drawing.world), shade))
+
+
+@lru_cache(16)
+def _resolve_over(background: Color) -> Resolve:
+    return Resolve(
+        background=np.array(background.linear[:3]) * background.linear[3],
+        background_alpha=background.linear[3],
+        background_word=np.floor(np.array(background.srgb) * 255 + 0.5).astype("u1").view("i4")[0],
+    )
 
 
 def background_color(image: Image) -> Color:

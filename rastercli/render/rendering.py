@@ -13,7 +13,7 @@ from rastercli.core.files import LoadLog
 from rastercli.core.lazy import lazy
 from rastercli.pipeline.dispatch import Pass
 from rastercli.pipeline.draw import regions
-from rastercli.pipeline.state.packet import OUTCOMES
+from rastercli.pipeline.state.region import OUTCOMES
 from rastercli.render.advice import Flatness, why_coarse, why_tiny, why_unseen
 from rastercli.render.blank import why_blank
 from rastercli.render.passes import can_record, draw_colors, draw_data, finish_colors, record_in

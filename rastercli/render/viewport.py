@@ -1,5 +1,7 @@
 """From a camera to the viewport and the pass that the pipeline takes."""
 
+from functools import cache
+
 import numpy as np
 
 from rastercli.core.portable import determinant
@@ -26,28 +28,33 @@ _ROUNDS_TO_WHOLE = 1.5 * 2.0**52  # adding it to a float64 and taking it off aga
 
 
 def make_viewport(view: Viewpoint, samples: int, depth_buffer: DepthBuffer) -> Viewport:
-    offsets = np.array(SAMPLE_POSITIONS[samples]) * (SUBPIXELS // 16)
-    sample_x, sample_y = np.resize(offsets, (LANES, 2)).T
-    width, height = view.size
-    x_axis, y_axis, z_axis = view.world_from_view[:3, :3].T
-    window = view.window
-    return Viewport(
+    (width, height), (left, right, bottom, top) = view.size, view.window
+    x_axis, y_axis, z_axis = view.world_from_view[:3, :3].T.tolist()
+    return _sample_pattern(samples).copy(
         width=width,
         height=height,
         near=view.near,
         far=view.far,
         perspective=view.perspective,
         mirrored=determinant(view.world_from_view) < 0,
+        corner=[x * left + y * top for x, y in zip(x_axis, y_axis, strict=True)],
+        right=[x * (right - left) / width for x in x_axis],
+        down=[y * (bottom - top) / height for y in y_axis],
+        forward=[-z for z in z_axis],
+        **_depth_mapping(view, depth_buffer),
+    )
+
+
+@cache
+def _sample_pattern(samples: int) -> Viewport:
+    offsets = np.array(SAMPLE_POSITIONS[samples]) * (SUBPIXELS // 16)
+    sample_x, sample_y = np.resize(offsets, (LANES, 2)).T
+    return Viewport(
         samples=samples,
         sample_x=sample_x,
         sample_y=sample_y,
         first_sample=offsets.min(),
         last_sample=offsets.max(),
-        corner=x_axis * window.left + y_axis * window.top,
-        right=x_axis * (window.right - window.left) / width,
-        down=y_axis * (window.bottom - window.top) / height,
-        forward=-z_axis,
-        **_depth_mapping(view, depth_buffer),
     )
 
 

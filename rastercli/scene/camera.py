@@ -1,6 +1,5 @@
 """A camera with nothing left to choose."""
 
-import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +10,15 @@ from rastercli.core.lazy import lazy
 from rastercli.core.portable import Array, dot, invert_affine, matmul
 from rastercli.scene.lens import Distortion
 
+_IDENTITY = np.eye(4)
 OPENCV_FROM_OPENGL = np.diag([1.0, -1.0, -1.0, 1.0])  # and back
 
 
 def pose_matrix(axes: Array, eye: ArrayLike) -> Array:
     """World from view, for a camera whose right, up and back are the columns of `axes`."""
-    return np.vstack([np.column_stack([axes, eye]), [0.0, 0.0, 0.0, 1.0]])
+    matrix = _IDENTITY.copy()
+    matrix[:3, :3], matrix[:3, 3] = axes, eye
+    return matrix
 
 
 class Window(NamedTuple):
@@ -50,8 +52,8 @@ class Viewpoint:
         return invert_affine(self.world_from_view)
 
     def with_depth_range(self, near: float, far: float) -> "Viewpoint":
-        other = copy.copy(self)  # which keeps the inverse
-        vars(other).update(near=near, far=far)
+        other = object.__new__(Viewpoint)  # which keeps the matrices
+        vars(other).update(vars(self), near=near, far=far)
         return other
 
     def depths(self, points: Array) -> Array:
@@ -62,11 +64,17 @@ class Viewpoint:
         """To clip space, where (x/w, y/w) is in pixels and z is the distance ahead."""
         left, right, bottom, top = self.window
         x_scale, y_scale = self.size[0] / (right - left), self.size[1] / (top - bottom)
-        x, y, z = np.diag([x_scale, -y_scale, -1.0, 0.0])[:3]
-        w = z if self.perspective else np.array([0.0, 0.0, 0.0, 1.0])
-        return np.array([x - w * (left * x_scale), y + w * (top * y_scale), z, w])
+        z = [0.0, 0.0, -1.0, 0.0]
+        w = z if self.perspective else [0.0, 0.0, 0.0, 1.0]
+        x = [own - one * (left * x_scale) for own, one in zip((x_scale, 0, 0, 0), w, strict=True)]
+        y = [own + one * (top * y_scale) for own, one in zip((0, -y_scale, 0, 0), w, strict=True)]
+        return np.array([x, y, z, w])
 
     def clip_from_world(self) -> Array:
+        return self._clip_from_world
+
+    @lazy
+    def _clip_from_world(self) -> Array:
         return matmul(self.clip_from_view(), self.view_from_world())
 
     def opencv_from_world(self) -> Array:

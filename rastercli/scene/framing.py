@@ -36,8 +36,8 @@ def fit_view(
         if camera.from_file is not None:
             camera = _file_camera(scene, camera, layout)
         view = _with_depth_range(_fit_view(scene, camera, framed or extent), scene, camera, extent)
-        numbers = [*view.window, *view.world_from_view.flat, view.near, view.far]
-        in_range = (np.abs(numbers) <= _LARGEST).all() and view.near < view.far
+        numbers = [*view.window, *view.world_from_view.ravel().tolist(), view.near, view.far]
+        in_range = all(abs(number) <= _LARGEST for number in numbers) and view.near < view.far
         if in_range and np.isfinite(view.clip_from_world()).all():
             return view
     raise RasterError(
@@ -73,6 +73,8 @@ def _fit_view(scene: Scene, camera: Camera, extent: Extent) -> Viewpoint:
 
 
 def _with_depth_range(view: Viewpoint, scene: Scene, camera: Camera, extent: Extent) -> Viewpoint:
+    if camera.near is not None and camera.far is not None and camera.near < camera.far:
+        return view.with_depth_range(camera.near, camera.far)
     nearest = _NEAREST if scene.render.depth_buffer == "reversed" else _NEAREST_IF_NOT_REVERSED
     near, far = fit_depth(view, extent, nearest)
     if camera.far is not None:

@@ -42,7 +42,7 @@ def look_along(forward: Array, up: Array | None = None) -> Array:
     if up is None:
         up = _Y if length(cross(_Y, back)) > _PARALLEL else _Z * -back[1]
     right = normalize(cross(up, back))
-    return np.stack([right, cross(back, right), back], axis=1)
+    return np.array([right, cross(back, right), back]).T
 
 
 def find_pose(camera: Camera, extent: Extent, origin: Origin) -> Pose:

@@ -52,7 +52,7 @@ def _first_clash(pairs: Pairs, keys: tuple[str, ...]) -> tuple[str, str] | None:
 def displaced(pairs: Pairs, newer: Mapping[str, Any]) -> set[str]:
     """The older keys that give way to the newer mapping's."""
     keys = set(given(newer))
-    gone = {key for pair in pairs if pair & keys for key in pair}
+    gone = {key for pair in pairs if not keys.isdisjoint(pair) for key in pair}
     if pairs is CAMERA:
         if "position" in keys:  # the other way round, the older position sets the distance
             gone |= {"azimuth", "elevation"}

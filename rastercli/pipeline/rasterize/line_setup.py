@@ -31,16 +31,14 @@ from rastercli.pipeline.rasterize.setup import (
     to_window,
 )
 from rastercli.pipeline.state.bins import GENERAL, LINE_LIST, THIN_LINE
-from rastercli.pipeline.state.packet import (
+from rastercli.pipeline.state.packet import FrontEnd, drop, packet_corners
+from rastercli.pipeline.state.region import (
     BETWEEN_SAMPLES,
     CLIPPED,
     FACING_AWAY,
     OUTSIDE,
     RASTERIZED,
     ZERO_AREA,
-    FrontEnd,
-    drop,
-    packet_corners,
 )
 from rastercli.pipeline.transform.planes import screen_planes
 from rastercli.pipeline.transform.vertices import Corners, corners_to_clip, to_clip

@@ -12,7 +12,8 @@ from rastercli.pipeline.rasterize.setup import (
     to_window,
 )
 from rastercli.pipeline.state.bins import GENERAL
-from rastercli.pipeline.state.packet import CLIPPED, OUTSIDE, RASTERIZED, FrontEnd, packet_corners
+from rastercli.pipeline.state.packet import FrontEnd, packet_corners
+from rastercli.pipeline.state.region import CLIPPED, OUTSIDE, RASTERIZED
 from rastercli.pipeline.transform.planes import screen_planes
 from rastercli.pipeline.transform.vertices import corners_to_clip
 

@@ -27,7 +27,7 @@ from rastercli.shading.world import BLENDED, CUTOUT
 @kernel
 def _enter_tile(f: Fragments, tile: Tile) -> None:
     f.region, f.left, f.top = tile.region, tile.left, tile.top
-    f.view_steps = tile.fragments.view_steps
+    f.view_steps = tile.region.view_steps
     forget_primitives(f)
 
 

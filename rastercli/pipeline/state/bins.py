@@ -90,10 +90,10 @@ def has_room_for_a_packet(bins: Bins, tiles: int) -> bool:
     return has_pages and bins.triangle_count + PACKET_PIECES <= len(bins.triangles)
 
 
-def reset(bins: Bins, tiles: int, capacity: int) -> None:
-    """Empty the bins, for a region of so many tiles."""
+def make_room(bins: Bins, tiles: int, capacity: int) -> None:
+    """For a region of so many tiles. What the bins hold is lost."""
     bins.triangle_count = bins.page_count = 0
-    bins.update(heads=np.full(tiles * LISTS_PER_TILE, END, np.int32))
+    bins.update(heads=np.empty(tiles * LISTS_PER_TILE, np.int32))
     _reserve(bins, tiles, capacity)
 
 

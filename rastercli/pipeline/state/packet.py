@@ -18,22 +18,9 @@ from rastercli.jit import (
 )
 from rastercli.mesh.geometry import CLUSTER_CORNERS, Geometry
 from rastercli.pipeline.state.bins import Bins
-from rastercli.pipeline.state.region import Region, Transform
+from rastercli.pipeline.state.region import OUTCOMES, Region, Transform
 from rastercli.pipeline.state.samples import SampleBins
 from rastercli.shading.world import Instance
-
-# What became of the primitives. All but the last add up to those submitted.
-OUTCOMES = (
-    "culled_in_groups",
-    "outside_frustum",
-    "facing_away",
-    "zero_area",
-    "between_samples",
-    "invisible",
-    "rasterized",
-    "clipped",
-)
-IN_GROUPS, OUTSIDE, FACING_AWAY, ZERO_AREA, BETWEEN_SAMPLES, UNSEEN, RASTERIZED, CLIPPED = range(8)
 
 
 class SetupLanes(Struct):

@@ -9,7 +9,21 @@ from rastercli.pipeline.state.samples import SampleBins
 from rastercli.pipeline.state.viewport import Viewport
 from rastercli.shading.world import World
 
+MAX_TILE_STEPS = 16
 NEXT_CLUSTER, NEXT_TILE = 0, 8  # a cache line apart
+
+# What became of the primitives. All but the last add up to those submitted.
+OUTCOMES = (
+    "culled_in_groups",
+    "outside_frustum",
+    "facing_away",
+    "zero_area",
+    "between_samples",
+    "invisible",
+    "rasterized",
+    "clipped",
+)
+IN_GROUPS, OUTSIDE, FACING_AWAY, ZERO_AREA, BETWEEN_SAMPLES, UNSEEN, RASTERIZED, CLIPPED = range(8)
 
 Hook = Callable[[Struct], None]  # an entry that is only compiled once it is assigned
 
@@ -48,6 +62,7 @@ class Region(Struct):
     late: Buffer[Bins]
     samples: Buffer[SampleBins]
     tile_steps: Buffer[Step]
+    view_steps: Buffer[Step]
     has_chunks_to_come: bool
     set_up_planes: Hook
     find_weights: Hook
@@ -55,6 +70,12 @@ class Region(Struct):
     widen_footprints: Step | None  # for an image that is to be distorted
     clips_light: bool  # at white, before samples are averaged; for an image that ends there anyway
     on_shaded: Step | None  # sees each 16 fragments once they are shaded
+
+    # What the threads report.
+    outcomes: Annotated[Buffer[int], len(OUTCOMES)]
+    step_ticks: Annotated[Buffer[int], MAX_TILE_STEPS]
+    has_shaded: bool
+    has_light: bool
 
 
 @kernel

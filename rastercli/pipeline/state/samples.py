@@ -45,9 +45,9 @@ def has_room_for_samples(bins: SampleBins) -> bool:
     return bins.page_count + _PACKET_PAGES <= len(bins.pages)
 
 
-def reset(bins: SampleBins, tiles: int, capacity: int) -> None:
-    """Empty the bins, which are to hold about `capacity` samples."""
+def make_room(bins: SampleBins, tiles: int, capacity: int) -> None:
+    """For about `capacity` samples. What the bins hold is lost."""
     pages = capacity // PAGE_SAMPLES + _PACKET_PAGES
     if bins.pages is None or len(bins.pages) != pages:
         bins.update(pages=SamplePage.table(pages))
-    bins.update(heads=np.full(tiles, END, np.int32), page_count=0)
+    bins.update(heads=np.empty(tiles, np.int32))

@@ -25,7 +25,7 @@ from rastercli.jit import (
 from rastercli.pipeline.state.bins import END, LISTS_PER_TILE, Bins, PixelBox, ScreenTriangle
 from rastercli.pipeline.state.fragments import NOTHING, Fragments
 from rastercli.pipeline.state.groups import Groups, make_groups
-from rastercli.pipeline.state.region import Region, region_box
+from rastercli.pipeline.state.region import MAX_TILE_STEPS, Region, region_box
 from rastercli.pipeline.state.viewport import (
     BLOCK_BITS,
     BLOCKS_ACROSS,
@@ -37,7 +37,6 @@ from rastercli.pipeline.state.viewport import (
 FARTHEST = -np.inf
 COVERAGE_BATCH = 128  # entries that are worth a call
 MOST_SORTED, DEPTH_BUCKETS = 2048, 32
-MAX_TILE_STEPS = 16
 
 _SLOTS = TILE_BLOCKS * MAX_SAMPLES
 
