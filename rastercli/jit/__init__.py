@@ -67,6 +67,7 @@ from rastercli.jit.memory import (
     Uint16,
     aligned_empty,
     fetch_add,
+    gather_fours,
     gather_pairs,
     gather_quads,
     gather_triples,

@@ -68,6 +68,11 @@ def gather_pairs(buffer: Buffer[Any], index: Ints) -> tuple[Any, Any]:
     return only_in_kernels()
 
 
+def gather_fours(buffer: Buffer[Any], index: Ints) -> tuple[Any, Any, Any, Any]:
+    """Likewise, `buffer[index]` and the next three."""
+    return only_in_kernels()
+
+
 def gather_triples(buffer: Buffer[Any], rows: Ints) -> tuple[Any, Any, Any]:
     """The three columns of these rows, of a buffer that holds rows of three."""
     return only_in_kernels()

@@ -9,9 +9,9 @@ from rastercli.jit import Step, Struct, step
 from rastercli.pipeline.rasterize.depth import keep_nearest
 from rastercli.pipeline.rasterize.small_samples import keep_nearest_samples
 from rastercli.pipeline.rasterize.walk import Rasterization, rasterize
+from rastercli.pipeline.shade.colors import shade_groups
 from rastercli.pipeline.shade.grouping import Shading, shade
 from rastercli.pipeline.shade.resolve import clear_colors
-from rastercli.pipeline.shade.waves import shade_groups
 from rastercli.pipeline.state.bins import BLENDED_LIST, CUTOUT_LIST, LINE_LIST, PLAIN_LIST
 from rastercli.shading.world import World
 

@@ -18,7 +18,7 @@ from rastercli.jit import (
     any_of,
     entry,
     floor,
-    gather_pairs,
+    gather_fours,
     kernel,
     maximum,
     minimum,
@@ -124,13 +124,11 @@ def _lit_share(map: ShadowMap, at: _Receiver) -> Floats:
     first, lit, total = Ints(top) * map.width + Ints(left), Floats(0.0), Floats(TINY)
     for row in range(2 * FILTER_RADIUS):
         dy, row_weight = top + row - at.y, _tent(top + row - y)
-        for column in range(0, 2 * FILTER_RADIUS, 2):
-            pair = gather_pairs(map.window_z, first + (row * map.width + column))
-            for index in range(2):
-                centre = left + (column + index)
-                weight = _tent(centre - x) * row_weight
-                lit += select(_is_blocked(at, centre - at.x, dy, pair[index]), 0.0, weight)
-                total += weight
+        depths = gather_fours(map.window_z, first + row * map.width)
+        for column in range(2 * FILTER_RADIUS):
+            weight = _tent(left + column - x) * row_weight
+            lit += select(_is_blocked(at, left + column - at.x, dy, depths[column]), 0.0, weight)
+            total += weight
     return lit / total
 
 
@@ -151,13 +149,11 @@ def _along_surface(at: ShadingPoint, shadow: Shadow, pixel_step: Vec3) -> Vec3:
 
 @kernel
 def _lit_share_of_pixel(at: ShadingPoint, shadow: Shadow, map: ShadowMap, point: Vec3) -> Floats:
-    """With multisampling, a pixel that is wider than the filter is sampled in four places."""
+    """A pixel that is wider than the filter is sampled in four places."""
     right = _in_light_space(map, _along_surface(at, shadow, shadow.pixel_right))
     down = _in_light_space(map, _along_surface(at, shadow, shadow.pixel_down))
     reach = _world_texel(shadow, map, point) * FILTER_RADIUS
-    is_wide = (
-        maximum(dot(right, right), dot(down, down)) > reach * reach
-    ) & shadow.view_is_multisampled
+    is_wide = maximum(dot(right, right), dot(down, down)) > reach * reach
     taps, lit = 4 if any_of(is_wide) else 1, Floats(0.0)
     x, y = select(is_wide, 0.125, 0.0), select(is_wide, 0.375, 0.0)  # a rotated grid
     for _ in range(taps):
@@ -177,9 +173,14 @@ def cast_shadow(at: ShadingPoint, shadow: Shadow) -> None:
             return
         map = shadow.maps[index]
         point = _in_light_space(map, at.from_eye - shadow.from_eye)
-        here = pending & _is_on(map, _project(at, shadow, map, point))
+        receiver = _project(at, shadow, map, point)
+        here = pending & _is_on(map, receiver)
         if shadow.perspective:
             here &= point.z > 0.0
         if any_of(here):
-            at.light.incoming *= select(here, _lit_share_of_pixel(at, shadow, map, point), 1.0)
+            if shadow.view_is_multisampled:
+                lit = _lit_share_of_pixel(at, shadow, map, point)
+            else:
+                lit = _lit_share(map, receiver)
+            at.light.incoming *= select(here, lit, 1.0)
             pending &= ~here

@@ -1,6 +1,7 @@
 """The code that reads and writes structs and buffers."""
 
 import operator
+from collections.abc import Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -196,13 +197,12 @@ def _widened(kind: Any) -> Any:
     return INTS if stored.bitwidth < 32 else LanesType(stored)
 
 
-def _lanes_of(builder: Any, index: Any) -> list[Any]:
-    """Of indices that are not negative. Through memory it takes fewer instructions."""
-    memory = cgutils.alloca_once(builder, I32, LANES)
-    _store(builder, memory, index)
-    # Atomic, or LLVM would take them out of the vector after all.
-    places = [builder.gep(memory, [I64(lane)]) for lane in range(LANES)]
-    return [builder.zext(builder.load_atomic(at, "monotonic", 4), I64) for at in places]
+def _lanes_of(builder: Any, index: Any) -> Iterator[Any]:
+    """Of indices that are not negative. Taken out in twos, they need half as many moves."""
+    in_twos = builder.bitcast(index, ir.VectorType(I64, LANES // 2))
+    for at in range(LANES // 2):
+        two = builder.extract_element(in_twos, I32(at))
+        yield from (builder.and_(two, I64(2**32 - 1)), builder.lshr(two, I64(32)))
 
 
 def _gather(builder: Any, kind: Any, buffer: Any, index: Any, element: Any) -> Any:
@@ -319,7 +319,7 @@ def _gather_pairs(kind: Any, index_kind: Any) -> Any:
     return fits and (types.UniTuple(_widened(kind), 2), emit)
 
 
-def _gather_rows(function: Any, width: int) -> None:
+def _gather_rows(function: Any, width: int, stride: int) -> None:
     """One load for each row, and then a transpose within each four lanes."""
 
     @define(function, (BufferType, LanesType))
@@ -327,7 +327,7 @@ def _gather_rows(function: Any, width: int) -> None:
         row_type = ir.VectorType(scalar_ir(_stored(kind.item)), width)
 
         def load_row(context: Any, builder: Any, buffer: Any, number: Any) -> Any:
-            first = builder.mul(number, I64(width))
+            first = builder.mul(number, I64(stride))
             row = _load(builder, _item(context, builder, kind, buffer, first, width), row_type)
             return _pick(builder, row, row_type(None), [0, 1, 2, 3])
 
@@ -356,8 +356,9 @@ def _transposed(builder: Any, vectors: list[Any]) -> list[Any]:
     return columns
 
 
-_gather_rows(memory.gather_triples, 3)
-_gather_rows(memory.gather_quads, 4)
+_gather_rows(memory.gather_triples, 3, 3)
+_gather_rows(memory.gather_quads, 4, 4)
+_gather_rows(memory.gather_fours, 4, 1)
 
 
 @define(memory.fetch_add, (BufferType, types.Integer, types.Integer))

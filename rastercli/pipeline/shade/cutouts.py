@@ -1,44 +1,64 @@
 """The depth test for cut-outs, which looks up their alpha only where they would win."""
 
-from rastercli.jit import Floats, Ints, Mask, any_of, entry, kernel, mask_of
-from rastercli.pipeline.rasterize.depth import is_in_front, keep, slot_of, z_of
+from rastercli.jit import Floats, Ints, bits_of, entry, kernel
+from rastercli.pipeline.rasterize.coverage import add_coverage
+from rastercli.pipeline.rasterize.depth import is_in_front, keep_nearest, slot_of, z_of
 from rastercli.pipeline.rasterize.edges import grid_column, grid_row
-from rastercli.pipeline.shade.interpolate import (
-    forget_primitives,
-    identify,
-    point_at,
-    set_up_primitives,
-    weigh_fragments,
-)
-from rastercli.pipeline.state.tile import Coverage, Tile, block_left, block_top
+from rastercli.pipeline.shade.interpolate import identify
+from rastercli.pipeline.shade.packets import find_packet
+from rastercli.pipeline.shade.waves import run_in_waves
+from rastercli.pipeline.state.fragments import Fragments
+from rastercli.pipeline.state.groups import Group, is_full
+from rastercli.pipeline.state.tile import Tile, block_left, block_top
 from rastercli.pipeline.state.viewport import SUBPIXELS
-from rastercli.shading.surface import run_program
+from rastercli.shading.world import Program, Shader
 
 
 @kernel
-def is_solid(tile: Tile, covered: Coverage) -> Mask:
-    """Where the samples miss the cut-out's holes."""
-    f, viewport, id = tile.fragments, tile.region.viewport, covered.triangle.id
-    if f.ids[0] != id:
-        point_at(f, identify(tile, id), Ints(id))
-        set_up_primitives(f, f.shader.alpha, Ints(id))
+def _alpha_program(shader: Shader) -> Program:
+    return shader.alpha
+
+
+@kernel
+def _place_at_samples(tile: Tile, f: Fragments, group: Group) -> None:
+    covered, viewport = tile.coverage.entries[group.entry], tile.region.viewport
     x = block_left(covered.block) + viewport.sample_x[covered.sample] / SUBPIXELS
     y = block_top(covered.block) + viewport.sample_y[covered.sample] / SUBPIXELS
     f.x = f.covered_x = Floats(grid_column()) + x
     f.y = f.covered_y = Floats(grid_row()) + y
-    weigh_fragments(f)
-    run_program(f, f.shader.alpha)
-    return f.surface.alpha >= f.shader.alpha_cutoff
+
+
+@kernel
+def _cut_holes(tile: Tile, f: Fragments, group: Group) -> None:
+    tile.coverage.entries[group.entry].lanes &= bits_of(f.surface.alpha >= f.shader.alpha_cutoff)
+
+
+@kernel
+def _add_group(tile: Tile, index: int) -> None:
+    groups, id = tile.groups, tile.coverage.entries[index].triangle.id
+    group = groups.groups[groups.count]
+    group.ids, group.entry = Ints(id), index
+    group.packet = find_packet(groups, group, identify(tile, id))
+    groups.count += 1
+
+
+@kernel
+def cut_holes(tile: Tile) -> None:
+    """Take the samples that fall in holes out of the tile's coverage."""
+    for index in range(tile.coverage.count):
+        _add_group(tile, index)
+        if is_full(tile.groups) or index + 1 == tile.coverage.count:
+            run_in_waves(tile, _alpha_program, _place_at_samples, _cut_holes)
 
 
 @entry
 def keep_nearest_cutout(tile: Tile) -> None:
     """From coverage to visibility, but for the holes."""
-    forget_primitives(tile.fragments)
-    for index in range(tile.coverage.count):
+    found, tile.coverage.count = tile.coverage.count, 0
+    for index in range(found):
         covered = tile.coverage.entries[index]
-        visible, id = tile.visible[slot_of(tile, covered)], covered.triangle.id
-        window_z = z_of(tile, covered)
-        winners = mask_of(covered.lanes) & is_in_front(window_z, id, visible)
-        if any_of(winners):
-            keep(visible, winners & is_solid(tile, covered), window_z, id)
+        visible, triangle = tile.visible[slot_of(tile, covered)], covered.triangle
+        winners = covered.lanes & bits_of(is_in_front(z_of(tile, covered), triangle.id, visible))
+        add_coverage(tile, triangle, covered.block, covered.sample, winners)
+    cut_holes(tile)
+    keep_nearest(tile)

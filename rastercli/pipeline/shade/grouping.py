@@ -12,35 +12,23 @@ from rastercli.jit import (
     Struct,
     all_of,
     bits_of,
-    count_bits,
     entry,
     kernel,
     lane_numbers,
     load,
     lowest_bit,
     maximum,
-    minimum,
-    permute,
     select,
 )
 from rastercli.pipeline.shade.interpolate import Owner, identify
+from rastercli.pipeline.shade.packets import find_packet, owner_hash
 from rastercli.pipeline.state.fragments import NOTHING
-from rastercli.pipeline.state.groups import (
-    MOST_GROUPS,
-    MOST_PACKETS,
-    QUEUES,
-    SCATTERED,
-    Group,
-    Groups,
-    Packet,
-    Queue,
-)
+from rastercli.pipeline.state.groups import QUEUES, SCATTERED, Queue, is_full
 from rastercli.pipeline.state.tile import Tile
-from rastercli.pipeline.state.viewport import BLOCK, SUBPIXELS, TILE_BLOCKS
+from rastercli.pipeline.state.viewport import SUBPIXELS, TILE_BLOCKS
 from rastercli.shading.world import all_share
 
 _EVERY_LANE = 2**LANES - 1
-_FEW_PRIMITIVES = 8  # a group with more has a packet to itself
 
 
 class Shading(Struct):
@@ -51,68 +39,10 @@ class Shading(Struct):
 
 
 @kernel
-def _hash(owner: Owner) -> int:
-    return (owner.instance + owner.shader) & (QUEUES - 1)
-
-
-@kernel
-def _has_few_primitives(ids: Ints) -> bool:
-    """Roughly: it counts the lanes that differ from those to their left and above."""
-    left, above = (
-        permute(ids, (lane_numbers() - 1) & 15),
-        permute(ids, (lane_numbers() - BLOCK) & 15),
-    )
-    return count_bits(bits_of((ids != left) & (ids != above))) <= _FEW_PRIMITIVES
-
-
-@kernel
-def _join(packet: Packet, group: Group, ids: Ints) -> bool:
-    """Add the primitives that the packet lacks, if they all fit."""
-    known, count, lanes, pending = packet.ids, packet.count, Ints(0), _EVERY_LANE
-    while pending:
-        id = ids[lowest_bit(pending)]
-        lane = minimum(lowest_bit(bits_of(known == id)), count)
-        known, count = select(lane_numbers() == lane, id, known), maximum(count, lane + 1)
-        lanes = select(ids == id, lane, lanes)
-        pending &= ~bits_of(ids == id)
-    if count <= LANES:
-        packet.ids, packet.count, group.packet_lanes = known, count, lanes
-    return count <= LANES
-
-
-@kernel
-def _new_packet(groups: Groups, owner: Owner, ids: Ints, count: int) -> int:
-    packet = groups.packets[groups.packet_count]
-    packet.instance, packet.shader, packet.ids, packet.count = (
-        owner.instance,
-        owner.shader,
-        ids,
-        count,
-    )
-    groups.packet_count += 1
-    return groups.packet_count - 1
-
-
-@kernel
-def _find_packet(groups: Groups, group: Group, owner: Owner) -> int:
-    ids = group.ids
-    if not _has_few_primitives(ids):
-        group.packet_lanes = lane_numbers()
-        return _new_packet(groups, owner, ids, LANES)
-    index = groups.open_packets[_hash(owner)]
-    packet = groups.packets[index]
-    is_open = index < groups.packet_count and Owner(packet.instance, packet.shader) == owner
-    while not (is_open and _join(groups.packets[index], group, ids)):
-        index, is_open = _new_packet(groups, owner, Ints(ids[0]), 1), True
-        groups.open_packets[_hash(owner)] = index
-    return index
-
-
-@kernel
 def _finish_group(tile: Tile, shading: Shading) -> None:
     groups = tile.groups
     groups.count += 1
-    if groups.count == MOST_GROUPS or groups.packet_count == MOST_PACKETS:
+    if is_full(groups):
         shading.shade_groups(tile)
 
 
@@ -123,7 +53,7 @@ def _empty_queue(tile: Tile, shading: Shading, queue: Queue) -> None:
     group.coverage = select(is_used, load(queue.coverage, 0), queue.coverage[0])
     group.pixels = select(is_used, load(queue.pixels, 0), queue.pixels[0])
     group.block, group.count, queue.count = SCATTERED, queue.count, 0
-    group.packet = _find_packet(tile.groups, group, Owner(queue.instance, queue.shader))
+    group.packet = find_packet(tile.groups, group, Owner(queue.instance, queue.shader))
     _finish_group(tile, shading)
 
 
@@ -139,7 +69,7 @@ def _group_in_place(tile: Tile, block: int, ids: Ints, coverage: Ints) -> bool:
         return True
     owner = identify(tile, ids[0])
     if all_of(ids == ids[0]) or all_share(tile.region.world, owner.instance, owner.shader, ids):
-        group.packet = _find_packet(groups, group, owner)
+        group.packet = find_packet(groups, group, owner)
         return True
     return False
 
@@ -147,7 +77,7 @@ def _group_in_place(tile: Tile, block: int, ids: Ints, coverage: Ints) -> bool:
 @kernel
 def _enqueue(tile: Tile, shading: Shading, id: int, pixel: int, coverage: int) -> None:
     owner = identify(tile, id)
-    queue = tile.groups.queues[_hash(owner)]
+    queue = tile.groups.queues[owner_hash(owner)]
     if queue.count == LANES or Owner(queue.instance, queue.shader) != owner:
         if queue.count:
             _empty_queue(tile, shading, queue)

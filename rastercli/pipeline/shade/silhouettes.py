@@ -2,8 +2,8 @@
 
 from rastercli.jit import Buffer, Struct, Uint16, bits_of, entry, kernel
 from rastercli.pipeline.rasterize.edges import grid_column, grid_row
-from rastercli.pipeline.shade.cutouts import is_solid
-from rastercli.pipeline.shade.interpolate import forget_primitives, identify
+from rastercli.pipeline.shade.cutouts import cut_holes
+from rastercli.pipeline.shade.interpolate import identify
 from rastercli.pipeline.state.tile import Coverage, Tile, block_left, block_top
 from rastercli.pipeline.state.viewport import BLOCK
 
@@ -26,7 +26,7 @@ class Silhouettes(Struct):
 
 
 @kernel
-def _mark(tile: Tile, silhouettes: Silhouettes, covered: Coverage, lanes: int) -> None:
+def _mark(tile: Tile, silhouettes: Silhouettes, covered: Coverage) -> None:
     region = tile.region
     instance = region.world.instances[identify(tile, covered.triangle.id).instance]
     box = silhouettes.of_objects[instance.object_id - 1]
@@ -34,20 +34,20 @@ def _mark(tile: Tile, silhouettes: Silhouettes, covered: Coverage, lanes: int) -
     column, row = x // BLOCK - box.left, y // BLOCK - box.top
     if 0 <= column < box.columns and 0 <= row < box.rows:
         is_in_image = (grid_column() + x < region.viewport.width) & (grid_row() + y < region.rows)
-        silhouettes.masks[box.first + row * box.columns + column] |= lanes & bits_of(is_in_image)
+        silhouettes.masks[box.first + row * box.columns + column] |= covered.lanes & bits_of(
+            is_in_image
+        )
 
 
 @entry
 def mark_silhouettes(tile: Tile, silhouettes: Silhouettes) -> None:
     """Takes the place of the depth test."""
     for index in range(tile.coverage.count):
-        _mark(tile, silhouettes, tile.coverage.entries[index], tile.coverage.entries[index].lanes)
+        _mark(tile, silhouettes, tile.coverage.entries[index])
 
 
 @entry
 def mark_cutout_silhouettes(tile: Tile, silhouettes: Silhouettes) -> None:
     """Likewise, but for the holes."""
-    forget_primitives(tile.fragments)
-    for index in range(tile.coverage.count):
-        covered = tile.coverage.entries[index]
-        _mark(tile, silhouettes, covered, covered.lanes & bits_of(is_solid(tile, covered)))
+    cut_holes(tile)
+    mark_silhouettes(tile, silhouettes)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from rastercli.jit import LANES, Buffer, Floats, Int32, Ints, Struct
+from rastercli.jit import LANES, Buffer, Floats, Int32, Ints, Struct, kernel
 from rastercli.pipeline.state.fragments import Fragments
 
 QUEUES = 16
@@ -39,6 +39,7 @@ class Group(Struct):
     coverage: Ints
     pixels: Ints  # block x lane
     block: int  # that they fill, or SCATTERED
+    entry: int  # of a cut-out that is yet to be tested: in the tile's coverage
     packet: int
     count: int
 
@@ -63,6 +64,11 @@ class Groups(Struct):
     wave: Buffer[Fragments]
     most_opaque: Floats  # these two are of all this thread's tiles
     brightest: Floats
+
+
+@kernel
+def is_full(groups: Groups) -> bool:
+    return groups.count == MOST_GROUPS or groups.packet_count == MOST_PACKETS
 
 
 def make_groups() -> Groups:
