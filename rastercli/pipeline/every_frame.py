@@ -4,9 +4,9 @@ from rastercli.pipeline.back_end import draw_tiles
 from rastercli.pipeline.front_end import fill_bins, queue_instances
 from rastercli.pipeline.rasterize.depth import keep_nearest
 from rastercli.pipeline.rasterize.walk import rasterize
+from rastercli.pipeline.shade.colors import shade_groups
 from rastercli.pipeline.shade.grouping import shade
 from rastercli.pipeline.shade.resolve import resolve_srgb
-from rastercli.pipeline.shade.waves import shade_groups
 
 # In the reverse of the order in which a render comes to them.
 EVERY_FRAME = (

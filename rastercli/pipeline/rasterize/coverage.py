@@ -1,12 +1,15 @@
 """Which samples of a tile one triangle covers, from coarse to fine: squares, blocks, samples."""
 
-from rastercli.jit import LANES, kernel, lowest_bit
+from rastercli.jit import LANES, bits_of, kernel, lowest_bit
 from rastercli.pipeline.rasterize.edges import (
     Edges,
     Grid,
     cells_in_box,
     classify_cells,
     edges_of,
+    is_short,
+    least_rise,
+    rise,
     samples_inside,
 )
 from rastercli.pipeline.state.bins import PixelBox, ScreenTriangle
@@ -33,9 +36,35 @@ def add_coverage(tile: Tile, triangle: ScreenTriangle, block: int, sample: int, 
 
 
 @kernel
+def _start_triangle(tile: Tile, edges: Edges) -> None:
+    viewport, walk = tile.region.viewport, tile.walk
+    walk.is_short = is_short(edges)
+    for sample in range(viewport.samples):
+        x = tile.left * SUBPIXELS + viewport.sample_x[sample]
+        y = tile.top * SUBPIXELS + viewport.sample_y[sample]
+        least = walk.least_rises[sample]
+        least.first, least.second = least_rise(edges[0], x, y), least_rise(edges[1], x, y)
+        least.third = least_rise(edges[2], x, y)
+
+
+@kernel
+def _test_short(tile: Tile, triangle: ScreenTriangle, edges: Edges, left: int, top: int) -> None:
+    right, down = left - tile.left, top - tile.top
+    first, second = rise(edges[0], right, down), rise(edges[1], right, down)
+    third = rise(edges[2], right, down)
+    for sample in range(tile.region.viewport.samples):
+        least = tile.walk.least_rises[sample]
+        inside = (first >= least.first) & (second >= least.second) & (third >= least.third)
+        add_coverage(tile, triangle, block_at(left, top), sample, bits_of(inside))
+
+
+@kernel
 def _test_block(tile: Tile, triangle: ScreenTriangle, edges: Edges, left: int, top: int) -> None:
     viewport = tile.region.viewport
     tile.walk.traversal.tested_blocks[block_at(left, top)] = True
+    if tile.walk.is_short:
+        _test_short(tile, triangle, edges, left, top)
+        return
     for sample in range(viewport.samples):
         x = left * SUBPIXELS + viewport.sample_x[sample]
         y = top * SUBPIXELS + viewport.sample_y[sample]
@@ -97,6 +126,7 @@ def _has_few_blocks(box: PixelBox) -> bool:
 @kernel
 def cover_triangle(tile: Tile, triangle: ScreenTriangle, box: PixelBox, squares: int) -> None:
     edges = edges_of(triangle, 0)
+    _start_triangle(tile, edges)
     if _has_few_blocks(box):
         for top in range(box.top & -BLOCK, box.bottom + 1, BLOCK):
             for left in range(box.left & -BLOCK, box.right + 1, BLOCK):

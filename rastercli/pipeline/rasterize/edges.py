@@ -12,6 +12,7 @@ from rastercli.pipeline.state.bins import THIN_LINE, PixelBox, ScreenTriangle
 from rastercli.pipeline.state.viewport import SUBPIXEL_BITS, SUBPIXELS, Viewport
 
 _INT32_MAX = 2**31 - 1
+_SHORT = 512 * SUBPIXELS
 
 
 class Edge(NamedTuple):
@@ -81,6 +82,25 @@ def samples_inside(edges: Edges, x: int, y: int) -> int:
     inside = _is_inside(edges[0], _value(edges[0], x, y), SUBPIXEL_BITS)
     inside &= _is_inside(edges[1], _value(edges[1], x, y), SUBPIXEL_BITS)
     return bits_of(inside & _is_inside(edges[2], _value(edges[2], x, y), SUBPIXEL_BITS))
+
+
+@kernel
+def is_short(edges: Edges) -> bool:
+    """Whether each edge's value in pixels fits 32 bits, in any tile that the triangle touches."""
+    first, second = edges[0], edges[1]  # the third is minus their sum
+    return (abs(first.a) | abs(first.b) | abs(second.a) | abs(second.b)) < _SHORT
+
+
+@kernel
+def least_rise(edge: Edge, x: int, y: int) -> int:
+    """What `rise` has to reach for a sample to be inside, where it counts from subpixel (x, y)."""
+    return -((_value(edge, x, y) >> SUBPIXEL_BITS) + edge.a + edge.b)
+
+
+@kernel
+def rise(edge: Edge, right: int, down: int) -> Ints:
+    """Of a short edge, over 4 x 4 samples that start so many pixels away."""
+    return edge.grid + (edge.a * right + edge.b * down)
 
 
 @kernel

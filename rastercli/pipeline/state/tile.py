@@ -109,6 +109,14 @@ class SampleRays(Struct):
     blur_squared: Annotated[Buffer[Float32], LANES]
 
 
+class LeastRises(Struct):
+    """For a triangle's three edges, at one sample of the tile's first pixel."""
+
+    first: Int32
+    second: Int32
+    third: Int32
+
+
 class Walk(Struct):
     """The rasterizer's own, while it goes through a tile's list."""
 
@@ -117,6 +125,8 @@ class Walk(Struct):
     sort_count: int
     buckets: Annotated[Buffer[Int32], DEPTH_BUCKETS]
     farthest: Annotated[Buffer[Float32], LANES]  # in each square
+    is_short: bool  # these two are of the triangle at hand
+    least_rises: Annotated[Buffer[LeastRises], MAX_SAMPLES]
     traversal: Traversal
     unread_traversal: Traversal  # noting always is cheaper than asking whether to
 
