@@ -3,9 +3,12 @@
 import atexit
 import gc
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from types import FunctionType
+from typing import Any
 
 _STACK_WORDS = 2**14
 
@@ -44,3 +47,24 @@ def keeping() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.enable()
+
+
+def import_yaml() -> None:
+    """PyYAML compiles patterns for its Python parser, which takes longer than the rest of it.
+
+    raster uses libyaml's parser. So here those are compiled only if something does use them.
+    """
+    patched: Any = re
+    usual, patched.compile = re.compile, _DeferredPattern
+    try:
+        import_module("yaml")
+    finally:
+        patched.compile = usual
+
+
+class _DeferredPattern:
+    def __init__(self, pattern: str, flags: int = 0) -> None:
+        self.pattern, self.flags = pattern, flags
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(re.compile(self.pattern, self.flags), name)

@@ -110,6 +110,7 @@ def command(
       raster render scenes/ -o "out/{scene}/{view}.png" --resume
     """
     with process.keeping():  # here, so that --help needs no NumPy
+        process.import_yaml()
         from rastercli.batch.inputs import find_inputs
         from rastercli.batch.jobs import Recipe, Session
         from rastercli.batch.names import Destination

@@ -1,6 +1,5 @@
 """What `raster render` prints as its jobs finish, and at the end."""
 
-import json
 import sys
 import threading
 import time
@@ -18,7 +17,6 @@ from rastercli.cli.progress import Bar, Lines, Progress, duration, on_terminal
 from rastercli.core.errors import short_path
 
 _MESSAGES_A_SCENE = 20  # of each kind; 100,000 views may each have one of their own
-_JSON_IN_MEMORY = 8 * 2**20
 
 
 class Report:
@@ -28,7 +26,11 @@ class Report:
         self._plan = plan
         self._quiet = quiet
         self._started = time.monotonic()
-        self._json = _JsonImages() if as_json else None
+        self._json = None
+        if as_json:
+            from rastercli.cli.json_images import JsonImages
+
+            self._json = JsonImages()
         self._counts: Counter[str] = Counter()
         self._frames_done: dict[Path, int] = {}  # of the animations under way
         self._lock = threading.Lock()
@@ -129,25 +131,3 @@ def _is_news(said: dict[Path, list[str]], source: Path, text: str) -> bool:
 
 def _listed(said: dict[Path, list[str]]) -> list[dict[str, str]]:
     return [{"scene": str(source), "message": text} for source in said for text in said[source]]
-
-
-class _JsonImages:
-    """The document's "images", one a line. A long list waits on disk until the run ends."""
-
-    def __init__(self) -> None:
-        import tempfile
-
-        self._lines = tempfile.SpooledTemporaryFile(_JSON_IN_MEMORY, "w+")  # noqa: SIM115
-        self._separator = "\n    "
-
-    def add(self, entry: dict[str, Any]) -> None:
-        self._lines.write(self._separator + json.dumps(entry, allow_nan=False))
-        self._separator = ",\n    "
-
-    def print_under(self, head: dict[str, Any]) -> None:
-        console.verbatim(json.dumps(head, indent=2).removesuffix("\n}") + ',\n  "images": [')
-        with self._lines as lines:
-            lines.seek(0)
-            while text := lines.read(2**16):
-                console.verbatim(text)
-        console.verbatim("\n  ]\n}\n")

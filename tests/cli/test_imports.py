@@ -11,7 +11,7 @@ camera: {position: [0, 0, 4], look_at: [0, 0, 0], near: 0.1, far: 20}
 render: {shading: %s}
 objects: [{mesh: triangle.obj, material: {texture: texture.png}}]
 """
-LIBRARIES = "numba llvmlite.binding PIL rich zipfile tempfile hashlib subprocess"
+LIBRARIES = "numba llvmlite.binding PIL rich zipfile tempfile hashlib json logging subprocess"
 FEATURES = """
     batch.cluster batch.resume batch.spelling bake explain export golden info mipmap
     formats.collada formats.gltf formats.native formats.ply formats.stl formats.udim

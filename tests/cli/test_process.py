@@ -32,3 +32,18 @@ def test_threads_and_exit_handlers_finish_and_the_status_is_kept(ending, status,
     done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
     assert (done.returncode, done.stdout) == (status, "thread handler")
     assert done.stderr.strip().rpartition("\n")[2] == said
+
+
+def test_pyyaml_s_own_parser_still_works_after_the_quick_import():
+    script = """
+import re
+from rastercli.cli import process
+process.import_yaml()
+import yaml
+assert isinstance(re.compile("a"), re.Pattern)
+print(*map(repr, yaml.safe_load("[0x10, 1.5, no, ~, 2001-02-03, a]")))
+yaml.safe_load("\\x01")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "16 1.5 False None datetime.date(2001, 2, 3) 'a'\n"
+    assert "unacceptable character #x0001" in done.stderr

@@ -7,6 +7,7 @@ from rastercli.jit import LANES, Buffer, Ints, Uint8, entry, kernel, load, maxim
 from rastercli.texture.texels import strips
 
 _NONE, _SUB, _UP, _AVERAGE, _PAETH = range(5)
+_STRIP_BYTES = 2**19  # each strip waits twice for the GIL
 
 
 def unfiltered_rows(
@@ -17,7 +18,7 @@ def unfiltered_rows(
     rows = np.empty((1 + height) * row_bytes + LANES, np.uint8)
     rows[:row_bytes] = 0  # what the filters take to lie above the first row
     try:
-        for strip in strips(height, row_bytes):
+        for strip in strips(height, row_bytes, pixels=_STRIP_BYTES):
             count, below = strip.stop - strip.start, rows[strip.start * row_bytes :]
             lines = inflater.decompress(b"" if strip.start else stream, count * (1 + row_bytes))
             padded = np.frombuffer(lines + bytes(LANES), np.uint8)
