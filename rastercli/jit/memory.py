@@ -63,7 +63,7 @@ def load_pairs(buffer: Buffer[Any], start: int) -> tuple[Any, Any]:
     return only_in_kernels()
 
 
-def gather_pairs(buffer: Buffer[Any], index: Ints) -> tuple[Any, Any]:
+def gather_pairs(buffer: Buffer[Any], index: Ints | Buffer[Any]) -> tuple[Any, Any]:
     """`buffer[index], buffer[index + 1]` of 32-bit items, for the price of one gather."""
     return only_in_kernels()
 

@@ -36,7 +36,7 @@ from rastercli.texture.sampler import (
     unit,
     wrap,
 )
-from rastercli.texture.trilinear import READERS, add_tap
+from rastercli.texture.trilinear import READERS, add_tap, levels_round
 
 _ROUND_ENOUGH = 1.05  # a footprint whose axes have no greater ratio takes a single tap
 _TAPS_A_SHORT_AXIS = 1.5
@@ -72,7 +72,8 @@ def _level_of_longer_step(sampler: Sampler, lookup: Lookup) -> None:
 def _one_tap(shared: tuple[Sampler, TapList], lookup: Lookup) -> None:
     sampler, taps = shared
     lookup.value = Vec3(-0.0, -0.0, -0.0)  # which leaves any sum as it is
-    add_tap(sampler, taps, lookup, _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0)))
+    tap = _wrapped_tap(sampler, lookup.u, lookup.v, Floats(1.0))
+    add_tap(sampler, taps, lookup, levels_round(sampler.chain, lookup.level), tap)
 
 
 @kernel
@@ -102,11 +103,14 @@ def _taps_under_tent(shared: tuple[Sampler, TapList], lookup: Lookup) -> None:
     reach_u = ellipse.along_s * reach * (1.0 / chain.width)
     reach_v = ellipse.along_t * reach * (1.0 / chain.height)
     lookup.value, total_weight, index, spacing = Vec3(0.0, 0.0, 0.0), Floats(0.0), 0.0, 2.0 / count
+    levels = levels_round(chain, lookup.level)
     while any_of(count > index):
         offset = minimum((index + 0.5) * spacing - 1.0, 1.0)  # past its last tap, a lane weighs 0
         u, v = lookup.u + reach_u * offset, lookup.v + reach_v * offset
         tap = _wrapped_tap(sampler, u, v, 1.0 - abs(offset))
-        add_tap(sampler, taps, lookup, tap)
+        if taps.count == len(taps.taps):
+            sampler.read_taps(chain, taps)
+        add_tap(sampler, taps, lookup, levels, tap)
         total_weight += tap.weight
         index += 1.0
     lookup.total_weight = total_weight

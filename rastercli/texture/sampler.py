@@ -4,9 +4,11 @@ from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
 from rastercli.jit import (
+    LANES,
     Buffer,
     Floats,
     Inline,
+    Int32,
     Ints,
     Struct,
     Vec3,
@@ -31,7 +33,7 @@ from rastercli.texture.mip_chain import (
 
 REPEAT, CLAMP, MIRROR = range(3)
 WRAP_MODES = {"repeat": REPEAT, "clamp": CLAMP, "mirror": MIRROR}
-MOST_TAPS = 8
+WAVE = 8  # the most lookups that a filter answers at once
 
 
 class TexelRead(Struct):
@@ -56,8 +58,8 @@ class TexelLog(Struct):
 class Quad(Struct):
     """The 2 x 2 texels of a bilinear tap."""
 
-    lower_left: Ints  # in the chain's words
-    upper_left: Ints
+    lower_left: Annotated[Buffer[Int32], LANES]  # in the chain's words
+    upper_left: Annotated[Buffer[Int32], LANES]
     right: Floats  # that column's share
     upper: Floats  # the rows' weights
     lower: Floats
@@ -76,7 +78,7 @@ class TapList(Struct):
     """Located, and not yet read."""
 
     count: int
-    taps: Annotated[Buffer[LocatedTap], MOST_TAPS]
+    taps: Annotated[Buffer[LocatedTap], WAVE]
 
 
 class Lookup(Struct):

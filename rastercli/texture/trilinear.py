@@ -4,9 +4,10 @@ A filter first works out where all its taps lie, and then has them read. Apart, 
 loop that a CPU can overlap with itself, and the texels are on their way before they are needed.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from rastercli.jit import (
+    LANES,
     Floats,
     Ints,
     Vec3,
@@ -18,11 +19,11 @@ from rastercli.jit import (
     minimum,
     prefetch,
     select,
+    store,
 )
 from rastercli.jit.lanemath import clamp
 from rastercli.texture.mip_chain import COLOR, SCALAR, VECTOR, MipChain
 from rastercli.texture.sampler import (
-    MOST_TAPS,
     REPEAT,
     Lookup,
     MipLevel,
@@ -34,8 +35,6 @@ from rastercli.texture.sampler import (
     log_read,
     mip_level,
 )
-
-_CORNER_LANES = (0, 3, 12, 15)  # of a block; the texels of the others lie between theirs
 
 
 @kernel
@@ -52,11 +51,12 @@ def _locate(sampler: Sampler, lookup: Lookup, quad: Quad, level: MipLevel, tap: 
     column, right = _straddle(tap.u, level.width, sampler.wrap_u)
     row, up = _straddle(tap.v, level.height, sampler.wrap_v)
     lower_left = level.start + row * (level.width + 1) + column
-    quad.lower_left, quad.upper_left = lower_left, lower_left + (level.width + 1)
+    store(quad.lower_left, 0, lower_left)
+    store(quad.upper_left, 0, lower_left + (level.width + 1))
     upper = tap.weight * up
     lower = tap.weight - upper
     quad.right, quad.upper, quad.lower = right, upper, lower
-    for lane in _CORNER_LANES:
+    for lane in (0, LANES - 1):  # a block's other texels lie between these, or close by
         prefetch(sampler.chain.words, quad.lower_left[lane])
         prefetch(sampler.chain.words, quad.upper_left[lane])
     if lookup.log is not None:
@@ -65,27 +65,34 @@ def _locate(sampler: Sampler, lookup: Lookup, quad: Quad, level: MipLevel, tap: 
             log_read(lookup.log, level, tap, (column + (corner & 1), row + (corner >> 1), weight))
 
 
+class TwoLevels(NamedTuple):
+    finer: MipLevel
+    coarser: MipLevel
+    coarser_share: Floats
+
+
 @kernel
-def add_tap(sampler: Sampler, taps: TapList, lookup: Lookup, tap: Tap) -> None:
-    """Bilinear on the two levels round the lookup's own. Once read, it adds to the value."""
-    if taps.count == MOST_TAPS:
-        sampler.read_taps(sampler.chain, taps)
-    chain, added = sampler.chain, taps.taps[taps.count]
+def levels_round(chain: MipChain, level: Floats) -> TwoLevels:
+    coarser = mip_level(chain, minimum(Ints(level) + 1, chain.last_level))
+    return TwoLevels(mip_level(chain, Ints(level)), coarser, level - floor(level))
+
+
+@kernel
+def add_tap(sampler: Sampler, taps: TapList, lookup: Lookup, levels: TwoLevels, tap: Tap) -> None:
+    """Bilinear on each level. Once read, it adds to the lookup's value."""
+    added, coarser_weight = taps.taps[taps.count], tap.weight * levels.coarser_share
     taps.count += 1
-    finer = mip_level(chain, Ints(lookup.level))
-    coarser_weight = tap.weight * (lookup.level - floor(lookup.level))
     added.lookup, added.has_coarser = lookup, any_of(coarser_weight > 0.0)
-    _locate(sampler, lookup, added.finer, finer, Tap(tap.u, tap.v, tap.weight - coarser_weight))
+    finer = Tap(tap.u, tap.v, tap.weight - coarser_weight)
+    _locate(sampler, lookup, added.finer, levels.finer, finer)
     if added.has_coarser:
-        coarser = mip_level(chain, minimum(finer.number + 1, chain.last_level))
-        _locate(sampler, lookup, added.coarser, coarser, Tap(tap.u, tap.v, coarser_weight))
+        _locate(sampler, lookup, added.coarser, levels.coarser, Tap(tap.u, tap.v, coarser_weight))
 
 
 @kernel
 def _blend_row(encoding: int, pair: tuple[Ints, Ints], weight: Floats, right: Floats) -> Vec3:
-    return decode(encoding, pair[0]) * (weight * (1.0 - right)) + decode(encoding, pair[1]) * (
-        weight * right
-    )
+    on_left, on_right = decode(encoding, pair[0]), decode(encoding, pair[1])
+    return on_left * (weight * (1.0 - right)) + on_right * (weight * right)
 
 
 @kernel

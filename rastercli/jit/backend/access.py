@@ -1,7 +1,7 @@
 """The code that reads and writes structs and buffers."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -205,12 +205,12 @@ def _lanes_of(builder: Any, index: Any) -> Iterator[Any]:
         yield from (builder.and_(two, I64(2**32 - 1)), builder.lshr(two, I64(32)))
 
 
-def _gather(builder: Any, kind: Any, buffer: Any, index: Any, element: Any) -> Any:
+def _gather(builder: Any, kind: Any, buffer: Any, indices: Iterable[Any], element: Any) -> Any:
     """Plain loads, which beat x86's gather instructions: they overlap their cache misses."""
     stored = scalar_ir(_stored(kind.item))
     base = builder.bitcast(builder.extract_value(buffer, 0), stored.as_pointer())
     result = ir.VectorType(element, LANES)(None)
-    for lane, at in enumerate(_lanes_of(builder, index)):
+    for lane, at in enumerate(indices):
         value = _load(builder, builder.gep(base, [at]), element)
         result = builder.insert_element(result, value, I32(lane))
     return result
@@ -224,7 +224,7 @@ def _get_item(kind: Any, index_kind: Any) -> Any:
     def many(context: Any, builder: Any, buffer: Any, index: Any) -> Any:
         _check(context, builder, buffer, index, 1)
         stored = _stored(kind.item)
-        values = _gather(builder, kind, buffer, index, scalar_ir(stored))
+        values = _gather(builder, kind, buffer, _lanes_of(builder, index), scalar_ir(stored))
         return convert(builder, values, stored, _widened(kind).element)
 
     if index_kind == INTS:
@@ -307,15 +307,27 @@ def _load_pairs(kind: Any, start_kind: Any) -> Any:
     return types.UniTuple(_widened(kind), 2), emit
 
 
-@define(memory.gather_pairs, (BufferType, LanesType))
+@define(memory.gather_pairs, (BufferType, LanesType), (BufferType, BufferType))
 def _gather_pairs(kind: Any, index_kind: Any) -> Any:
+    def read_indices(context: Any, builder: Any, buffer: Any, index: Any) -> Iterator[Any]:
+        for lane in map(I64, range(LANES)):
+            at = _read(builder, _item(context, builder, index_kind, index, lane), index_kind.item)
+            _check(context, builder, buffer, at, 2)
+            yield at
+
     def emit(context: Any, builder: Any, buffer: Any, index: Any) -> Any:
-        _check(context, builder, buffer, index, 2)
-        pairs = _gather(builder, kind, buffer, index, ir.DoubleType())
+        if index_kind == INTS:
+            _check(context, builder, buffer, index, 2)
+            indices = _lanes_of(builder, index)
+        else:
+            indices = read_indices(context, builder, buffer, index)
+        pairs = _gather(builder, kind, buffer, indices, ir.DoubleType())
         values = builder.bitcast(pairs, ir.VectorType(scalar_ir(_stored(kind.item)), 2 * LANES))
         return _deinterleave(context, builder, kind, values)
 
-    fits = index_kind == INTS and kind.item.dtype.itemsize == 4
+    fits = (
+        index_kind == INTS or isinstance(index_kind, BufferType)
+    ) and kind.item.dtype.itemsize == 4
     return fits and (types.UniTuple(_widened(kind), 2), emit)
 
 

@@ -1,6 +1,6 @@
 """Add shaded fragments to their pixels, each by its share of the samples."""
 
-from rastercli.jit import LANES, Floats, count_bits, kernel, load, lowest_bit, select, store
+from rastercli.jit import LANES, Floats, all_of, count_bits, kernel, load, lowest_bit, select, store
 from rastercli.pipeline.state.fragments import Fragments
 from rastercli.pipeline.state.groups import SCATTERED, Group
 from rastercli.pipeline.state.tile import Tile, read_colors, write_colors
@@ -23,6 +23,9 @@ def _block_weights(tile: Tile, f: Fragments, block: int) -> Floats:
 
 @kernel
 def _add_block(tile: Tile, f: Fragments, block: int) -> None:
+    if not tile.peeling.is_active and all_of(f.coverage == (1 << tile.region.viewport.samples) - 1):
+        write_colors(tile.colors[block], f.color, f.alpha)  # nothing else shows in these pixels
+        return
     weight = _block_weights(tile, f, block)
     color, alpha = read_colors(tile.colors[block])
     write_colors(tile.colors[block], color + f.color * weight, alpha + f.alpha * weight)

@@ -10,10 +10,10 @@ from rastercli.jit import Buffer, kernel
 from rastercli.pipeline.shade.interpolate import weigh_fragments
 from rastercli.pipeline.shade.packets import enter_tile, set_up_packets, take_primitives
 from rastercli.pipeline.state.fragments import Fragments
-from rastercli.pipeline.state.groups import WAVE
 from rastercli.pipeline.state.tile import Tile
 from rastercli.shading.surface import start_surface
 from rastercli.shading.world import Program
+from rastercli.texture.sampler import WAVE
 
 
 @kernel

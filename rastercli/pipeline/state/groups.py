@@ -4,10 +4,10 @@ from typing import Annotated
 
 from rastercli.jit import LANES, Buffer, Floats, Int32, Ints, Struct, kernel
 from rastercli.pipeline.state.fragments import Fragments
+from rastercli.texture.sampler import WAVE
 
 QUEUES = 16
 MOST_GROUPS, MOST_PACKETS = 128, 16  # with these many, they are shaded
-WAVE = 8  # groups that take each step of a shader together
 SCATTERED = -1  # in place of a block's number
 
 
