@@ -33,7 +33,7 @@ from rastercli.texture.mip_chain import (
 
 REPEAT, CLAMP, MIRROR = range(3)
 WRAP_MODES = {"repeat": REPEAT, "clamp": CLAMP, "mirror": MIRROR}
-WAVE = 8  # the most lookups that a filter answers at once
+WAVE = 4  # the most lookups that a filter answers at once
 
 
 class TexelRead(Struct):
@@ -78,7 +78,7 @@ class TapList(Struct):
     """Located, and not yet read."""
 
     count: int
-    taps: Annotated[Buffer[LocatedTap], WAVE]
+    taps: Annotated[Buffer[LocatedTap], 2 * WAVE]
 
 
 class Lookup(Struct):

@@ -7,7 +7,7 @@ from rastercli.pipeline.state.fragments import Fragments
 from rastercli.texture.sampler import WAVE
 
 QUEUES = 16
-MOST_GROUPS, MOST_PACKETS = 128, 16  # with these many, they are shaded
+MOST_GROUPS, MOST_PACKETS = 256, 32  # with so many, they are shaded
 SCATTERED = -1  # in place of a block's number
 
 
