@@ -23,11 +23,13 @@ from rastercli.jit import (
     entry,
     fetch_add,
     floor,
+    gather_fours,
     gather_pairs,
     gather_quads,
     gather_triples,
     kernel,
     lane_numbers,
+    lanes_in,
     load,
     load_pairs,
     lowest_bit,
@@ -122,6 +124,25 @@ def test_loads_gathers_and_stores():
     rows = words[3:35:2], words[4:36:2], words[:48:3], words[1:49:3], octets[:32:2], octets[1:17]
     np.testing.assert_array_equal(out, rows)
     assert octets[32:].tolist() == list(range(64, 80))
+
+
+@entry
+def rearrange(words: Buffer[Int32], bits: int, out: Buffer[Ints]) -> None:
+    out[0] = lanes_in(mask_of(bits))
+    out[1] = permute(load(words, 16), load(words, 0))
+    out[2], out[3] = gather_pairs(words, words)
+    out[4], out[5], out[6], out[7] = gather_fours(words, load(words, 0))
+
+
+@pytest.mark.parametrize("bits", [0, 1, 0x8000, 0b0110_1001_1000_0110, 0xFFFF])
+def test_lanes_are_picked_by_number(bits):
+    random = np.random.default_rng(bits)
+    numbers = random.integers(0, 16, 16)
+    words = np.int32([*numbers, *random.integers(-(2**31), 2**31, 16)])
+    rearrange(words, bits, out := np.empty((8, 16), np.int32))
+    set_lanes = [lane for lane in range(16) if bits >> lane & 1]
+    assert out[0].tolist() == set_lanes + [0] * (16 - len(set_lanes))
+    np.testing.assert_array_equal(out[1:], [words[numbers + n] for n in (16, 0, 1, 0, 1, 2, 3)])
 
 
 class Item(Struct):

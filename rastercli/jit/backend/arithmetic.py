@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import lower_getattr_generic
 
@@ -20,6 +20,7 @@ from rastercli.jit.backend.types import (
     INTS,
     MASK,
     LanesType,
+    broadcast,
     call_intrinsic,
     convert,
     define,
@@ -245,7 +246,12 @@ def _bits(builder: Any, mask: Any) -> Any:
 
 
 def _mask(builder: Any, bits: Any) -> Any:
-    return builder.bitcast(builder.trunc(bits, _MASK_BITS), vector_ir(types.boolean))
+    """Not by a cast, which without AVX-512 goes lane by lane."""
+    ints = vector_ir(types.int32)
+    own_bits = builder.and_(
+        broadcast(builder, builder.trunc(bits, I32)), ints([1 << lane for lane in range(LANES)])
+    )
+    return builder.icmp_unsigned("!=", own_bits, ints(None))
 
 
 def _least(builder: Any, values: Any) -> Any:
@@ -256,9 +262,18 @@ def _least(builder: Any, values: Any) -> Any:
 
 
 def _lanes_in(builder: Any, mask: Any) -> Any:
-    ints = vector_ir(types.int32)
-    name = f"experimental.vector.compress.{suffix(ints)}"
-    return call_intrinsic(builder, name, ints, ints(list(range(LANES))), mask, ints(None))
+    """A table gives the numbers in each half of the mask, a byte each."""
+    wide, found = ir.IntType(8 * LANES), []
+    for half in range(2):
+        rows = [bytes(8 * half + bit for bit in range(8) if bits >> bit & 1) for bits in range(256)]
+        words = ir.ArrayType(I64, 256)([int.from_bytes(row, "little") for row in rows])
+        table = cgutils.global_constant(builder, builder.module.get_unique_name("lanes"), words)
+        bits = builder.and_(builder.lshr(_bits(builder, mask), I64(8 * half)), I64(255))
+        found.append((bits, builder.zext(builder.load(builder.gep(table, [I64(0), bits])), wide)))
+    (low_bits, low), (_, high) = found
+    shift = builder.zext(builder.mul(builder.ctpop(low_bits), I64(8)), wide)
+    numbers = builder.bitcast(builder.or_(low, builder.shl(high, shift)), vector_ir(types.uint8))
+    return builder.zext(numbers, vector_ir(types.int32))
 
 
 _unary(lanes.lanes_in, MASK, INTS, _lanes_in)

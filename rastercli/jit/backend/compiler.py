@@ -23,9 +23,10 @@ from numba.extending import lower_builtin, typeof_impl
 from rastercli.jit.backend import arithmetic  # noqa: F401  (defines the operations on lanes)
 from rastercli.jit.backend.access import type_of
 from rastercli.jit.backend.permute import define_permute
-from rastercli.jit.backend.target import target_machine
+from rastercli.jit.backend.target import target_machine, vector_bits
 from rastercli.jit.backend.types import BYTE_POINTER, I64, Callee, FunctionType, convert, model
 from rastercli.jit.kernel import OUT_OF_BOUNDS, Entry, Kernel
+from rastercli.jit.lanes import LANES
 
 
 class _Collector(CodeLibrary):
@@ -181,6 +182,13 @@ def optimize(module: Any, machine: Any) -> None:
     passes.getModulePassManager().run(module, passes)
 
 
+def _without_masked_stores(module: Any) -> Any:
+    """LLVM would turn `x = select(mask, y, x)` into one, and AVX's are very slow on AMD."""
+    return llvm.parse_assembly(
+        str(module).replace(f"store <{LANES} x", f"store volatile <{LANES} x")
+    )
+
+
 def compile_entry(entry: Entry) -> bytes:
     module, machine = linked_module(entry), target_machine()
     optimize(module, machine)
@@ -188,4 +196,6 @@ def compile_entry(entry: Entry) -> bytes:
         # Numba's helpers are not there when the code is loaded from the cache.
         if function.is_declaration and not function.name.startswith("llvm."):
             raise TypeError(f"{entry.name} calls {function.name}, which kernels may not")
+    if machine.triple.startswith("x86") and vector_bits(machine) < 512:
+        module = _without_masked_stores(module)
     return machine.emit_object(module)

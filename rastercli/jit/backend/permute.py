@@ -10,6 +10,7 @@ from llvmlite import ir
 from numba.core import cgutils
 
 from rastercli.jit import lanes
+from rastercli.jit.backend.target import vector_bits
 from rastercli.jit.backend.types import (
     I32,
     INTS,
@@ -26,12 +27,6 @@ from rastercli.jit.lanes import LANES
 _WORDS = ir.VectorType(I32, LANES)
 _NAME, _TYPE = "raster.permute", ir.FunctionType(_WORDS, [_WORDS, _WORDS])
 _BYTES = ir.VectorType(ir.IntType(8), 16)
-_PROBE = """define void @probe(ptr %p) {
-  %x = load <16 x i32>, ptr %p
-  %y = mul <16 x i32> %x, %x
-  store <16 x i32> %y, ptr %p
-  ret void
-}"""
 
 
 def _pieces(builder: Any, vector: Any, size: int) -> list[Any]:
@@ -76,11 +71,9 @@ def _lane_by_lane(builder: Any, words: Any, indices: Any) -> Any:
 
 
 def _way_for(machine: Any) -> Any:
-    """A CPU may be known only by its name, so this asks what code LLVM writes for it."""
     if machine.triple.startswith(("aarch64", "arm64")):
         return _with_neon
-    code = machine.emit_assembly(llvm.parse_assembly(_PROBE))
-    return _with_avx512 if "zmm" in code else _with_avx2 if "ymm" in code else _lane_by_lane
+    return {512: _with_avx512, 256: _with_avx2}.get(vector_bits(machine), _lane_by_lane)
 
 
 def define_permute(module: Any, machine: Any) -> None:
