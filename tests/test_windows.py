@@ -22,7 +22,8 @@ from rastercli.core.files import refuse_overwrite, write_whole
 @pytest.fixture
 def windows(monkeypatch):
     for module in ("core.errors", "cli.streams"):
-        monkeypatch.setattr(f"rastercli.{module}.sys", SimpleNamespace(platform="win32"))
+        system = SimpleNamespace(platform="win32", prefix=sys.prefix)
+        monkeypatch.setattr(f"rastercli.{module}.sys", system)
 
 
 @pytest.mark.parametrize(

@@ -20,17 +20,18 @@ class Bar(NamedTuple):
     filter: str
     pixel_filter: str  # of the ideal
     least_gain: float  # in dB, on llvmpipe's anisotropic filter
-    is_claimed: bool = True  # one that is not is still reported
+    claimed_for: range = range(100)  # Mesa's major versions; for the rest it is only reported
 
     def gain(self, scores: Scores) -> float:
         return scores[self.pixel_filter][self.filter] - scores[self.pixel_filter]["llvmpipe"]
 
 
-# No filter can be near both a box and a Gaussian, so each is held to the ideal on its own side.
+# No filter can be near both a box and a Gaussian. Up to Mesa 24 llvmpipe's leans to the Gaussian,
+# and from 25 to the box; ours lies between, so it is held to the other ideal.
 BARS = [
-    Bar("anisotropic", "box", -1.0),
-    Bar("anisotropic", "Gaussian", -1.0, is_claimed=False),
-    Bar("ewa", "box", 1.0, is_claimed=False),
+    Bar("anisotropic", "box", -1.0, range(25)),
+    Bar("anisotropic", "Gaussian", -1.0, range(25, 100)),
+    Bar("ewa", "box", 1.0, range(0)),
     Bar("ewa", "Gaussian", 1.0),
 ]
 FILTERS = ("trilinear", "anisotropic", "ewa")

@@ -30,3 +30,7 @@ def why_absent() -> str | None:
 def version() -> str:
     info = context().info
     return f"{info['GL_RENDERER']} of Mesa {info['GL_VERSION'].partition('Mesa ')[2]}"
+
+
+def mesa_major() -> int:
+    return int(version().partition("Mesa ")[2].partition(".")[0])

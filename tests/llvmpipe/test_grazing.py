@@ -11,12 +11,13 @@ from benchmarks.fidelity.grazing import (
     THIRD_PARTY_TEXTURE,
     GrazingFloor,
 )
+from benchmarks.llvmpipe.context import mesa_major
 
 pytestmark = [
     pytest.mark.usefixtures("llvmpipe"),
     pytest.mark.parametrize(
         "bar",
-        [bar for bar in BARS if bar.is_claimed],
+        [bar for bar in BARS if bar.claimed_for],
         ids=lambda bar: f"{bar.filter}-{bar.pixel_filter}",
     ),
 ]
@@ -25,6 +26,8 @@ scores_of = cache(GrazingFloor.scores)
 
 
 def check_every_angle(texture, bar):
+    if mesa_major() not in bar.claimed_for:
+        pytest.skip(f"this is not claimed beside Mesa {mesa_major()}")
     gains = {angle: bar.gain(scores_of(GrazingFloor(texture, angle))) for angle in ANGLES}
     assert min(gains.values()) >= bar.least_gain, gains
 

@@ -36,6 +36,25 @@ def test_skipping_hidden_triangles(lens, depth_buffer):
     assert np.array_equal(skipping, plain)
 
 
+@pytest.mark.parametrize(("samples", "chunk"), [(1, 2**17), (2, 50), (4, 2**17), (4, 50)])
+@pytest.mark.parametrize("depth_buffer", ["reversed", "unorm16"])
+def test_small_triangles_binned_as_samples(samples, chunk, depth_buffer, monkeypatch):
+    random = np.random.default_rng(samples)
+    corners = random.uniform(-1, 1, (9000, 1, 3)) + random.normal(size=(9000, 3, 3)) * 0.02
+    corners[::2, :, 2] = 0.5  # where they tie
+    mesh = {"positions": corners.reshape(-1, 3), "faces": np.arange(27000).reshape(-1, 3)}
+    objects = [{"mesh": mesh | {"colors": random.random((27000, 3))}}]
+    image, render = {"size": [131, 90], "samples": samples}, {"depth_buffer": depth_buffer}
+    renderer = rastercli.Renderer({"image": image, "render": render, "objects": objects})
+    monkeypatch.setattr("rastercli.pipeline.dispatch.CHUNK_TRIANGLES", chunk)
+    as_samples = renderer.render()
+    monkeypatch.setattr("rastercli.pipeline.draw.bin_samples", None)
+    as_triangles = renderer.render()
+    assert len(np.unique(as_samples.color.view(np.uint32))) > 1000
+    assert np.array_equal(as_samples.color, as_triangles.color)
+    assert as_samples.statistics["triangles"] == as_triangles.statistics["triangles"]
+
+
 def test_a_mesh_too_large_to_keep_packets_draws_the_same(monkeypatch):
     scene = crowd(2, camera={"position": [0, 0, 1], "direction": [0, 0, -1]})  # which clips
     scene["objects"][0]["mesh"] |= {"lines": [[0, 5, 9]], "points": [7, 8]}
