@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 CHUNK_TRIANGLES = 2**17  # for each thread
 
+_LEAST_SHARES = 32  # a thread is woken for no less than this part of a chunk
 _BRIEF_TESTS = 2**29  # of a primitive against a sample
 
 
@@ -83,8 +84,9 @@ class RegionWork:
 
     def transform_and_clip(self) -> bool:
         """Until the bins are full. Returns whether that was the last chunk."""
-        started = time.perf_counter()
-        finished = self._on_threads(fill_bins, self._space.fronts)
+        started, primitives = time.perf_counter(), int(self.region.world.first_ids[-1])
+        worth_waking = max(primitives * _LEAST_SHARES // CHUNK_TRIANGLES, 1)
+        finished = self._on_threads(fill_bins, self._space.fronts[:worth_waking])
         self._statistics.chunks += 1
         self._statistics.add_time("geometry", time.perf_counter() - started)
         return all(finished)
