@@ -4,6 +4,7 @@ from rastercli.pipeline.back_end import draw_tiles
 from rastercli.pipeline.chunks import clear_tile
 from rastercli.pipeline.front_end import fill_bins, queue_instances
 from rastercli.pipeline.rasterize.depth import keep_nearest
+from rastercli.pipeline.rasterize.small_samples import bin_samples, keep_nearest_samples
 from rastercli.pipeline.rasterize.walk import rasterize
 from rastercli.pipeline.shade.colors import shade_groups
 from rastercli.pipeline.shade.grouping import shade
@@ -19,6 +20,8 @@ EVERY_FRAME = (
     set_up_planes,
     rasterize,
     keep_nearest,
+    bin_samples,
+    keep_nearest_samples,
     resolve_srgb,
     clear_colors,
     shade,

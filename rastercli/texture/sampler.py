@@ -92,13 +92,13 @@ class Lookup(Struct):
     dv_dy: Floats
     value: Vec3  # a chain of scalars answers in all three
     level: Floats
+    total_weight: Floats  # of its taps
     alpha: Floats  # of a colour that has a chain for it
     log: TexelLog | None
     # A filter answers a whole wave of lookups: this one, and so many that follow it.
     followers: int
     next: "Lookup"
     taps: Inline[TapList]  # of them all
-    total_weight: Floats
 
 
 class Sampler(Struct):

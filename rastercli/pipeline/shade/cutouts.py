@@ -29,7 +29,7 @@ def _place_at_samples(tile: Tile, f: Fragments, group: Group) -> None:
 
 
 @kernel
-def _cut_holes(tile: Tile, f: Fragments, group: Group) -> None:
+def _uncover_holes(tile: Tile, f: Fragments, group: Group) -> None:
     tile.coverage.entries[group.entry].lanes &= bits_of(f.surface.alpha >= f.shader.alpha_cutoff)
 
 
@@ -48,7 +48,7 @@ def cut_holes(tile: Tile) -> None:
     for index in range(tile.coverage.count):
         _add_group(tile, index)
         if is_full(tile.groups) or index + 1 == tile.coverage.count:
-            run_in_waves(tile, _alpha_program, _place_at_samples, _cut_holes)
+            run_in_waves(tile, _alpha_program, _place_at_samples, _uncover_holes)
 
 
 @entry

@@ -1,7 +1,8 @@
 """From the visibility buffer to groups: one fragment for each primitive in each pixel.
 
 A block that one instance and shader fill is a group as it is. All other fragments are queued by
-instance and shader, so that they fill the lanes too.
+instance and shader, so that they fill the lanes too. The order of the groups is that in which a
+pixel's fragments are added up, so changing it changes last bits.
 """
 
 from collections.abc import Callable

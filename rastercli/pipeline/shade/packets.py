@@ -40,10 +40,8 @@ def owner_hash(owner: Owner) -> int:
 @kernel
 def _has_few_primitives(ids: Ints) -> bool:
     """Roughly: it counts the lanes that differ from those to their left and above."""
-    left, above = (
-        permute(ids, (lane_numbers() - 1) & 15),
-        permute(ids, (lane_numbers() - BLOCK) & 15),
-    )
+    left = permute(ids, (lane_numbers() - 1) & (LANES - 1))
+    above = permute(ids, (lane_numbers() - BLOCK) & (LANES - 1))
     return count_bits(bits_of((ids != left) & (ids != above))) <= _FEW_PRIMITIVES
 
 
@@ -65,18 +63,15 @@ def _join(packet: Packet, group: Group, ids: Ints) -> bool:
 @kernel
 def _new_packet(groups: Groups, owner: Owner, ids: Ints, count: int) -> int:
     packet = groups.packets[groups.packet_count]
-    packet.instance, packet.shader, packet.ids, packet.count = (
-        owner.instance,
-        owner.shader,
-        ids,
-        count,
-    )
+    packet.instance, packet.shader = owner
+    packet.ids, packet.count = ids, count
     groups.packet_count += 1
     return groups.packet_count - 1
 
 
 @kernel
 def find_packet(groups: Groups, group: Group, owner: Owner) -> int:
+    """One that has the group's primitives. It notes their lanes in the group."""
     ids = group.ids
     if not _has_few_primitives(ids):
         group.packet_lanes = lane_numbers()

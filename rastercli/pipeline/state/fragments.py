@@ -13,9 +13,9 @@ class Fragments(TracedPoint):
     region: Region
     left: int  # the tile's corner
     top: int
-    transform: Transform
 
     # For each primitive. A plane (a, b, c) stands for a x + b y + c.
+    transform: Transform  # only where they are set up
     ids: Ints
     one_over_w: Vec3
     b1_over_w: Vec3
