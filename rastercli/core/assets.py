@@ -37,9 +37,10 @@ class AssetCache:
         fallback: "AssetCache | None" = None,
         *,
         is_strict: bool = False,
+        most_entries: float = math.inf,
     ) -> None:
         self._budget, self._fallback = budget, fallback
-        self._is_strict = is_strict
+        self._is_strict, self._most_entries = is_strict, most_entries
         self._size = 0
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._rounds: deque[set[Hashable]] = deque()  # the keys that each used
@@ -97,7 +98,7 @@ class AssetCache:
             if size <= self._budget or not self._is_strict:
                 self._entries[key] = entry
                 self._size += size
-            while self._size > self._budget and len(self._entries) > 1:
+            while len(self._entries) > (1 if self._size > self._budget else self._most_entries):
                 oldest, dropped = self._entries.popitem(last=False)
                 self._size -= dropped.size
                 for keys in self._rounds:

@@ -51,7 +51,7 @@ class Resources:
         self._shared, self._root, self.threads = shared, root, threads
         self._own = AssetCache(math.inf)
         self._later = shared or AssetCache()  # for what only changes to the scene need
-        self._decoded = AssetCache(_DECODED_BUDGET)
+        self.forget_pixels()
 
     def for_changes(self) -> "Resources":
         """One with all that this has. What it loads besides is kept only while there is room."""
@@ -60,7 +60,8 @@ class Resources:
         return other
 
     def forget_pixels(self) -> None:
-        self._decoded = AssetCache(_DECODED_BUDGET)
+        # Few, so that the next image reuses an old one's memory: fresh pages are slow.
+        self._decoded = AssetCache(_DECODED_BUDGET, most_entries=2 * self.threads + 2)
 
     def get(self, key: Hashable, make: Callable[[LoadLog], T], log: LoadLog) -> T:
         """Made once for this scene, and kept for others if there is room."""
