@@ -74,3 +74,19 @@ def test_ctrl_c_stops_a_frame_part_way(tmp_path, raster, light_scenes_before):
     finally:
         process.kill()
     assert [path.name for path in tmp_path.glob("out/*.p*")] == ["a.png"] * light_scenes_before
+
+
+def test_an_interrupted_batch_lists_all_that_it_wrote(tmp_path):
+    for name in "acd":
+        (tmp_path / f"{name}.yaml").write_text(ENDLESS.replace("COPIES", "{}"))
+    (tmp_path / "b.yaml").write_text(ENDLESS.replace("COPIES", "{}, " * 400))
+    command = [sys.executable, "-m", "rastercli", "render", ".", "-o", "out/", "--threads", "2"]
+    process = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True)
+    try:
+        while process.poll() is None and not (tmp_path / "out/d.png").exists():
+            time.sleep(0.02)
+        process.terminate()
+        listed = process.communicate(timeout=60)[0].split()
+    finally:
+        process.kill()
+    assert (process.returncode, listed) == (130, ["out/a.png", "out/c.png", "out/d.png"])

@@ -68,8 +68,9 @@ def _run_side_by_side(
 
     def report_down_to(count: int) -> None:
         while len(pending) > count:
-            source, job, future = pending.popleft()
-            listener.finished(source, job, future.result())
+            outcome = pending[0][2].result()
+            source, job, _ = pending.popleft()
+            listener.finished(source, job, outcome)
 
     pool = ThreadPoolExecutor(at_once, "raster-job", stop_when, (stop,))
     try:
@@ -80,3 +81,6 @@ def _run_side_by_side(
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+        for source, job, future in pending:  # those that were written before an interruption
+            if not future.cancelled() and future.exception() is None:
+                listener.finished(source, job, future.result())

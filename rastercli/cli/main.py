@@ -3,12 +3,13 @@
 import contextlib
 from collections.abc import Iterator
 from importlib import import_module
+from typing import Any
 
 import click
 
 from rastercli import __version__
 from rastercli.cli import console, process, streams
-from rastercli.core.errors import OUT_OF_MEMORY, RasterError, printable
+from rastercli.core.errors import OUT_OF_MEMORY, RasterError, nearest, printable
 from rastercli.core.notice import on_first_compile
 
 # Each is the `command` of the module of that name. Only the one that runs is imported.
@@ -37,6 +38,11 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"rastercli.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in COMMANDS and not (args[0].startswith("-") or ctx.resilient_parsing):
+            ctx.fail(f"there is no command '{args[0]}'; {nearest(args[0], COMMANDS)}")
+        return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -4,6 +4,9 @@ import atexit
 import gc
 import os
 import re
+import signal
+import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -11,11 +14,14 @@ from types import FunctionType
 from typing import Any
 
 _STACK_WORDS = 2**14
+_SECONDS_TO_STOP = 2.0
 
 
 def run(command: Callable[[], object]) -> None:
     # raster never calls BLAS, whose idle threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if threading.current_thread() is threading.main_thread():
+        _stop_on_signals()
     statuses: list[int] = []
     # It runs after the handlers that are registered later. Then nothing is left to write, and the
     # system frees the memory far sooner than Python would.
@@ -26,6 +32,25 @@ def run(command: Callable[[], object]) -> None:
         if isinstance(ending.code, int):
             statuses.append(ending.code)
         raise
+
+
+def _stop_on_signals() -> None:
+    """Job queues and closed terminals stop it as Ctrl-C does, so that unfinished files go.
+
+    A repeat must not cut that short, and `timeout` sends its signal twice.
+    """
+    deaf_until = 0.0
+
+    def interrupt(*_: object) -> None:
+        nonlocal deaf_until
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + _SECONDS_TO_STOP
+            raise KeyboardInterrupt
+
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, interrupt)
 
 
 def _with_roomy_stack(function: Callable[[], object]) -> None:

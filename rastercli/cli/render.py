@@ -1,7 +1,6 @@
 """raster render"""
 
 import re
-import signal
 import sys
 import time
 from contextlib import nullcontext
@@ -156,8 +155,6 @@ def command(
     keep_records = (is_batch or resume) and not destination.is_stream
     session = Session(recipe, destination.root, started, keep_records, resume, hash_pixels=as_json)
     report = Report(plan, as_json=as_json, quiet=quiet)
-    # Job queues and CI runners stop a job with SIGTERM. Like Ctrl-C, it removes unfinished files.
-    usual_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         if scheduler is None:
             if local_threads > 1:
@@ -171,7 +168,6 @@ def command(
 
             run_on_cluster(scheduler, plan, session, threads or 1, report)
     finally:
-        signal.signal(signal.SIGTERM, usual_handler)
         report.close()
     for line in sources.summary():
         report.note(line)

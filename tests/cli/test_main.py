@@ -58,3 +58,9 @@ def test_one_thread_means_one_compiling_process(monkeypatch, tmp_path, command, 
     CliRunner().invoke(main.raster, f"{command} {flag}", catch_exceptions=False)
     announce_compiling()
     assert start.call_count == processes
+
+
+def test_a_misspelt_command_gets_a_suggestion(raster):
+    result = raster("rendr", "a.yaml")
+    assert result.returncode == 2
+    assert "there is no command 'rendr'; did you mean 'render'?" in result.stderr

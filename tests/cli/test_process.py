@@ -47,3 +47,26 @@ yaml.safe_load("\\x01")
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout == "16 1.5 False None datetime.date(2001, 2, 3) 'a'\n"
     assert "unacceptable character #x0001" in done.stderr
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize(("before", "said"), [("SIG_DFL", "cleaned"), ("SIG_IGN", "went on")])
+def test_a_repeated_signal_does_not_cut_cleaning_up_short(name, before, said):
+    script = f"""
+import signal
+from rastercli.cli import process
+
+def command():
+    try:
+        signal.raise_signal(signal.{name})
+        print("went on")
+    except KeyboardInterrupt:
+        signal.raise_signal(signal.{name})
+        print("cleaned")
+
+signal.signal(signal.{name}, signal.{before})
+process.run(command)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, f"{said}\n", "")

@@ -1,5 +1,6 @@
 """Level 0 of a KTX 2.0 file: plain or BC texels, or Basis Universal through the 'basis' extra."""
 
+import platform
 import struct
 import sys
 import zlib
@@ -116,7 +117,9 @@ def _unpack_zstandard(file: Encoded, data: bytes, length: int) -> bytes:
 def _transcode(file: Encoded, size: tuple[int, int], model: int, channel: int) -> np.ndarray:
     if model not in (_ETC1S, _UASTC):
         raise file.unsupported("its Basis Universal codec is neither ETC1S nor UASTC")
-    basisu = _import(file, "opengl_basisu", "Basis Universal (not offered on ARM64 Linux)")
+    is_offered = platform.machine() != "aarch64"
+    purpose = "Basis Universal" if is_offered else "Basis Universal (not offered on ARM64 Linux)"
+    basisu = _import(file, "opengl_basisu", purpose)
     try:
         texture = basisu.open(file.data)
         pixels = texture.transcode("rgba8").data
