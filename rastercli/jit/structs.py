@@ -28,7 +28,7 @@ class Struct:
     is_struct = True
 
     def __init__(self, **fields: Any) -> None:
-        own, (size, setters, _) = vars(self), _plan(type(self))
+        own, (size, _, setters, _) = vars(self), _plan(type(self))
         own["_memory"], own["address"] = _aligned_bytes(size)
         for name, value in fields.items():
             setters[name](own, value)
@@ -45,8 +45,7 @@ class Struct:
         """With these fields changed."""
         other, own = type(self)(), vars(self)
         vars(other)["_memory"][:] = own["_memory"]
-        inner = _plan(type(self)).inner
-        vars(other).update({key: own[key] for key in own.keys() - {"_memory", "address", *inner}})
+        vars(other).update({key: own[key] for key in own.keys() - _plan(type(self)).not_copied})
         other.update(**fields)
         return other
 
@@ -58,7 +57,7 @@ class Struct:
 
     def array(self, name: str) -> np.ndarray:
         """A field that lies inside the struct, as a view."""
-        return _view(vars(self), *_place(type(self), name))
+        return _view(vars(self), *_plan(type(self)).places[name])
 
     if TYPE_CHECKING:
         address: int
@@ -69,22 +68,30 @@ class Struct:
         def __setattr__(self, name: str, value: Any) -> None:
             _plan(type(self)).setters[name](vars(self), value)
 
-        def __getattr__(self, name: str) -> Any:
-            """For what lies in the struct's memory. What a pointer is set to is in `vars`."""
-            if name not in layout_of(type(self)).fields:
-                raise AttributeError(name)
-            own, (storage, offset) = vars(self), _place(type(self), name)
-            if storage.kind in ("buffer", "reference", "function"):
-                return None
-            if storage.kind == "record":
-                inner = storage.detail.__new__(storage.detail)
-                memory = own["_memory"][offset : offset + storage.dtype.itemsize]
-                vars(inner).update(_memory=memory, address=self.address + offset)
-                return own.setdefault(name, inner)
-            if storage.kind == "scalar" and (code := _CODES.get(storage.dtype.str[1:])):
-                return struct.unpack_from(code, own["_memory"], offset)[0]
+
+class _Field:
+    """Reads a struct's memory. What a pointer is set to is in `vars`, and hides this."""
+
+    def __init__(self, name: str, storage: Storage, offset: int) -> None:
+        self._name, self._storage, self._offset = name, storage, offset
+        self._code = _CODES.get(storage.dtype.str[1:]) if storage.kind == "scalar" else None
+
+    def __get__(self, instance: Any, owner: type) -> Any:
+        if instance is None:
+            return self
+        own, storage, offset = vars(instance), self._storage, self._offset
+        if self._code:
+            return struct.unpack_from(self._code, own["_memory"], offset)[0]
+        if storage.kind in ("buffer", "reference", "function"):
+            return None
+        if storage.kind != "record":
             value = _view(own, storage, offset)
             return value.item() if storage.kind == "scalar" else value
+        inner, size = storage.detail.__new__(storage.detail), _plan(storage.detail).size
+        vars(inner).update(
+            _memory=own["_memory"][offset : offset + size], address=instance.address + offset
+        )
+        return own.setdefault(self._name, inner)
 
 
 def _aligned_bytes(size: int) -> tuple[memoryview, int]:
@@ -95,26 +102,25 @@ def _aligned_bytes(size: int) -> tuple[memoryview, int]:
     return memoryview(memory)[start : start + size], address + start
 
 
-def _place(kind: type, name: str) -> tuple[Storage, int]:
-    layout: Any = layout_of(kind)
-    return layout.fields[name], layout.dtype.fields[name][1]
-
-
 def _view(own: dict[str, Any], storage: Storage, offset: int) -> np.ndarray:
     return np.ndarray(storage.dtype.shape, storage.dtype.base, own["_memory"], offset)
 
 
 class _Plan(NamedTuple):
     size: int
+    places: dict[str, tuple[Storage, int]]  # with the offset
     setters: dict[str, Setter]
-    inner: list[str]  # the fields that are structs lying inside it
+    not_copied: set[str]  # of its `vars`: its memory, and the structs that lie in that
 
 
 def _make_plan(kind: type) -> _Plan:
-    dtype, fields = layout_of(kind)
-    setters = {name: _setter(name, *_place(kind, name)) for name in fields}
-    inner = [name for name, storage in fields.items() if storage.kind == "record"]
-    return _Plan(dtype.itemsize, setters, inner)
+    layout: Any = layout_of(kind)
+    places = {name: (one, layout.dtype.fields[name][1]) for name, one in layout.fields.items()}
+    for name, place in places.items():
+        setattr(kind, name, _Field(name, *place))
+    setters = {name: _setter(name, *place) for name, place in places.items()}
+    inner = [name for name, storage in layout.fields.items() if storage.kind == "record"]
+    return _Plan(layout.dtype.itemsize, places, setters, {"_memory", "address", *inner})
 
 
 _plan: Callable[[type], _Plan] = cache(_make_plan)

@@ -12,7 +12,7 @@ from rastercli.pipeline.state.region import Region
 from rastercli.pipeline.state.samples import SampleBins
 from rastercli.pipeline.state.tile import Tile, make_tile
 
-_SAMPLES_A_TRIANGLE = 8  # how a chunk's room is shared out
+_SAMPLES_A_TRIANGLE = 6  # how a chunk's room is shared out
 
 
 @kernel

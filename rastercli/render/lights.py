@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 # The rig of a scene with no light of its own. Directions are the way the light travels in view
 # space: a key light from over the left shoulder, and a fill from the right.
 _RIG_AMBIENT = 0.18
-_RIG_LIGHTS = (((0.45, -0.65, -0.6), 0.68), ((-0.8, 0.1, -0.55), 0.2))
+_RIG_DIRECTIONS, _RIG_INTENSITIES = np.array([(0.45, -0.65, -0.6), (-0.8, 0.1, -0.55)]), (0.68, 0.2)
 _SHARPEST_CONE = 1e6
 
 
@@ -92,8 +92,9 @@ def _rig_steps(view: Viewpoint) -> Iterator[Step]:
     axes = view.world_from_view[:3, :3]
     gradient = LightSettings(color=_RIG_AMBIENT, to_light=axes[:, 1])
     yield step(lights.reflect_gradient, gradient, "surrounding")
-    for direction, intensity in _RIG_LIGHTS:
-        settings = LightSettings(color=intensity, to_light=-normalize(dot(axes, direction)))
+    directions = dot(axes, _RIG_DIRECTIONS[:, None])
+    for direction, intensity in zip(directions, _RIG_INTENSITIES, strict=True):
+        settings = LightSettings(color=intensity, to_light=-normalize(direction))
         yield step(lights.sample_directional, settings)
         yield step(lights.reflect_light, label="directional")
 
