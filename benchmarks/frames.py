@@ -18,7 +18,7 @@ from rastercli.scene.description import Scene
 
 
 def run(settings: Settings) -> None:
-    suite, rounds, load = settings.suite, settings.rounds(15), rastercli.load_scene
+    suite, rounds, load = settings.suite, settings.rounds(25), rastercli.load_scene
     cases: list[tuple[Scene, str, float]] = [
         (load(suite.interior), "trilinear", 0.22),
         (load(suite.interior, {"render.filter": "anisotropic"}), "anisotropic 16", 0.27),

@@ -26,7 +26,7 @@ class Split(NamedTuple):
 
 
 def run(settings: Settings) -> None:
-    path, rounds = settings.suite.interior, settings.rounds(15)
+    path, rounds = settings.suite.interior, settings.rounds(25)
     scene = rastercli.load_scene(path)
     report.say(f"Medians of {rounds} frames of {path.stem}.")
     if default_threads() < 2:
