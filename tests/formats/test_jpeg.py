@@ -17,7 +17,8 @@ NOISE = np.random.default_rng(3).integers(0, 256, (35, 67, 3), np.uint8)
 @pytest.mark.parametrize(
     "options", [{}, {"subsampling": 0}, {"progressive": True}, {"keep_rgb": True}]
 )
-def test_the_pixels_are_pillow_s(size, options):
+def test_the_pixels_are_pillow_s(size, options, monkeypatch):
+    monkeypatch.setattr("rastercli.formats.images.jpeg._WORTH_SHRINKING", 100)
     data = saved(NOISE[: size[0], : size[1]], "JPEG", **options)
     pixels = decode_in_place(Image.open(io.BytesIO(data)), data)
     assert np.array_equal(pixels, Image.open(io.BytesIO(data)))

@@ -5,6 +5,8 @@ from PIL import Image, ImageFile
 
 from rastercli.jit import LANES, Buffer, Uint8, entry, lane_numbers, load, permute, store
 
+_WORTH_SHRINKING = 2**23  # pixels; a smaller image's memory is better used again as it is
+
 
 def decode_in_place(header: ImageFile.ImageFile, data: bytes) -> np.ndarray | None:
     """Of an RGB image that is open but not loaded. None leaves it to `load`, which says why."""
@@ -17,7 +19,10 @@ def decode_in_place(header: ImageFile.ImageFile, data: bytes) -> np.ndarray | No
         return None
     if not target.readonly:  # Pillow has made a copy of its own to write in
         return None
+    target.close()
     drop_fourth_bytes(values, count)
+    if count >= _WORTH_SHRINKING:
+        values.resize(3 * count, refcheck=False)
     return values[: 3 * count].reshape(header.height, header.width, 3)
 
 
