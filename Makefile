@@ -18,19 +18,23 @@ MESA_LIB = $(realpath $(MESA_FOLDER)/lib)
 PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin x86_64-pc-windows-msvc
 PYTHONS := 3.11 3.12 3.13 3.14
 
-.PHONY: render test test-bounds test-portable test-arm test-wheels lint bench mesa clean
+.PHONY: render test test-slow test-bounds test-portable test-arm test-wheels lint bench mesa clean
 
 render: $(RUNTIME)
 	$(BIN)/raster render scenes/terrace.yaml --size 1280x720 --set render.occlusion.rays=128 -o out/showcase.png
 
 test: $(DEV)
-	$(BIN)/pytest -q -n auto
+	$(BIN)/raster warmup
+	$(BIN)/pytest -q -n auto -m "not slow"
 	$(BIN)/raster test scenes/
+
+test-slow: $(DEV)
+	$(BIN)/pytest -q -n auto --dist loadfile -m slow
 
 # Kernels do not check bounds. Here they do, on all that feeds them.
 test-bounds: $(DEV)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto tests/jit tests/formats tests/mesh tests/texture tests/mipmap \
-		tests/pipeline tests/render tests/rays tests/bake
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -n auto -m "not slow" tests/jit tests/formats tests/mesh \
+		tests/texture tests/mipmap tests/pipeline tests/render tests/rays tests/bake
 
 test-portable: $(RUNTIME)
 	$(OLD_CPU) $(BIN)/raster test scenes/ --threads 7

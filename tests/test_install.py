@@ -66,6 +66,7 @@ def test_light_commands_load_no_compiler(raster, arguments):
     assert "llvmlite" not in done.stderr
 
 
+@pytest.mark.slow
 def test_the_first_run_says_once_that_it_compiles_and_warmup_leaves_nothing(raster, tmp_path):
     env = {"RASTER_CACHE_DIR": str(tmp_path / "cache")}
     done = raster("warmup", env=env)

@@ -8,6 +8,8 @@ import pytest
 from rastercli.jit import every_entry
 from rastercli.jit.backend.compiler import linked_module, optimize
 
+pytestmark = pytest.mark.slow
+
 # The loader looks for symbols in the process, where the C library is the one sure thing.
 C_LIBRARY = {"memcpy", "memmove", "memset"}
 TARGETS = {

@@ -14,6 +14,7 @@ from benchmarks.fidelity.grazing import (
 from benchmarks.llvmpipe.context import mesa_major
 
 pytestmark = [
+    pytest.mark.slow,
     pytest.mark.usefixtures("llvmpipe"),
     pytest.mark.parametrize(
         "bar",

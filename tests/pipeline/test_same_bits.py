@@ -108,9 +108,11 @@ def test_sponza_however_the_work_is_split(sponza, monkeypatch):
     check_splits(sponza, monkeypatch)
 
 
+@pytest.mark.slow
 def test_the_examples_and_the_heap_on_a_cpu_without_avx_or_fma(heap):
     check_old_cpu([*EXAMPLES, heap])
 
 
+@pytest.mark.slow
 def test_sponza_on_a_cpu_without_avx_or_fma(sponza):
     check_old_cpu([sponza])
