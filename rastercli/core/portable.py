@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
-Floats = list[float]
+Numbers = list[float]
 
 LN2 = 0.6931471805599453
 
@@ -129,12 +129,12 @@ def dot(a: ArrayLike, b: ArrayLike) -> Array:
     return total
 
 
-def _dot(a: Floats, b: Floats) -> float:
+def _dot(a: Numbers, b: Numbers) -> float:
     """Of one pair. Python's floats round as NumPy's do, and a few of them are far quicker."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-def _cross(a: Floats, b: Floats) -> Floats:
+def _cross(a: Numbers, b: Numbers) -> Numbers:
     return [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 
 

@@ -28,6 +28,7 @@
 
 from rastercli.jit.kernel import entry, every_entry, kernel, link_cached, prepare
 from rastercli.jit.lanes import (
+    EVERY_LANE,
     LANES,
     Doubles,
     Floats,

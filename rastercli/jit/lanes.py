@@ -8,6 +8,7 @@ backend/arithmetic.py says what code each becomes.
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 LANES = 16
+EVERY_LANE = 2**LANES - 1  # as `bits_of` has them
 
 
 class Mask:

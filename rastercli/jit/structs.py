@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from rastercli.core.limits import LARGEST
 from rastercli.jit.memory import CACHE_LINE, Storage, address_of, aligned_empty, layout_of, span_of
 
-_FLOAT32_MAX = 3.4e38
 _CODES = {"b1": "?", "u1": "B", "u2": "H", "i4": "i", "i8": "q", "f8": "d"}
 _pack_address, _pack_span = struct.Struct("Q").pack_into, struct.Struct("QQ").pack_into
 _pack_triple = struct.Struct("fff").pack_into
@@ -156,8 +156,8 @@ def _setter(name: str, storage: Storage, offset: int) -> Setter:
     def set_triple(own: dict[str, Any], value: Any) -> None:
         numbers = value.tolist() if isinstance(value, np.ndarray) else value
         x, y, z = numbers if isinstance(numbers, list | tuple) else (numbers,) * 3
-        if not abs(x) + abs(y) + abs(z) <= _FLOAT32_MAX:
-            x, y, z = np.clip([x, y, z], -_FLOAT32_MAX, _FLOAT32_MAX)
+        if not abs(x) + abs(y) + abs(z) <= LARGEST:
+            x, y, z = np.clip([x, y, z], -LARGEST, LARGEST)
         _pack_triple(own["_memory"], offset, x, y, z)
 
     if storage.kind == "scalar" and (code := _CODES.get(storage.dtype.str[1:])):

@@ -22,7 +22,7 @@ def _end_lists(heads: Buffer[Int32]) -> None:
 
 
 @entry
-def _start_chunk(front: FrontEnd, tile: Tile, region: Region, is_first: bool) -> None:
+def _reset_thread(front: FrontEnd, tile: Tile, region: Region, is_first: bool) -> None:
     if is_first:
         front.region = tile.region = tile.fragments.region = region
         front.next_cluster = front.end_cluster = front.packet = front.cluster_end = 0
@@ -57,13 +57,13 @@ class Workspace:
         self._start_chunk(region, is_first=False)
 
     def _start_chunk(self, region: Region, *, is_first: bool) -> None:
-        solid, late, sampled = [], [], []
         for front, tile in zip(self.fronts, self.tiles, strict=True):
-            _start_chunk(front, tile, region, is_first)
-            solid.append(front.solid)
-            late.append(front.late)
-            sampled.append(front.samples)
-        region.update(solid=solid, late=late, samples=sampled)
+            _reset_thread(front, tile, region, is_first)
+        region.update(
+            solid=[front.solid for front in self.fronts],
+            late=[front.late for front in self.fronts],
+            samples=[front.samples for front in self.fronts],
+        )
 
     def _make_room(self, threads: int, tiles: int, triangles: int) -> None:
         del self.fronts[threads:], self.tiles[threads:]

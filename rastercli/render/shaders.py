@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rastercli.core.files import LoadLog
+from rastercli.core.limits import LARGEST
 from rastercli.core.portable import sin_cos
 from rastercli.jit import Step, Struct, step
 from rastercli.jit.memory import layout_of
@@ -30,7 +31,6 @@ from rastercli.shading.world import (
 from rastercli.texture.maps import IDENTITY
 
 _CLEAR = 1e-6  # in the data outputs a blended surface is there, unless it is as clear as this
-_BRIGHTEST = 3.4e38  # in float32
 _FAINTEST = 0.25  # unlit glass has no reflections to be seen by
 # A blended surface shadows so many of each 2 x 2 texels, which the filter then averages.
 _DITHER = np.tile(np.array([[1, 5], [7, 3]]) / 8, (2, 2)).ravel()
@@ -185,7 +185,7 @@ def color_shader(loaded: LoadedMaterial, has: Attributes, log: LoadLog, tone: To
 def factor_table(materials: Sequence[Material]) -> np.ndarray:
     table = Factors.table(len(materials))
     for name in layout_of(Factors).fields if materials else ():
-        table[name] = np.clip(list(map(attrgetter(name), materials)), -_BRIGHTEST, _BRIGHTEST)
+        table[name] = np.clip(list(map(attrgetter(name), materials)), -LARGEST, LARGEST)
     return table
 
 

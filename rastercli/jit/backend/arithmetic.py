@@ -278,7 +278,7 @@ def _lanes_in(builder: Any, mask: Any) -> Any:
 
 _unary(lanes.lanes_in, MASK, INTS, _lanes_in)
 _unary(lanes.least, FLOATS, types.float64, _least)
-_INT, _BOOL, _FULL = types.int64, types.boolean, I64(2**LANES - 1)
+_INT, _BOOL, _FULL = types.int64, types.boolean, I64(lanes.EVERY_LANE)
 _unary(lanes.bits_of, MASK, _INT, _bits)
 _unary(lanes.mask_of, _INT, MASK, _mask)
 _unary(lanes.any_of, MASK, _BOOL, lambda to, x: to.icmp_unsigned("!=", _bits(to, x), I64(0)))

@@ -1,6 +1,6 @@
 """Which samples of a tile one triangle covers, from coarse to fine: squares, blocks, samples."""
 
-from rastercli.jit import LANES, bits_of, kernel, lowest_bit
+from rastercli.jit import EVERY_LANE, LANES, bits_of, kernel, lowest_bit
 from rastercli.pipeline.rasterize.edges import (
     Edges,
     Grid,
@@ -22,7 +22,6 @@ from rastercli.pipeline.state.viewport import (
     SUBPIXELS,
 )
 
-_EVERY_LANE = 2**LANES - 1
 _FIRST_COLUMN = 0x1111  # of a block, as lanes
 _FEW_BLOCKS = 4  # a triangle whose box has no more is not worth sorting into squares
 
@@ -82,7 +81,7 @@ def _fill_blocks(tile: Tile, triangle: ScreenTriangle, blocks: Grid, filled: int
         left, top = _cell_corner(blocks, lowest_bit(filled))
         filled &= filled - 1
         for sample in range(tile.region.viewport.samples):
-            add_coverage(tile, triangle, block_at(left, top), sample, _EVERY_LANE)
+            add_coverage(tile, triangle, block_at(left, top), sample, EVERY_LANE)
 
 
 @kernel
@@ -142,12 +141,10 @@ def cover_small(tile: Tile, small: ScreenTriangle) -> None:
     block, right, down = block_at(left, top), left % BLOCK, top % BLOCK
     stays = _FIRST_COLUMN * ((1 << (BLOCK - right)) - 1)  # what is still in the first blocks
     for sample in range(tile.region.viewport.samples):
-        bits = (
-            (first_masks if sample < 2 else later_masks) >> (LANES * (sample & 1))
-        ) & _EVERY_LANE
+        bits = ((first_masks if sample < 2 else later_masks) >> (LANES * (sample & 1))) & EVERY_LANE
         near = (bits & stays) << (right + BLOCK * down)
         far = (bits & ~stays) >> (BLOCK - right) << (BLOCK * down)
-        add_coverage(tile, small, block, sample, near & _EVERY_LANE)
-        add_coverage(tile, small, block + 1, sample, far & _EVERY_LANE)
+        add_coverage(tile, small, block, sample, near & EVERY_LANE)
+        add_coverage(tile, small, block + 1, sample, far & EVERY_LANE)
         add_coverage(tile, small, block + BLOCKS_ACROSS, sample, near >> LANES)
         add_coverage(tile, small, block + BLOCKS_ACROSS + 1, sample, far >> LANES)

@@ -4,6 +4,7 @@ Most cover one or two. A depth test for each costs far less than one for a whole
 """
 
 from rastercli.jit import (
+    EVERY_LANE,
     LANES,
     Doubles,
     Floats,
@@ -73,7 +74,7 @@ def bin_samples(front: FrontEnd) -> None:
     viewport, setup = front.region.viewport, front.setup
     for sample in range(viewport.samples):
         masks = load(setup.x1 if sample < 2 else setup.y1, 0) >> (LANES * (sample & 1))
-        masks = select(mask_of(front.pending), masks & (2**LANES - 1), 0)
+        masks = select(mask_of(front.pending), masks & EVERY_LANE, 0)
         while any_of(masks != 0):
             bit = _lowest_bits(masks)
             x, y = load(setup.x0, 0) + (bit & (BLOCK - 1)), load(setup.y0, 0) + (bit >> BLOCK_BITS)

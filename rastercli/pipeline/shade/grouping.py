@@ -8,6 +8,7 @@ pixel's fragments are added up, so changing it changes last bits.
 from collections.abc import Callable
 
 from rastercli.jit import (
+    EVERY_LANE,
     LANES,
     Ints,
     Struct,
@@ -28,8 +29,6 @@ from rastercli.pipeline.state.groups import QUEUES, SCATTERED, Queue, is_full
 from rastercli.pipeline.state.tile import Tile
 from rastercli.pipeline.state.viewport import SUBPIXELS, TILE_BLOCKS
 from rastercli.shading.world import all_share
-
-_EVERY_LANE = 2**LANES - 1
 
 
 class Shading(Struct):
@@ -92,7 +91,7 @@ def _enqueue(tile: Tile, shading: Shading, id: int, pixel: int, coverage: int) -
 def _group_sample(tile: Tile, shading: Shading, block: int, ids: Ints, coverage: Ints) -> None:
     """Where there is no fragment, the id is NOTHING."""
     lanes = bits_of(ids != NOTHING)
-    if lanes == _EVERY_LANE and _group_in_place(tile, block, ids, coverage):
+    if lanes == EVERY_LANE and _group_in_place(tile, block, ids, coverage):
         _finish_group(tile, shading)
         return
     while lanes:

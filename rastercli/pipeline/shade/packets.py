@@ -3,6 +3,7 @@
 from typing import Any
 
 from rastercli.jit import (
+    EVERY_LANE,
     LANES,
     Ints,
     all_of,
@@ -48,7 +49,7 @@ def _has_few_primitives(ids: Ints) -> bool:
 @kernel
 def _join(packet: Packet, group: Group, ids: Ints) -> bool:
     """Add the primitives that the packet lacks, if they all fit."""
-    known, count, lanes, pending = packet.ids, packet.count, Ints(0), 2**LANES - 1
+    known, count, lanes, pending = packet.ids, packet.count, Ints(0), EVERY_LANE
     while pending:
         id = ids[lowest_bit(pending)]
         lane = minimum(lowest_bit(bits_of(known == id)), count)
